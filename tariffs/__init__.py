@@ -1,0 +1,1 @@
+"""Yearly charging values, and the rules that turn them into rebates."""

@@ -1,0 +1,101 @@
+"""The 32 CDCM tariffs, the network levels that they pay for, and the boundaries that host them."""
+
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+
+class Level(StrEnum):
+    """Top down. The text's "LV network" is LV circuits, and its "LV substation" is HV/LV."""
+
+    TRANSMISSION_EXIT = "Transmission exit"
+    KV132 = "132kV"
+    KV132_EHV = "132kV/EHV"
+    EHV = "EHV"
+    EHV_HV = "EHV/HV"
+    KV132_HV = "132kV/HV"
+    HV = "HV"
+    HV_LV = "HV/LV"
+    LV_CIRCUITS = "LV circuits"
+    LV_CUSTOMER = "LV customer"
+    HV_CUSTOMER = "HV customer"
+
+
+class Boundary(StrEnum):
+    """Where a private network that can earn a rebate meets the DNO's, lowest first."""
+
+    LV = "LV"
+    LVS = "LVS"
+    HV = "HV"
+
+    @property
+    def label(self) -> str:
+        return {"LV": "LV network", "LVS": "LV substation", "HV": "HV network"}[self]
+
+    @property
+    def levels_left_out(self) -> tuple[Level, ...]:
+        """88B: each step up leaves out one more level."""
+        return (Level.LV_CUSTOMER, Level.LV_CIRCUITS, Level.HV_LV)[: _RANK[self] + 1]
+
+    def can_host(self, tariff: "Tariff") -> bool:
+        """Reading: a customer cannot be connected above the boundary."""
+        return _RANK[tariff.voltage] <= _RANK[self]
+
+
+_RANK = {boundary: rank for rank, boundary in enumerate(Boundary)}
+
+
+@dataclass(frozen=True)
+class Tariff:
+    name: str
+
+    @cached_property
+    def voltage(self) -> Boundary:
+        if self.name.startswith("HV"):
+            return Boundary.HV
+        return Boundary.LVS if self.name.startswith("LV Sub") else Boundary.LV
+
+    @cached_property
+    def family(self) -> str:
+        return re.sub(r" (Band \d|No Residual|no RP charge)$", "", self.name)
+
+    @property
+    def is_site_specific(self) -> bool:
+        return "Site Specific" in self.name
+
+    @property
+    def is_export(self) -> bool:
+        return "Generation" in self.name
+
+    @property
+    def is_unmetered(self) -> bool:
+        return self.name == "Unmetered Supplies"
+
+
+def _banded(family: str) -> list[str]:
+    return [f"{family} No Residual", *(f"{family} Band {band}" for band in (1, 2, 3, 4))]
+
+
+# In the order of a schedule of charges.
+TARIFFS = {
+    name: Tariff(name)
+    for name in (
+        "Domestic Aggregated",
+        "Domestic Aggregated (Related MPAN)",
+        *_banded("Non-Domestic Aggregated"),
+        "Non-Domestic Aggregated (Related MPAN)",
+        *_banded("LV Site Specific"),
+        *_banded("LV Sub Site Specific"),
+        *_banded("HV Site Specific"),
+        "Unmetered Supplies",
+        "LV Generation Aggregated",
+        "LV Sub Generation Aggregated",
+        "LV Generation Site Specific",
+        "LV Generation Site Specific no RP charge",
+        "LV Sub Generation Site Specific",
+        "LV Sub Generation Site Specific no RP charge",
+        "HV Generation Site Specific",
+        "HV Generation Site Specific no RP charge",
+    )
+}

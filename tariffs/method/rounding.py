@@ -1,0 +1,15 @@
+"""The one rounding rule: half away from zero."""
+
+from decimal import ROUND_HALF_UP, Decimal
+
+ZERO = Decimal(0)
+NIL = Decimal("0.00")
+
+
+def round_to(value: Decimal, places: int) -> Decimal:
+    rounded = value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+    return rounded if rounded else abs(rounded)  # Never "-0.00".
+
+
+def to_penny(pounds: Decimal) -> Decimal:
+    return round_to(pounds, 2)

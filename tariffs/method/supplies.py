@@ -1,0 +1,49 @@
+"""What is known of a network's customers: who was supplied when, and what the DNO billed."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from tariffs.method.periods import Period
+
+ALWAYS = Period(date.min, date.max)
+
+
+@dataclass(frozen=True, slots=True)
+class Supply:
+    """An MPAN on one tariff and capacity for a period, whose open ends are those of `ALWAYS`.
+
+    `tariff` is a name in the catalogue, or blank where each year's schedule gives it from `llfc`.
+    MPANs that share a `site` are billed as one. `is_storage` marks a Storage Import tariff, for
+    which `tariff` is the matching No Residual one.
+    """
+
+    mpan: str
+    period: Period = ALWAYS
+    tariff: str = ""
+    llfc: str = ""
+    capacity_kva: Decimal | None = None
+    site: str = ""
+    is_storage: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Bill:
+    """What the DNO says that it billed for an MPAN, which is authoritative (88F)."""
+
+    mpan: str
+    period: Period
+    red_kwh: Decimal
+    amber_kwh: Decimal
+    green_kwh: Decimal
+    pounds: Decimal
+
+
+def by_mpan(supplies: Iterable[Supply]) -> dict[str, list[Supply]]:
+    """Each MPAN's supplies, in date order."""
+    grouped = defaultdict(list)
+    for supply in supplies:
+        grouped[supply.mpan].append(supply)
+    return {mpan: sorted(own, key=lambda supply: supply.period) for mpan, own in grouped.items()}

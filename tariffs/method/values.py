@@ -1,0 +1,122 @@
+"""One licence area's CDCM values for one charging year, and their reconciliation."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+
+from tariffs.method.catalogue import TARIFFS, Level
+from tariffs.method.periods import charging_year
+from tariffs.method.rates import COMPONENTS, Component, Rates, Usage, total_rates
+from tariffs.method.rounding import ZERO
+
+
+class Band(StrEnum):
+    RED = "red"
+    AMBER = "amber"
+    GREEN = "green"
+
+
+class DayType(StrEnum):
+    WEEKDAY = "weekday"
+    WEEKEND = "weekend"
+
+
+@dataclass(frozen=True, slots=True)
+class TimeBand:
+    """A stretch of UK clock time, in minutes from midnight, that excludes its end."""
+
+    days: DayType
+    band: Band
+    start_minute: int
+    end_minute: int
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """A tariff's volumes in the year. MPANs and both kVA figures are each charged daily."""
+
+    red_kwh: Decimal = ZERO
+    amber_kwh: Decimal = ZERO
+    green_kwh: Decimal = ZERO
+    mpans: Decimal = ZERO
+    kva: Decimal = ZERO
+    exceeded_kva: Decimal = ZERO
+    kvarh: Decimal = ZERO
+
+    def __iter__(self) -> Iterator[Decimal]:
+        yield from (self.red_kwh, self.amber_kwh, self.green_kwh, self.mpans)
+        yield from (self.kva, self.exceeded_kva, self.kvarh)
+
+    def usage(self, days: int) -> Usage:
+        daily = (self.mpans * days, self.kva * days, self.exceeded_kva * days)
+        return Usage(self.red_kwh, self.amber_kwh, self.green_kwh, *daily, self.kvarh)
+
+
+@dataclass(frozen=True)
+class TariffValues:
+    levels: Mapping[Level, Rates]
+    residual: Rates
+    pass_through: Rates
+    published: Rates
+    forecast: Forecast
+    llfcs: tuple[str, ...] = ()
+
+    def before_matching(self, left_out: Collection[Level] = ()) -> Rates:
+        """88A: the sum of the levels, less any that are left out."""
+        return total_rates(rates for level, rates in self.levels.items() if level not in left_out)
+
+
+@dataclass(frozen=True, eq=False)
+class YearValues:
+    """Compared by identity, so that what is derived from one can be cached against it."""
+
+    area: int
+    year: int
+    tariffs: Mapping[str, TariffValues] = field(repr=False)
+    time_bands: tuple[TimeBand, ...] = field(repr=False)
+
+    @property
+    def days(self) -> int:
+        return charging_year(self.year).days
+
+    def tariffs_for_llfc(self, llfc: str) -> list[str]:
+        return [name for name, tariff in self.tariffs.items() if llfc in tariff.llfcs]
+
+    def average_customer(self, tariff: str) -> Usage | None:
+        """88E(a). Reading: a tariff with no MPANs borrows its family's forecast, if it can."""
+        forecast = self.tariffs[tariff].forecast
+        if not forecast.mpans:
+            family = TARIFFS[tariff].family
+            forecast = _total(
+                values.forecast
+                for name, values in self.tariffs.items()
+                if TARIFFS[name].family == family
+            )
+        return forecast.usage(self.days) / forecast.mpans if forecast.mpans else None
+
+
+def _total(forecasts: Iterable[Forecast]) -> Forecast:
+    return Forecast(*(sum(column, ZERO) for column in zip(*forecasts, strict=True)))
+
+
+@dataclass(frozen=True, slots=True)
+class ReconciledRate:
+    tariff: str
+    component: Component
+    rebuilt: Decimal
+    published: Decimal
+
+    @property
+    def agrees(self) -> bool:
+        return self.rebuilt == self.published
+
+
+def reconcile(values: YearValues) -> list[ReconciledRate]:
+    """Each published rate beside levels + residual + pass-through, rounded."""
+    cells = []
+    for name, tariff in values.tariffs.items():
+        rebuilt = (tariff.before_matching() + tariff.residual + tariff.pass_through).rounded()
+        rates = zip(COMPONENTS, rebuilt, tariff.published, strict=True)
+        cells += [ReconciledRate(name, *rate) for rate in rates]
+    return cells

@@ -1,0 +1,125 @@
+"""A year's rebate with its working, as data. Pages, PDFs, spreadsheets and the API all render this.
+
+It is stored with each calculation, so a field added here needs a default.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+
+from tariffs.method.periods import Period
+from tariffs.method.rates import Usage
+from tariffs.method.rebate_tariff import RebateTariff
+from tariffs.method.rounding import NIL
+
+
+class Status(StrEnum):
+    CALCULATED = "calculated"
+    WAITING = "waiting"
+    HELD = "held"
+
+
+class Note(StrEnum):
+    """Something about an MPAN's rebate that its reader should know."""
+
+    UNMETERED = "Unmetered Supplies earn no rebate, as Fully Settled requires a meter."
+    NO_AVERAGE = "The DNO forecasts no customers on this tariff or its family, so it has no rebate."
+    NOT_CHEAPER = "The rebate tariff is no cheaper than the bill, so the rebate is nil."
+    NOTHING_BILLED = "The bill is nil or a credit, so there is nothing to rebate."
+    CAPPED_AT_BILL = "The rebate is capped at the amount billed."
+    FROM_CAPACITY = (
+        "The rebate comes mostly from capacity and reactive charges above the average customer's "
+        "(88C, 88D), not from network levels that are left out."
+    )
+    POWER_FACTOR = "There are no reactive readings, so a power factor of 0.95 is assumed."
+    ESTIMATES = "Some readings are estimates."
+    DNO_BILLS = "The amount billed is the DNO's own figure (88F)."
+    BILL_SHARED = "A bill that runs outside the days claimed is shared by days."
+    SITE_LEAD = "The figures are for the whole site, which is billed as one (141, note 7)."
+    SITE_MEMBER = "Counted under the first MPAN of its site, which is billed as one (141, note 7)."
+
+
+@dataclass(frozen=True, slots=True)
+class Spell:
+    """Days that an MPAN spent on one tariff."""
+
+    tariff: str
+    period: Period
+
+
+@dataclass(frozen=True, slots=True)
+class PricedUsage:
+    """A Site Specific customer's usage on one tariff, priced both ways, in unrounded pounds."""
+
+    tariff: str
+    period: Period
+    usage: Usage
+    billed: Decimal
+    charge: Decimal
+    from_bills: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class MpanRebate:
+    """`rebate` is None unless calculated. `billed` and `charge` are for Site Specific days only."""
+
+    mpan: str
+    status: Status
+    spells: tuple[Spell, ...]
+    rebate: Decimal | None = None
+    billed: Decimal | None = None
+    charge: Decimal | None = None
+    priced: tuple[PricedUsage, ...] = ()
+    site: str = ""
+    notes: tuple[Note, ...] = ()
+    obstacle: str = ""
+
+    @property
+    def days(self) -> int:
+        return sum(spell.period.days for spell in self.spells)
+
+    @property
+    def tariff(self) -> str:
+        return ", then ".join(dict.fromkeys(spell.tariff for spell in self.spells))
+
+    @property
+    def reason(self) -> str:
+        return self.obstacle or " ".join(self.notes)
+
+
+@dataclass(frozen=True, slots=True)
+class TariffTotal:
+    tariff: str
+    mpans: int
+    days: int
+    rebate: Decimal
+
+
+@dataclass(frozen=True)
+class YearRebate:
+    year: int
+    lines: tuple[MpanRebate, ...]
+    tariffs: tuple[RebateTariff, ...] = ()
+
+    @property
+    def total(self) -> Decimal:
+        return sum((line.rebate or NIL for line in self.lines), NIL)
+
+    def with_status(self, status: Status) -> list[MpanRebate]:
+        return [line for line in self.lines if line.status is status]
+
+    def by_tariff(self) -> list[TariffTotal]:
+        """An MPAN is rounded once, so one that changed tariff is listed under both names."""
+        groups = defaultdict(list)
+        for line in self.with_status(Status.CALCULATED):
+            groups[line.tariff].append(line)
+        return [
+            TariffTotal(
+                tariff,
+                len(lines),
+                sum(line.days for line in lines),
+                sum((line.rebate or NIL for line in lines), NIL),
+            )
+            for tariff, lines in sorted(groups.items())
+        ]
