@@ -1,0 +1,35 @@
+"""Encryption at rest, for bank details and second-factor secrets."""
+
+import base64
+import hashlib
+from functools import lru_cache
+from typing import Any
+
+from cryptography.fernet import Fernet, MultiFernet
+from django.conf import settings
+from django.db import models
+
+
+def encrypt(text: str) -> str:
+    return _cipher(*settings.ENCRYPTION_KEYS).encrypt(text.encode()).decode()
+
+
+def decrypt(token: str) -> str:
+    return _cipher(*settings.ENCRYPTION_KEYS).decrypt(token).decode()
+
+
+@lru_cache
+def _cipher(*keys: str) -> MultiFernet:
+    """The first key encrypts; any of them decrypts."""
+    digests = (hashlib.sha256(b"encryption:" + key.encode()).digest() for key in keys)
+    return MultiFernet([Fernet(base64.urlsafe_b64encode(digest)) for digest in digests])
+
+
+class EncryptedTextField(models.TextField[str, str]):
+    """Plain text in Python and a Fernet token in the database, so it cannot be searched."""
+
+    def get_prep_value(self, value: Any) -> str | None:
+        return None if value is None else encrypt(value)
+
+    def from_db_value(self, value: str | None, *args: object) -> str | None:
+        return None if value is None else decrypt(value)

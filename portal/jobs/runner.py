@@ -1,0 +1,93 @@
+"""Running a job once at a time, under a lease, with retries."""
+
+import logging
+import threading
+import time
+import traceback
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db import DatabaseError, connection
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from portal.jobs.queue import UNFINISHED, due_jobs
+from portal.models import Job
+
+logger = logging.getLogger(__name__)
+MOST_ATTEMPTS = 12
+LONGEST_WAIT_SECONDS = 3600
+
+
+def run_job(job_id: int) -> None:
+    """Run the job, unless it is finished, is not yet due, or another worker has it."""
+    job = due_jobs().filter(pk=job_id).first()
+    if job is None:
+        return
+    unclaimed = due_jobs().filter(pk=job_id, attempts=job.attempts)
+    if job.attempts >= MOST_ATTEMPTS:
+        unclaimed.update(status=Job.Status.FAILED, error="Its worker stopped before it finished.")
+        return
+    attempt = job.attempts + 1
+    if not unclaimed.update(status=Job.Status.RUNNING, attempts=attempt, due_at=_lease_end()):
+        return
+    ours = Job.objects.filter(pk=job_id, attempts=attempt, status=Job.Status.RUNNING)
+    try:
+        with _renewing_lease(ours):
+            import_string(job.function)(**job.arguments)
+    except Exception:
+        logger.exception("%s failed on attempt %s", job, attempt)
+        ours.update(
+            status=Job.Status.PENDING if attempt < MOST_ATTEMPTS else Job.Status.FAILED,
+            due_at=timezone.now() + timedelta(seconds=min(3**attempt, LONGEST_WAIT_SECONDS)),
+            error=traceback.format_exc(),
+        )
+    else:
+        ours.update(status=Job.Status.DONE, finished_at=timezone.now(), error="")
+
+
+def run_due_jobs() -> None:
+    """Work in this process until no job is due."""
+    while job_ids := list(due_jobs().order_by("pk").values_list("pk", flat=True)[:500]):
+        for job_id in job_ids:
+            run_job(job_id)
+
+
+def run_until_finished(jobs: Collection[Job]) -> list[Job]:
+    """Work alongside any workers until each of `jobs` is done or fails; return the failures."""
+    rows = Job.objects.filter(pk__in=[job.pk for job in jobs])
+    while job_ids := list(
+        rows.filter(status__in=UNFINISHED, error="").values_list("pk", flat=True)
+    ):
+        for job_id in job_ids:
+            run_job(job_id)
+        time.sleep(0.05)
+    return list(rows.exclude(status=Job.Status.DONE))
+
+
+def _lease_end() -> datetime:
+    return timezone.now() + timedelta(seconds=settings.JOB_LEASE_SECONDS)
+
+
+@contextmanager
+def _renewing_lease(job: QuerySet[Job]) -> Iterator[None]:
+    finished = threading.Event()
+
+    def renew() -> None:
+        while not finished.wait(settings.JOB_LEASE_SECONDS / 3):
+            with suppress(
+                DatabaseError
+            ):  # A lapsed lease only repeats work that is safe to repeat.
+                job.update(due_at=_lease_end())
+            connection.close()
+
+    thread = threading.Thread(target=renew, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()

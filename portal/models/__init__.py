@@ -1,0 +1,16 @@
+from portal.models.append_only import AppendOnly, AppendOnlyQuerySet
+from portal.models.events import Event
+from portal.models.files import StoredFile
+from portal.models.jobs import Job
+from portal.models.users import Grant, Role, User
+
+__all__ = [
+    "AppendOnly",
+    "AppendOnlyQuerySet",
+    "Event",
+    "Grant",
+    "Job",
+    "Role",
+    "StoredFile",
+    "User",
+]

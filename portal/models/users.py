@@ -1,0 +1,87 @@
+"""People, and the roles that DNO staff hold in each licence area."""
+
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+from portal.areas import AREAS, area_choices
+
+
+class Role(models.TextChoices):
+    REVIEWER = "reviewer"
+    CHARGING = "charging"
+    FINANCE = "finance"
+    AUDITOR = "auditor"
+
+
+class UserManager(BaseUserManager["User"]):
+    def create_user(self, email: str, password: str | None = None, **fields: Any) -> "User":
+        user = self.model(email=email.lower(), **fields)
+        user.set_password(password)
+        user.save()
+        return user
+
+    def create_superuser(self, email: str, password: str | None = None, **fields: Any) -> "User":
+        return self.create_user(email, password, is_staff=True, is_superuser=True, **fields)
+
+    def with_role(self, role: Role, area: int) -> "models.QuerySet[User]":
+        return self.filter(is_active=True, is_staff=True, grants__role=role, grants__area=area)
+
+
+class User(AbstractBaseUser):
+    email = models.EmailField(unique=True)
+    name = models.CharField(max_length=100, blank=True)
+    is_active = models.BooleanField("active", default=True)
+    is_staff = models.BooleanField("DNO staff", default=False)
+    is_superuser = models.BooleanField(
+        "administrator",
+        default=False,
+        help_text="Manages accounts and jobs, and holds every role in every licence area.",
+    )
+    joined_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = "email"
+    EMAIL_FIELD = "email"
+
+    class Meta:
+        constraints = [models.UniqueConstraint(Lower("email"), name="one_user_for_an_email")]
+
+    def __str__(self) -> str:
+        return self.name or self.email
+
+    def areas_for(self, *roles: Role) -> frozenset[int]:
+        """The licence areas in which this person holds any of `roles`."""
+        if not (self.is_active and self.is_staff):
+            return frozenset()
+        if self.is_superuser:
+            return frozenset(AREAS)
+        return frozenset(area for role, area in self._grants if role in roles)
+
+    @cached_property
+    def _grants(self) -> list[tuple[str, int]]:
+        return list(self.grants.values_list("role", "area"))
+
+    # Roles replace Django's permissions, so a page that names no role is for administrators.
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        return self.is_active and self.is_superuser
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_active and self.is_superuser
+
+
+class Grant(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="grants")
+    role = models.CharField(max_length=10, choices=Role)
+    area = models.PositiveSmallIntegerField(choices=area_choices)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("user", "role", "area", name="one_grant")]
+
+    def __str__(self) -> str:
+        return f"{self.get_role_display()} in {AREAS[self.area]}"

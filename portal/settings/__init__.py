@@ -1,0 +1,1 @@
+"""`local` runs on one machine with nothing set up; `production` is for a live service."""

@@ -1,0 +1,156 @@
+"""Settings common to every way of running the portal, read from the environment."""
+
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+import django_stubs_ext
+import environ
+from celery.schedules import crontab
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+BASE_DIR = Path(__file__).resolve().parents[2]
+DATA_DIR = Path(env.str("PORTAL_DATA_DIR", str(BASE_DIR / ".data"))).resolve()
+
+# The DNO that runs this portal
+DNO_NAME = env.str("PORTAL_DNO_NAME", "Example Distribution")
+DNO_ADDRESS = env.str("PORTAL_DNO_ADDRESS", "1 Example Street, Exampleton, EX1 1AA")
+DNO_EMAIL = env.str("PORTAL_DNO_EMAIL", "rebates@dno.example")
+DNO_PHONE = env.str("PORTAL_DNO_PHONE", "")
+DNO_LOGO = env.str("PORTAL_DNO_LOGO", "")
+DNO_COLOUR = env.str("PORTAL_DNO_COLOUR", "#0b4f6c")
+SITE_URL = env.str("PORTAL_SITE_URL", "http://127.0.0.1:8000").rstrip("/")
+
+# The scheme
+SCHEME_START = date.fromisoformat(env.str("PORTAL_SCHEME_START", "2022-04-01"))
+VAT_PERCENT = Decimal(env.str("PORTAL_VAT_PERCENT", "0"))
+DEMO = env.bool("PORTAL_DEMO", False)
+
+# The account from which rebates are paid
+BACS_SERVICE_USER_NUMBER = env.str("PORTAL_BACS_SUN", "")
+BACS_SORT_CODE = env.str("PORTAL_BACS_SORT_CODE", "")
+BACS_ACCOUNT_NUMBER = env.str("PORTAL_BACS_ACCOUNT_NUMBER", "")
+BACS_ACCOUNT_NAME = env.str("PORTAL_BACS_ACCOUNT_NAME", DNO_NAME)
+
+VIRUS_SCANNER = env.str("PORTAL_VIRUS_SCANNER", "")
+
+INSTALLED_APPS = [
+    "portal",
+    "tariffs",
+    "rebates",
+    "rebates.operators",
+    "rebates.networks",
+    "rebates.metering",
+    "rebates.claims",
+    "rebates.payments",
+    "rebates.uploads",
+    "rebates.alternatives",
+    "rebates.api",
+    "portal.admin_config.AdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+]
+
+ROOT_URLCONF = "portal.urls"
+WSGI_APPLICATION = "portal.wsgi.application"
+
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [BASE_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["portal.templatetags.portal", "tariffs.templatetags.tariffs"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "portal.branding.branding",
+            ],
+        },
+    }
+]
+
+DATABASES = {"default": env.db("DATABASE_URL", f"sqlite:///{DATA_DIR / 'portal.sqlite3'}")}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # The site and the worker share the file, so writers queue for it instead of failing.
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+        "init_command": "PRAGMA journal_mode=WAL",
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+MEDIA_ROOT = DATA_DIR / "files"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [BASE_DIR / "static"]
+WHITENOISE_USE_FINDERS = True
+
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = "Europe/London"
+
+# Signing in
+AUTH_USER_MODEL = "portal.User"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
+        "OPTIONS": {"min_length": 10},
+    },
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "account_login"
+LOGIN_REDIRECT_URL = "/"
+ACCOUNT_EMAIL_VERIFICATION = "mandatory"
+ACCOUNT_LOGIN_METHODS = {"email"}
+ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
+ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+
+DEFAULT_FROM_EMAIL = DNO_EMAIL
+vars().update(env.email("EMAIL_URL", f"filemail:///{DATA_DIR / 'mail'}"))
+
+# Jobs. Without Redis they wait in the database for a command to run them.
+REDIS_URL = env.str("REDIS_URL", "")
+JOB_LEASE_SECONDS = env.int("PORTAL_JOB_LEASE_SECONDS", 60)
+CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_IMPORTS = ["portal.jobs.tasks"]
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TIMEZONE = TIME_ZONE
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BEAT_SCHEDULE = {
+    "resend-jobs": {"task": "portal.resend_jobs", "schedule": JOB_LEASE_SECONDS / 4},
+    "monthly-round": {
+        "task": "portal.start_job",
+        "schedule": crontab(hour=2, minute=30),
+        "kwargs": {"function": "rebates.claims.annual.monthly_round"},
+    },
+    "ask-for-confirmations": {
+        "task": "portal.start_job",
+        "schedule": crontab(hour="8-17", minute=0),
+        "kwargs": {"function": "rebates.claims.annual.ask_for_confirmations"},
+    },
+}
