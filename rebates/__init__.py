@@ -1,0 +1,1 @@
+"""Operators, their networks and claims, and the money that is paid to them."""

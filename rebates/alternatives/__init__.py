@@ -1,0 +1,1 @@
+"""Staff pages for the other ways in which a private network is charged."""

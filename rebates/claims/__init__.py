@@ -1,0 +1,1 @@
+"""A claim's workflow, its yearly calculations and its statements."""

@@ -1,0 +1,129 @@
+"""What happens to a standing claim each year: calculation, confirmation and reminders."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date, timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from portal import audit
+from portal.access import require_role
+from portal.areas import AREAS
+from portal.errors import Refused
+from portal.formatting import counted
+from portal.mail import notify
+from portal.models import Job, Role, User
+from rebates.claims.calculation import queue_calculations, request_calculation
+from rebates.claims.models import Claim, ClaimYear
+from rebates.claims.notices import tell_operator
+from rebates.claims.workflow import require_status
+from rebates.operators.access import require_member
+from rebates.operators.models import Operator
+from tariffs.method.periods import charging_year, long_date, year_label
+
+REMINDER_INTERVAL = timedelta(days=14)
+MOST_REMINDERS = 3
+MOST_NAMED = 20
+
+
+@transaction.atomic
+def start_annual_run(*, year: int, today: date, areas: Collection[int] = AREAS) -> list[Job]:
+    """Queue a year's calculation for every standing claim. Running it again adds nothing."""
+    days = charging_year(year)
+    if days.last < settings.SCHEME_START:
+        raise Refused(f"{year_label(year)} ended before the scheme began. Choose a later year.")
+    if today <= days.first:
+        raise Refused(f"{year_label(year)} has not begun. Run it after {long_date(days.last)}.")
+    claims = Claim.objects.standing().filter(network__area__in=areas)
+    claim_ids = list(claims.order_by("pk").values_list("pk", flat=True))
+    return queue_calculations(claim_ids, year)
+
+
+def monthly_round() -> None:
+    """Beat's job. Every period ends with a month, so this brings each claim up to date once a
+    month. Beat starts it daily, so that a day on which beat was down is made up on the next.
+    """
+    month_began = timezone.localdate().replace(day=1)
+    claims = Claim.objects.calculable().filter(calculated_date__lt=month_began)
+    queue_calculations(list(claims.order_by("pk").values_list("pk", flat=True)))
+
+
+def ask_for_confirmations() -> None:
+    """Beat's job. Each operator gets one email for all its networks, then a few reminders."""
+    today = timezone.localdate()
+    due = ClaimYear.objects.to_confirm().filter(
+        Q(asked_date=None) | Q(asked_date__lte=today - REMINDER_INTERVAL),
+        times_asked__lte=MOST_REMINDERS,
+    )
+    by_operator = defaultdict(list)
+    for row_id, operator_id in due.values_list("pk", "claim__network__operator"):
+        by_operator[operator_id].append(row_id)
+    for operator_id, row_ids in by_operator.items():
+        with transaction.atomic():
+            own = due.filter(pk__in=row_ids).select_related("claim__network")
+            if rows := list(own.select_for_update(of=["self"], no_key=True)):
+                _ask(Operator.objects.get(pk=operator_id), rows, today)
+
+
+def _ask(operator: Operator, rows: list[ClaimYear], today: date) -> None:
+    ClaimYear.objects.filter(pk__in=[row.pk for row in rows]).update(
+        asked_date=today, times_asked=F("times_asked") + 1
+    )
+    for row in rows:
+        verb = "Reminded" if row.times_asked else "Asked"
+        summary = f"{verb} the operator to confirm {year_label(row.year)}"
+        audit.record(row.claim, "claim.confirmation_asked", summary, actor=None)
+    named = [f"{row.claim.network}, {year_label(row.year)}" for row in rows[:MOST_NAMED]]
+    if unnamed := len(rows) - len(named):
+        named.append(f"and {counted(unnamed, 'other')}")
+    reminder = all(row.times_asked for row in rows)
+    notify(
+        operator.member_emails(),
+        f"{'Reminder: confirm' if reminder else 'Confirm'} your networks to get your rebate",
+        [
+            f"A charging year has ended. Before we pay {operator}, confirm that each network "
+            "was still Fully Settled, and update its MPANs if customers have come or gone:",
+            "\n".join(named),
+            "The rebate waits until you do. You will not lose it.",
+        ],
+        link_text="Confirm your networks",
+        link_path=reverse("home"),
+    )
+
+
+@transaction.atomic
+def confirm_year(*, claim_year: ClaimYear, user: User) -> None:
+    """The operator says that the network stayed Fully Settled and that its list is up to date."""
+    claim = claim_year.claim
+    require_member(user, claim.network.operator_id)
+    require_status(claim, Claim.Status.APPROVED)
+    claim_year.refresh_from_db()
+    if claim_year.confirmed_at:
+        return
+    if not claim_year.needs_confirmation:
+        raise Refused(f"There is nothing to confirm for {year_label(claim_year.year)}.")
+    claim_year.confirmed_at, claim_year.confirmed_by = timezone.now(), user
+    claim_year.save(update_fields=["confirmed_at", "confirmed_by"])
+    summary = f"Confirmed the network and its MPANs for {year_label(claim_year.year)}"
+    audit.record(claim, "claim.confirmed", summary, actor=user)
+
+
+@transaction.atomic
+def agree_frequency(*, claim: Claim, reviewer: User, frequency: Claim.Frequency) -> None:
+    """188. Each period is calculated from 1 April, so the last one trues the year up."""
+    require_role(reviewer, Role.REVIEWER, claim.area)
+    require_status(claim, Claim.Status.SUBMITTED, Claim.Status.QUERIED, Claim.Status.APPROVED)
+    claim.frequency = frequency
+    claim.save(update_fields=["frequency"])
+    how_often = frequency.label.lower()
+    audit.record(
+        claim, "claim.frequency", f"Recorded an agreement to pay {how_often}", actor=reviewer
+    )
+    request_calculation(Claim.objects.filter(pk=claim.pk))
+    tell_operator(
+        claim, f"We will pay {how_often}", f"As agreed, we will now pay this rebate {how_often}."
+    )

@@ -1,0 +1,15 @@
+from rebates.claims.models.calculations import Calculation, CalculationDetail, ClaimYear
+from rebates.claims.models.claims import Claim, Declaration, Message
+from rebates.claims.models.statements import PaidSpan, Statement, StatementDocuments
+
+__all__ = [
+    "Calculation",
+    "CalculationDetail",
+    "Claim",
+    "ClaimYear",
+    "Declaration",
+    "Message",
+    "PaidSpan",
+    "Statement",
+    "StatementDocuments",
+]

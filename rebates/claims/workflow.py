@@ -1,0 +1,190 @@
+"""A claim's steps up to its decision. Each checks, changes, logs and emails in one transaction."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from portal import audit
+from portal.access import require_role
+from portal.errors import Refused
+from portal.models import Role, User
+from rebates.claims.calculation import request_calculation
+from rebates.claims.models import Claim, Declaration, Message
+from rebates.claims.notices import tell_operator, tell_reviewers
+from rebates.networks.details import lock
+from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.models import Network
+from rebates.operators.access import require_member
+from tariffs.method.catalogue import TARIFFS, Boundary
+from tariffs.method.periods import long_date
+
+Status = Claim.Status
+
+
+class WrongStatus(Refused):
+    """The claim has moved on, perhaps because someone else acted first."""
+
+
+class ClaimIncomplete(Refused):
+    def __init__(self, missing: dict[str, str]) -> None:
+        super().__init__(" ".join(missing.values()))
+        self.missing = missing
+
+
+@transaction.atomic
+def start_claim(*, network: Network, user: User) -> Claim:
+    """The network's live claim, or a new draft. Refuses a network that earns no rebate."""
+    require_member(user, network.operator_id)
+    lock(network)
+    if claim := Claim.objects.live().filter(network=network).first():
+        return claim
+    if no_rebate := why_no_rebate(arrangement=network.arrangement, boundary=network.boundary):
+        raise Refused(no_rebate.why)
+    claim = Claim.objects.create(network=network)
+    audit.record(claim, "claim.started", "Started a draft claim", actor=user)
+    return claim
+
+
+@transaction.atomic
+def declare(*, claim: Claim, user: User, declarations: Collection[str]) -> None:
+    require_member(user, claim.network.operator_id)
+    require_status(claim, Status.DRAFT, Status.QUERIED)
+    claim.declarations = [part for part in Declaration.values if part in declarations]
+    claim.save(update_fields=["declarations"])
+    summary = (
+        f"Declared {len(claim.declarations)} of the {len(Declaration)} Fully Settled statements"
+    )
+    audit.record(claim, "claim.declared", summary, actor=user, declarations=claim.declarations)
+
+
+def missing_from(claim: Claim) -> dict[str, str]:
+    """What stops a claim from being submitted, by task.
+
+    Missing readings do not: they hold only their own customer, and waiting would cost days.
+    """
+    network, missing = claim.network, {}
+    if no_rebate := why_no_rebate(arrangement=network.arrangement, boundary=network.boundary):
+        return {"network": no_rebate.why}
+    tariffs = set(network.supplies.values_list("tariff", flat=True))
+    boundary = Boundary(network.boundary)
+    if not tariffs:
+        missing["mpans"] = "Add your customers' MPANs."
+    elif wrong := sorted(name for name in tariffs - {""} if not boundary.can_host(TARIFFS[name])):
+        missing["mpans"] = (
+            f"A customer on {wrong[0]} cannot be behind an {boundary.label} boundary. "
+            "Correct the MPAN list or the boundary."
+        )
+    if not network.evidence.exists():
+        missing["evidence"] = "Upload evidence that the network is Fully Settled."
+    if set(claim.declarations) != set(Declaration.values):
+        missing["declarations"] = "Confirm each part of the declaration."
+    if network.operator.bank_account is None:
+        missing["bank"] = "Give the bank account that we should pay."
+    return missing
+
+
+@transaction.atomic
+def submit_claim(*, claim: Claim, user: User, today: date, answer: str = "") -> None:
+    """Submit a draft, or answer a request for more. Repeating it changes nothing.
+
+    Reading: the request date is that of the first submission, so review never costs a day.
+    """
+    require_member(user, claim.network.operator_id)
+    lock(claim.network)
+    claim.lock()
+    if claim.status in (Status.SUBMITTED, Status.APPROVED):
+        return
+    require_status(claim, Status.DRAFT, Status.QUERIED)
+    if missing := missing_from(claim):
+        raise ClaimIncomplete(missing)
+    again = claim.request_date is not None
+    claim.request_date = claim.request_date or today
+    claim.declared_date = claim.declared_date or today
+    claim.reference = reference_for(claim)
+    if answer:
+        Message.objects.create(claim=claim, kind=Message.Kind.ANSWER, author=user, text=answer)
+    move(claim, Status.SUBMITTED, user, "Resubmitted the claim" if again else "Submitted the claim")
+    request_calculation(Claim.objects.filter(pk=claim.pk))
+    tell_operator(
+        claim,
+        "We have your claim",
+        f"Your reference is {claim.reference}. Your request is dated "
+        f"{long_date(claim.request_date)}, however long our review takes.",
+        "You need do nothing now. We will email you when we have decided, or if we need more.",
+    )
+    tell_reviewers(
+        claim,
+        "Claim resubmitted" if again else "New claim",
+        f"{claim.network.operator} has {'re' * again}submitted its claim for {claim.network}.",
+        *filter(None, [answer]),
+    )
+
+
+def reference_for(claim: Claim) -> str:
+    return f"PNO-{claim.pk:06}"
+
+
+@transaction.atomic
+def withdraw_claim(*, claim: Claim, user: User) -> None:
+    """A later claim for the same network gets a new request date."""
+    require_member(user, claim.network.operator_id)
+    require_status(claim, Status.DRAFT, Status.SUBMITTED, Status.QUERIED)
+    move(claim, Status.WITHDRAWN, user, "Withdrew the claim")
+    if claim.request_date:
+        tell_reviewers(
+            claim, "Claim withdrawn", f"{claim.network.operator} withdrew it. You need do nothing."
+        )
+
+
+@transaction.atomic
+def ask_for_more(*, claim: Claim, reviewer: User, question: str) -> None:
+    require_role(reviewer, Role.REVIEWER, claim.area)
+    require_status(claim, Status.SUBMITTED)
+    _explain(claim, reviewer, Message.Kind.QUERY, question)
+    move(claim, Status.QUERIED, reviewer, "Asked for more information", question=question)
+    tell_operator(
+        claim,
+        "We need more information",
+        "We have looked at your claim, and need this before we can decide:",
+        question,
+        "Sign in, add what is needed and send the claim again. It keeps its original date.",
+    )
+
+
+@transaction.atomic
+def reject_claim(*, claim: Claim, reviewer: User, reason: str) -> None:
+    require_role(reviewer, Role.REVIEWER, claim.area)
+    require_status(claim, Status.SUBMITTED, Status.QUERIED)
+    _explain(claim, reviewer, Message.Kind.REJECTION, reason)
+    move(claim, Status.REJECTED, reviewer, "Rejected the claim", reason=reason)
+    tell_operator(
+        claim,
+        "We cannot approve your claim",
+        "We have rejected your claim for this reason:",
+        reason,
+        "If you disagree, send us a message. If things change, you can make a new claim.",
+    )
+
+
+def _explain(claim: Claim, reviewer: User, kind: Message.Kind, text: str) -> None:
+    if not text.strip():
+        raise Refused("Write what the operator needs to know. They will see it as you type it.")
+    Message.objects.create(claim=claim, kind=kind, author=reviewer, text=text)
+
+
+def require_status(claim: Claim, *allowed: Claim.Status) -> None:
+    """Lock and reload the claim, so that its status holds until the transaction ends."""
+    claim.lock()
+    if claim.status not in allowed:
+        raise WrongStatus(
+            f"You cannot do that, because the claim's status is now '{claim.get_status_display()}'."
+        )
+
+
+def move(claim: Claim, status: Claim.Status, actor: User, summary: str, **details: Any) -> None:
+    claim.status, claim.status_changed_at = status, timezone.now()
+    claim.save()
+    audit.record(claim, f"claim.{status}", summary, actor=actor, **details)

@@ -1,0 +1,85 @@
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from portal.models import AppendOnly, AppendOnlyQuerySet, Role, StoredFile, User
+from rebates.networks.models import Network
+from tariffs.method.halfhours import Quantity
+from tariffs.method.periods import Period
+from tariffs.method.supplies import Bill
+
+
+class UsageFileQuerySet(models.QuerySet["UsageFile"]):
+    def visible_to(self, user: User) -> Self:
+        """The half hours that the DNO holds belong to the customer, so no operator sees them."""
+        if not user.is_staff:
+            return self.filter(from_dno=False, network__operator__memberships__user=user)
+        return self.filter(area__in=user.areas_for(Role.REVIEWER, Role.AUDITOR))
+
+    def in_use_for(self, network: Network) -> Self:
+        return self.filter(Q(from_dno=True) | Q(network__in=network.lineage), withdrawn_at=None)
+
+
+class UsageFile(models.Model):
+    """Readings or bills from one file. An operator's count only for its own network; the DNO's
+    count wherever their MPANs are listed.
+    """
+
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    network = models.ForeignKey(Network, models.PROTECT, null=True, related_name="usage_files")
+    area = models.PositiveSmallIntegerField()
+    from_dno = models.BooleanField()
+    created_at = models.DateTimeField(null=True, help_text="The creation time in its header.")
+    added_at = models.DateTimeField(default=timezone.now)
+    added_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    withdrawn_at = models.DateTimeField(null=True)
+
+    objects = UsageFileQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.file.name
+
+
+class ReadingBlock(AppendOnly):
+    """A file's half hours for one MPAN, quantity and charging year, packed."""
+
+    usage_file = models.ForeignKey(UsageFile, models.PROTECT, related_name="blocks")
+    mpan = models.CharField(max_length=13)
+    year = models.PositiveSmallIntegerField()
+    quantity = models.CharField(max_length=2, choices=[(q.value, q.value) for q in Quantity])
+    first_slot = models.PositiveIntegerField()
+    wh = models.BinaryField(help_text="Little-endian 32-bit integers; -1 is a gap.")
+    estimated = models.BinaryField(help_text="A bit for each half hour.")
+
+    objects = AppendOnlyQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["mpan", "year"])]
+
+    def __str__(self) -> str:
+        return f"{self.mpan} {self.quantity} {self.year}"
+
+
+class BilledAmount(AppendOnly):
+    """A row of the DNO's billing extract."""
+
+    usage_file = models.ForeignKey(UsageFile, models.PROTECT, related_name="bills")
+    mpan = models.CharField(max_length=13, db_index=True)
+    first_day = models.DateField()
+    last_day = models.DateField()
+    red_kwh = models.DecimalField(max_digits=15, decimal_places=3)
+    amber_kwh = models.DecimalField(max_digits=15, decimal_places=3)
+    green_kwh = models.DecimalField(max_digits=15, decimal_places=3)
+    pounds = models.DecimalField(max_digits=12, decimal_places=2)
+
+    objects = AppendOnlyQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.mpan}, {self.bill.period}"
+
+    @property
+    def bill(self) -> Bill:
+        period = Period(self.first_day, self.last_day)
+        return Bill(self.mpan, period, self.red_kwh, self.amber_kwh, self.green_kwh, self.pounds)

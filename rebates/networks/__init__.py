@@ -1,0 +1,1 @@
+"""Networks, their MPANs and the evidence that they are Fully Settled."""

@@ -1,0 +1,200 @@
+from datetime import date
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from portal.areas import Nation, area_choices
+from portal.models import Role, StoredFile, User
+from rebates.operators.models import Operator
+from tariffs.method.periods import Period
+from tariffs.method.supplies import Supply
+
+
+class NetworkQuerySet(models.QuerySet["Network"]):
+    def visible_to(self, user: User) -> Self:
+        if user.is_staff:
+            return self.filter(area__in=user.areas_for(*Role))
+        return self.filter(operator__memberships__user=user)
+
+
+class Network(models.Model):
+    """A site while one operator runs it. Passing it on ends this row and starts a successor."""
+
+    class Boundary(models.TextChoices):
+        LV = "LV", "Low voltage (LV) network"
+        LVS = "LVS", "Low voltage (LV) substation"
+        HV = "HV", "High voltage (HV) network"
+        EHV = "EHV", "Extra high voltage (EHV)"
+
+    class Arrangement(models.TextChoices):
+        FULLY_SETTLED = "fully_settled", "Fully Settled"
+        DIFFERENCE = "difference", "Difference Metering"
+        SHARED = "shared", "Shared Metering"
+
+    class Ending(models.TextChoices):
+        NOT_FULLY_SETTLED = "not_fully_settled", "It stopped being Fully Settled"
+        CLOSED = "closed", "It closed"
+        TRANSFERRED = "transferred", "It passed to another operator"
+
+    operator = models.ForeignKey(Operator, models.PROTECT, related_name="networks")
+    name = models.CharField(max_length=160)
+    address = models.TextField(max_length=400)
+    postcode = models.CharField(max_length=8)
+    area = models.PositiveSmallIntegerField("licence area", choices=area_choices, db_index=True)
+    nation = models.CharField(max_length=8, choices=[(n.value, n.value) for n in Nation])
+    boundary = models.CharField(max_length=3, choices=Boundary)
+    arrangement = models.CharField("metering arrangement", max_length=13, choices=Arrangement)
+    fully_settled_from = models.DateField(null=True, blank=True)
+    last_day = models.DateField(null=True, blank=True)
+    ending = models.CharField(max_length=17, choices=Ending, blank=True)
+    predecessor = models.OneToOneField(
+        "self", models.PROTECT, null=True, blank=True, related_name="successor"
+    )
+    added_at = models.DateTimeField(default=timezone.now)
+
+    objects = NetworkQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name", "id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=~Q(arrangement="fully_settled", fully_settled_from=None),
+                name="fully_settled_networks_have_a_date",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("networks:detail", args=[self.pk])
+
+    @property
+    def is_scottish(self) -> bool:
+        return self.nation == Nation.SCOTLAND
+
+    @property
+    def lineage(self) -> list[int]:
+        """The ids of this site under this operator and each earlier one."""
+        return [self.pk, *(self.predecessor.lineage if self.predecessor else ())]
+
+
+class DatedRow(models.Model):
+    """Both days are included. A blank one is open."""
+
+    first_day = models.DateField(null=True, blank=True)
+    last_day = models.DateField(null=True, blank=True)
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(first_day__lte=F("last_day")), name="%(class)s_days_in_order"
+            )
+        ]
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first_day or date.min, self.last_day or date.max)
+
+
+class SupplyRow(DatedRow):
+    """A stored `Supply`."""
+
+    mpan = models.CharField("MPAN", max_length=13, db_index=True)
+    tariff = models.CharField(max_length=50, blank=True)
+    llfc = models.CharField("LLFC", max_length=3, blank=True)
+    capacity_kva = models.DecimalField(max_digits=12, decimal_places=3, null=True, blank=True)
+    site = models.CharField(max_length=100, blank=True)
+    is_storage = models.BooleanField(default=False)
+
+    class Meta(DatedRow.Meta):
+        abstract = True
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.mpan
+
+    @classmethod
+    def from_supply(cls, supply: Supply, **fields: Any) -> Self:
+        return cls(
+            mpan=supply.mpan,
+            first_day=None if supply.period.first == date.min else supply.period.first,
+            last_day=None if supply.period.last == date.max else supply.period.last,
+            tariff=supply.tariff,
+            llfc=supply.llfc,
+            capacity_kva=supply.capacity_kva,
+            site=supply.site,
+            is_storage=supply.is_storage,
+            **fields,
+        )
+
+    @property
+    def supply(self) -> Supply:
+        return Supply(
+            mpan=self.mpan,
+            period=self.period,
+            tariff=self.tariff,
+            llfc=self.llfc,
+            capacity_kva=self.capacity_kva,
+            site=self.site,
+            is_storage=self.is_storage,
+        )
+
+
+class ListedSupply(SupplyRow):
+    """A row of the operator's MPAN list."""
+
+    network = models.ForeignKey(Network, models.CASCADE, related_name="supplies")
+
+
+class RegisteredSupply(SupplyRow):
+    """A row of the DNO's registration extract, which wins over any list that has its MPAN."""
+
+
+class EvidenceQuerySet(models.QuerySet["Evidence"]):
+    def visible_to(self, user: User) -> Self:
+        if user.is_staff:
+            return self.filter(network__area__in=user.areas_for(Role.REVIEWER, Role.AUDITOR))
+        return self.filter(network__operator__memberships__user=user)
+
+
+class Evidence(models.Model):
+    class Kind(models.TextChoices):
+        DIAGRAM = "diagram", "Single-line diagram"
+        CONNECTION_AGREEMENT = "connection_agreement", "Connection agreement"
+        NO_BOUNDARY_METER = "no_boundary_meter", "Proof that there is no boundary meter"
+        OTHER = "other", "Other"
+
+    network = models.ForeignKey(Network, models.PROTECT, related_name="evidence")
+    kind = models.CharField(max_length=20, choices=Kind)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    added_at = models.DateTimeField(default=timezone.now)
+    added_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    objects = EvidenceQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name_plural = "evidence"
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}: {self.file}"
+
+
+class LdnoElection(DatedRow):
+    """The operator chose to be charged as a licensed distributor, so these days earn no rebate."""
+
+    network = models.ForeignKey(Network, models.PROTECT, related_name="ldno_elections")
+    notified_date = models.DateField()
+    conditions = models.JSONField(default=list)
+    boundary_category = models.CharField(max_length=4, blank=True)
+
+    class Meta(DatedRow.Meta):
+        verbose_name = "LDNO election"
+
+    def __str__(self) -> str:
+        return f"LDNO election for {self.network}"

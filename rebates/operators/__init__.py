@@ -1,0 +1,1 @@
+"""Private network operators, their colleagues and their bank details."""

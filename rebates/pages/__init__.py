@@ -1,0 +1,1 @@
+"""The pages on which operators register, claim and follow their claims."""

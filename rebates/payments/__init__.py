@@ -1,0 +1,1 @@
+"""The ledger, payment runs and finance's reports."""

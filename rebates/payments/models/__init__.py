@@ -1,0 +1,3 @@
+from rebates.payments.models.ledger import LedgerEntry
+
+__all__ = ["LedgerEntry"]

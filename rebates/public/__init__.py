@@ -1,0 +1,1 @@
+"""Pages that need no account: the estimate, the rebate tables, the scheme and help."""

@@ -1,0 +1,23 @@
+"""The command-line arguments that several commands share."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+
+from portal.areas import AREAS
+from tariffs.method.periods import parse_year
+
+
+def add_area(parser: ArgumentParser, *, required: bool = True) -> None:
+    parser.add_argument(
+        "--dno", type=int, choices=AREAS, required=required, metavar="N", help="licence area: 10-23"
+    )
+
+
+def add_year(parser: ArgumentParser, *, required: bool = True) -> None:
+    parser.add_argument("--year", type=_year, required=required, help="2022 or 2022/23")
+
+
+def _year(text: str) -> int:
+    try:
+        return parse_year(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from error

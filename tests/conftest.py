@@ -1,0 +1,46 @@
+from datetime import UTC, datetime
+
+import pytest
+import time_machine
+from django.core.cache import cache
+from hypothesis import HealthCheck, settings
+
+from portal.models import Role
+from tests import build, needs
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("postgresql"):
+        needs.postgresql()
+
+
+@pytest.fixture(autouse=True)
+def clock():
+    """Every test starts on the samples' first request date. `clock.move_to` changes the day."""
+    with time_machine.travel(datetime(2026, 12, 21, 10, tzinfo=UTC)) as traveller:
+        yield traveller
+
+
+@pytest.fixture
+def db(db):
+    yield
+    cache.clear()  # Rate limits must not carry from one test to the next.
+
+
+@pytest.fixture
+def reviewer(db):
+    return build.staff(Role.REVIEWER)
+
+
+@pytest.fixture
+def finance(db):
+    return build.staff(Role.FINANCE)

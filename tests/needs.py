@@ -1,0 +1,30 @@
+"""What a test needs from the machine. Without it the test skips, or in CI fails."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from django.db import connection
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def lacking(how_to_get_it):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(how_to_get_it)
+
+
+def shared(path):
+    if not (SHARED / path).exists():
+        lacking(f"Needs ../shared/{path}: put the project's shared folder beside the checkout.")
+    return SHARED / path
+
+
+def chromium():
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    return found or lacking("Needs Chromium on PATH: sudo apt-get install chromium")
+
+
+def postgresql():
+    if connection.vendor != "postgresql":
+        lacking("Needs PostgreSQL: set DATABASE_URL, for example to postgres:///portal")
