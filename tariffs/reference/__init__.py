@@ -2,11 +2,15 @@
 
 import csv
 from collections import defaultdict
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
+from django.db import transaction
+
 from tariffs.method.catalogue import Level
+from tariffs.method.periods import year_label
 from tariffs.method.rates import Rates
 from tariffs.method.values import Band, DayType, Forecast, TariffValues, TimeBand, YearValues
 from tariffs.models import ValueSet
@@ -14,6 +18,13 @@ from tariffs.publishing import draft_values, publish_values
 
 FOLDER = Path(__file__).parent
 YEAR = 2022
+CREDIT = (
+    "Reference values shipped with the portal. Published rates, pass-through adders, LLFCs and "
+    "time bands: the schedules of charges of the DNOs and of Independent Power Networks, collected "
+    "by Wessex Water in WessexWater/chellow-rates (MIT-0). Levels, residual and forecasts: "
+    "computed from the DNO's published CDCM inputs with Franck Latrémolière's f20/power-models, "
+    "so not the DNO's own model outputs."
+)
 
 
 @cache
@@ -21,6 +32,7 @@ def reference_values(area: int) -> YearValues:
     items: dict[str, dict[str, list[Decimal]]] = defaultdict(lambda: defaultdict(list))
     for tariff, item, *figures in _rows(f"{area}-{YEAR}.csv"):
         items[tariff][item] = [Decimal(figure) for figure in figures]
+    llfcs = {n: codes for dno, n, codes in _rows(f"llfcs-{YEAR}.csv") if int(dno) == area}
     tariffs = {
         name: TariffValues(
             {level: Rates(*own[level]) for level in Level if level in own},
@@ -28,6 +40,7 @@ def reference_values(area: int) -> YearValues:
             Rates(*own["Pass-through"]),
             Rates(*own["Published"]),
             Forecast(*own["Forecast"]),
+            tuple(llfcs.get(name, "").split()),
         )
         for name, own in items.items()
     }
@@ -39,13 +52,29 @@ def reference_values(area: int) -> YearValues:
     return YearValues(area, YEAR, tariffs, bands)
 
 
+@transaction.atomic
 def load_reference(area: int) -> ValueSet:
     """Publish an area's reference values, unless it already has values for that year."""
     if current := ValueSet.objects.current(area, YEAR):
         return current
-    draft = draft_values(values=reference_values(area), source="Reference values", author=None)
+    draft = draft_values(values=reference_values(area), source=CREDIT, author=None)
     publish_values(draft=draft, publisher=None)
     return draft
+
+
+@transaction.atomic
+def load_illustrative(area: int, *, up_to_year: int) -> None:
+    """For the demo: publish a copy of the reference values for each later year that has none."""
+    published = ValueSet.objects.filter(area=area, published_at__isnull=False)
+    filled = set(published.values_list("year", flat=True))
+    for year in sorted(set(range(YEAR + 1, up_to_year + 1)) - filled):
+        draft = draft_values(
+            values=replace(reference_values(area), year=year),
+            source=f"Illustrative: a copy of the {year_label(YEAR)} values. {CREDIT}",
+            author=None,
+            is_illustrative=True,
+        )
+        publish_values(draft=draft, publisher=None)
 
 
 def _rows(name: str) -> list[list[str]]:
