@@ -17,6 +17,9 @@ PDF = "application/pdf"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # These cannot run as pages of our origin. Anything else is only ever an attachment.
 VIEWABLE = frozenset({PDF, "image/jpeg", "image/png"})
+# Browsers lay out a picture with inline styles, and some will not show a PDF in a sandbox.
+SHOWN_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'"
+ATTACHMENT_POLICY = "default-src 'none'; sandbox"
 
 
 def store_file(name: str, content: "bytes | File[bytes]", content_type: str = BINARY) -> StoredFile:
@@ -55,12 +58,18 @@ def safe_name(name: str) -> str:
 def download(
     name: str, content: bytes | IO[bytes], content_type: str, *, in_place: bool = False
 ) -> FileResponse:
+    """An attachment or, with `in_place`, a PDF or picture that our own pages may frame."""
+    shown = in_place and content_type in VIEWABLE
     return FileResponse(
         io.BytesIO(content) if isinstance(content, bytes) else content,
-        as_attachment=not (in_place and content_type in VIEWABLE),
+        as_attachment=not shown,
         filename=safe_name(name),
         content_type=content_type,
-        headers={"Cache-Control": "private, no-store"},
+        headers={
+            "Cache-Control": "private, no-store",
+            "Content-Security-Policy": SHOWN_POLICY if shown else ATTACHMENT_POLICY,
+            "X-Frame-Options": "SAMEORIGIN" if shown else "DENY",
+        },
     )
 
 

@@ -12,3 +12,4 @@ from portal.settings.local import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
+STAFF_NEED_SECOND_FACTOR = False

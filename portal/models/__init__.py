@@ -1,4 +1,6 @@
 from portal.models.append_only import AppendOnly, AppendOnlyQuerySet
+from portal.models.cache import CacheEntry
+from portal.models.emails import UnsentEmail
 from portal.models.events import Event
 from portal.models.files import StoredFile
 from portal.models.jobs import Job
@@ -7,10 +9,12 @@ from portal.models.users import Grant, Role, User
 __all__ = [
     "AppendOnly",
     "AppendOnlyQuerySet",
+    "CacheEntry",
     "Event",
     "Grant",
     "Job",
     "Role",
     "StoredFile",
+    "UnsentEmail",
     "User",
 ]

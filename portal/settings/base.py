@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
@@ -63,6 +64,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -71,6 +73,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "portal.security.second_factor.SecondFactorMiddleware",
 ]
 
 ROOT_URLCONF = "portal.urls"
@@ -94,7 +97,8 @@ TEMPLATES = [
     }
 ]
 
-DATABASES = {"default": env.db("DATABASE_URL", f"sqlite:///{DATA_DIR / 'portal.sqlite3'}")}
+_sqlite = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "portal.sqlite3"}
+DATABASES = {"default": env.db("DATABASE_URL") if env.str("DATABASE_URL", "") else _sqlite}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # The site and the worker share the file, so writers queue for it instead of failing.
     DATABASES["default"]["OPTIONS"] = {
@@ -124,13 +128,54 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "/"
+ACCOUNT_ADAPTER = "portal.security.adapters.AccountAdapter"
+ACCOUNT_CHANGE_EMAIL = True
+ACCOUNT_EMAIL_NOTIFICATIONS = True
+ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
 ACCOUNT_EMAIL_VERIFICATION = "mandatory"
 ACCOUNT_LOGIN_METHODS = {"email"}
+ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
+ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
+ACCOUNT_REAUTHENTICATION_REQUIRED = True
+ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+MFA_ADAPTER = "portal.security.adapters.SecondFactorAdapter"
+MFA_TOTP_ISSUER = f"{DNO_NAME} rebates"
+MFA_TOTP_TOLERANCE = 1
+SESSION_COOKIE_AGE = 12 * 60 * 60
+STAFF_NEED_SECOND_FACTOR = not DEMO
+
+# Rate limits count in the database, which every process shares and which outlives a Redis fault.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "portal_cacheentry",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
+# For each person: the most attempts, and in how many minutes.
+RATE_LIMITS = {"invitation": (30, 60), "password": (10, 15), "upload": (60, 5)}
+
+_logo = urlsplit(DNO_LOGO)
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+        # The QR code that enrols a second factor is a data address.
+        "img-src": ["'self'", "data:", *filter(None, [_logo.netloc])],
+        "object-src": ["'none'"],
+    }
+}
 
 DEFAULT_FROM_EMAIL = DNO_EMAIL
-vars().update(env.email("EMAIL_URL", f"filemail:///{DATA_DIR / 'mail'}"))
+EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+EMAIL_FILE_PATH = DATA_DIR / "mail"
+EMAIL_TIMEOUT = 30
+if env.str("EMAIL_URL", ""):
+    vars().update(env.email("EMAIL_URL"))
 
 # Jobs. Without Redis they wait in the database for a command to run them.
 REDIS_URL = env.str("REDIS_URL", "")

@@ -1,0 +1,37 @@
+"""How allauth sends mail, keeps secrets and chooses where people land."""
+
+from typing import Any
+
+from allauth.account.adapter import DefaultAccountAdapter
+from allauth.mfa.adapter import DefaultMFAAdapter
+from allauth.mfa.models import Authenticator
+from django.http import HttpRequest
+from django.urls import reverse
+
+from portal import encryption
+from portal.branding import branding
+from portal.mail import queue_email
+from portal.security.second_factor import needs_second_factor
+
+
+class AccountAdapter(DefaultAccountAdapter):
+    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        name = {"name": branding()["dno"]["name"], "domain": self.request.get_host()}
+        shared = branding() | {"request": self.request, "email": email, "current_site": name}
+        message = self.render_mail(template_prefix, email, shared | context)
+        html = message.alternatives[0].content if message.alternatives else ""
+        queue_email(email, message.subject, message.body, html)
+
+    def get_login_redirect_url(self, request: HttpRequest) -> str:
+        return reverse("admin:index") if request.user.is_staff else "/"
+
+
+class SecondFactorAdapter(DefaultMFAAdapter):
+    def encrypt(self, text: str) -> str:
+        return encryption.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        return encryption.decrypt(encrypted_text)
+
+    def can_delete_authenticator(self, authenticator: Authenticator) -> bool:
+        return not needs_second_factor(authenticator.user)
