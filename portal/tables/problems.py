@@ -1,9 +1,13 @@
 """What is wrong with a user's file, or what it leaves unsaid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from portal.errors import Refused
+
+MOST_PROBLEMS = 1000
+Answers = Mapping[str, str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,3 +49,37 @@ class NeedsAnswers(Refused):
     def __init__(self, questions: Sequence[Question]) -> None:
         super().__init__("\n".join(question.text for question in questions))
         self.questions = tuple(questions)
+
+
+def unreadable(file: str, message: str, row: int | None = None) -> UnreadableFile:
+    return UnreadableFile([Problem(message, file, row)])
+
+
+class Problems:
+    """Collects a file's problems, so that the user can put them all right in one go."""
+
+    def __init__(self, file: str = "") -> None:
+        self.file = file
+        self.found: list[Problem] = []
+
+    def __len__(self) -> int:
+        return len(self.found)
+
+    def add(self, message: str, row: int | None = None, column: str = "") -> None:
+        """Raises `UnreadableFile` once there are more than anyone would read."""
+        if len(self.found) >= MOST_PROBLEMS:
+            enough = f"We stopped after {MOST_PROBLEMS:,} problems. Put these right and try again."
+            raise UnreadableFile([*self.found, Problem(enough, self.file)])
+        self.found.append(Problem(message, self.file, row, column))
+
+    @contextmanager
+    def at(self, row: int | None, column: str = "") -> Iterator[None]:
+        """Record the message of a `ValueError` raised in the block, and carry on after it."""
+        try:
+            yield
+        except ValueError as error:
+            self.add(str(error), row, column)
+
+    def raise_if_any(self) -> None:
+        if self.found:
+            raise UnreadableFile(sorted(self.found, key=lambda found: (found.file, found.row or 0)))

@@ -1,0 +1,70 @@
+"""Finding a table's columns by their headings."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from portal.tables.cells import Cell, as_text, column_letter
+from portal.tables.reader import Row
+
+MOST_TITLE_ROWS = 50
+Aliases = Mapping[str, Sequence[str]]
+
+
+def heading_key(cell: Cell) -> str:
+    """`Capacity (kVA)` and `capacity_kva` are both `capacitykva`."""
+    return re.sub(r"[^a-z0-9]", "", as_text(cell).lower())
+
+
+@dataclass(frozen=True)
+class Header:
+    """`rivals` are further columns that could have been a field's, which were passed over."""
+
+    row: Row
+    columns: Mapping[str, int]
+    rivals: Mapping[str, Sequence[int]]
+
+    def cell(self, row: Row, field: str) -> Cell:
+        """Blank if the table has no such column, or the row stops short of it."""
+        return row.cell(self.columns.get(field))
+
+    def label(self, field: str) -> str:
+        """The column as a message names it: `C (From)`."""
+        return self.label_at(self.columns[field]) if field in self.columns else ""
+
+    def label_at(self, index: int) -> str:
+        heading = as_text(self.row.cell(index))[:40]
+        return f"{column_letter(index)} ({heading})" if heading else column_letter(index)
+
+    def repeats_in(self, row: Row) -> bool:
+        """Joined files and paged reports carry their headings more than once."""
+        return all(row.cell(index) == self.row.cell(index) for index in self.columns.values())
+
+
+def match_header(row: Row, aliases: Aliases) -> Header:
+    """The fields that this row names. Where several columns fit one, its earliest alias wins."""
+    keys = [heading_key(cell) for cell in row.cells]
+    found = {
+        field: [
+            index
+            for name in dict.fromkeys(map(heading_key, names))
+            for index, key in enumerate(keys)
+            if key == name
+        ]
+        for field, names in aliases.items()
+    }
+    return Header(
+        row,
+        columns={field: indexes[0] for field, indexes in found.items() if indexes},
+        rivals={field: indexes[1:] for field, indexes in found.items() if indexes[1:]},
+    )
+
+
+def find_header(rows: Iterator[Row], aliases: Aliases, required: Collection[str]) -> Header | None:
+    """The first row to name every required field. What is left in `rows` is then the data."""
+    for row in islice(rows, MOST_TITLE_ROWS):
+        header = match_header(row, aliases)
+        if all(field in header.columns for field in required):
+            return header
+    return None

@@ -1,0 +1,101 @@
+"""Text files, in any usual encoding and with any usual separator, a line at a time."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
+from portal.tables.problems import unreadable
+from portal.tables.sources import Source
+
+SEPARATORS = "\t;|,"
+LONGEST_LINE = 100_000
+SAMPLED_LINES = 200
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Null bytes, DOS's end of file, and the marks left inside files that were joined or pasted.
+INVISIBLE = re.compile("[\0\x1a\ufeff\u200b\u200e\u200f]")
+CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
+QUOTED = re.compile(r'"[^"]*"')
+DECIMAL_COMMA = re.compile(r"(?<=[\t;|]) *-?[0-9. ]+,[0-9]+ *(?=[\t;|]|$)")
+NOT_A_TABLE = (
+    "This is not a table that we can read. Save it as a CSV file or an Excel workbook (XLSX)."
+)
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("cp1252-fallback", _as_cp1252)
+
+
+def text_lines(source: Source) -> Iterator[str]:
+    """Every line, blank ones too, each ending in a plain newline unless the file does not."""
+    start = source.start()
+    encoding = _encoding(start)
+    sample = start.decode(encoding, "ignore").lstrip("\ufeff \r\n")
+    if (
+        sample.startswith(("%PDF", "{\\rtf", "<"))
+        or len(CONTROL.findall(sample)) > len(sample) / 50
+    ):
+        raise unreadable(source.name, NOT_A_TABLE)
+    with source.open() as file:
+        errors = "cp1252-fallback" if encoding == "utf-8" else "replace"
+        text = io.TextIOWrapper(file, encoding, errors)
+        for number, line in enumerate(iter(partial(text.readline, LONGEST_LINE), ""), 1):
+            if len(line) == LONGEST_LINE:
+                raise unreadable(source.name, NOT_A_TABLE, number)
+            is_plain = line.isascii() and "\0" not in line and "\x1a" not in line
+            yield line if is_plain else INVISIBLE.sub("", line)
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a null in every other byte.
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def find_separator(source: Source) -> str:
+    """The one that a `sep=` line names, or else the one that splits the most lines alike."""
+    lines = list(islice(filter(str.strip, text_lines(source)), SAMPLED_LINES))
+    if lines and (stated := SEPARATOR_LINE.fullmatch(lines[0])) and stated[1] in SEPARATORS:
+        return stated[1]
+    bare = [DECIMAL_COMMA.sub("", QUOTED.sub("", line)) for line in lines]
+
+    def evidence(separator: str) -> tuple[int, int]:
+        widths = Counter(line.count(separator) for line in bare if separator in line)
+        return max(((alike, width) for width, alike in widths.items()), default=(0, 0))
+
+    best = max(SEPARATORS, key=evidence)
+    return best if any(evidence(best)) else ","
+
+
+def text_records(source: Source, separator: str) -> Iterator[list[str]]:
+    """Each record's trimmed cells. A blank line is an empty record, so that counting holds."""
+    padding = re.compile(f'" +(?=[{separator}]|$)')
+    lines = (padding.sub('"', line) if '" ' in line else line for line in text_lines(source))
+    number = 0
+    try:
+        records = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+        for number, cells in enumerate(records, 1):
+            is_hint = number == 1 and SEPARATOR_LINE.fullmatch(separator.join(cells))
+            yield [] if is_hint else list(map(str.strip, cells))
+    except csv.Error as error:
+        message = 'A quotation mark (") here is out of place or never closed. Remove or close it.'
+        raise unreadable(source.name, message, number + 1) from error
