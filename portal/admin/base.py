@@ -1,19 +1,38 @@
 """Admin pages that follow roles, and that offer no raw form with which to go round a workflow."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from enum import StrEnum
+from typing import Any, NamedTuple, TypeVar
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
-from django.http import HttpRequest, HttpResponseBase
+from django.forms import BaseForm
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
+from django.utils.text import capfirst
 
 from portal.access import signed_in
+from portal.forms import refusals_on
 from portal.models import Role
 
 M = TypeVar("M", bound=Model)
+
+
+class Section(StrEnum):
+    """The headings of the navigation, in order. The home page's panels follow it too."""
+
+    CLAIMS = "Claims"
+    NETWORKS = "Networks"
+    FINANCE = "Finance"
+    CHARGING = "Charging"
+    ADMINISTRATION = "Administration"
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
 
 
 class RoleAdmin(admin.ModelAdmin[M]):
@@ -22,7 +41,13 @@ class RoleAdmin(admin.ModelAdmin[M]):
     """
 
     roles: tuple[Role, ...] = ()
+    section = Section.ADMINISTRATION
+    menu_label = ""
+    menu_order = 50
     actions: Any = None
+    list_per_page = 50
+    show_facets = admin.ShowFacets.NEVER
+    view_on_site = False
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return self.has_view_permission(request)
@@ -39,9 +64,39 @@ class RoleAdmin(admin.ModelAdmin[M]):
     def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
         return False
 
+    def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> M:
+        """Raises `Http404` alike for what does not exist and for what is in another area."""
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        found = super().get_object(request, object_id, from_field)
+        if found is None:
+            raise Http404
+        return found
+
+    def history_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """Django's own history would be empty, as changes go to the audit log."""
+        raise Http404
+
+    def changelist_view(
+        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        return super().changelist_view(request, {"title": self.list_title} | (extra_context or {}))
+
+    @property
+    def list_title(self) -> str:
+        return self.menu_label or str(capfirst(self.opts.verbose_name_plural))
+
+    def menu(self, request: HttpRequest) -> list[Link]:
+        """This admin's entries in its section of the navigation."""
+        return [self.link(self.list_title, "changelist")]
+
     def home_panel(self, request: HttpRequest) -> str:
         """HTML for the admin's home page, shown to those who may view this model."""
         return ""
+
+    def link(self, label: object, name: str, *args: object) -> Link:
+        """A link to one of this admin's own pages."""
+        return Link(str(label), reverse(f"admin:{self._route_name(name)}", args=args))
 
     def route(
         self, route: str, view: Callable[..., HttpResponseBase], name: str, *roles: Role
@@ -53,11 +108,31 @@ class RoleAdmin(admin.ModelAdmin[M]):
                 raise PermissionDenied
             return view(request, **kwargs)
 
-        full_name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
-        return path(route, self.admin_site.admin_view(guarded), name=full_name)
+        return path(route, self.admin_site.admin_view(guarded), name=self._route_name(name))
 
     def page(
         self, request: HttpRequest, template: str, title: str, **context: Any
     ) -> TemplateResponse:
+        """`crumbs`, if given, are the links between Home and this page."""
         shared = self.admin_site.each_context(request) | {"opts": self.opts, "title": title}
+        if self.has_view_permission(request):
+            shared["crumbs"] = [self.link(self.list_title, "changelist")]
         return TemplateResponse(request, template, shared | context)
+
+    def form_page(
+        self,
+        request: HttpRequest,
+        title: str,
+        form: BaseForm,
+        save: Callable[..., HttpResponse],
+        template: str = "admin/form_page.html",
+        **context: Any,
+    ) -> HttpResponse:
+        """Call `save` with a valid form's answers, or show the form with its errors or refusal."""
+        if form.is_valid():
+            with refusals_on(form):
+                return save(**form.cleaned_data)
+        return self.page(request, template, title, form=form, **context)
+
+    def _route_name(self, name: str) -> str:
+        return f"{self.opts.app_label}_{self.opts.model_name}_{name}"
