@@ -13,3 +13,10 @@ def pounds(amount: Decimal | int | str | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def figure(value: object) -> str:
+    """A number with thousands separators and the places that it has; text as it is."""
+    if isinstance(value, Decimal):
+        return f"{value:,f}"
+    return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)

@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 import pytest
 import time_machine
 from django.core.cache import cache
+from django.template.loader import render_to_string
 from hypothesis import HealthCheck, settings
 
 from portal.models import Role
@@ -44,3 +45,16 @@ def reviewer(db):
 @pytest.fixture
 def finance(db):
     return build.staff(Role.FINANCE)
+
+
+@pytest.fixture
+def real_pdfs():
+    """Asks for statements as real PDFs, which take half a second each."""
+
+
+@pytest.fixture(autouse=True)
+def _statements_as_html(request, monkeypatch):
+    if "real_pdfs" not in request.fixturenames:
+        monkeypatch.setattr(
+            "rebates.claims.documents.render_pdf", lambda *args: render_to_string(*args).encode()
+        )

@@ -3,9 +3,10 @@
 from django import template
 
 from portal.areas import AREAS
-from portal.formatting import pounds
+from portal.formatting import figure, pounds
 
 register = template.Library()
+register.filter(figure)
 register.filter(pounds)
 
 

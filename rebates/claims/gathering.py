@@ -11,7 +11,7 @@ from rebates.networks.eligibility import why_no_rebate
 from rebates.networks.models import LdnoElection, Network
 from rebates.networks.supplies import effective_supplies
 from tariffs.method.catalogue import TARIFFS, Boundary
-from tariffs.method.periods import Period, between, charging_year, long_date, year_label
+from tariffs.method.periods import Period, between, charging_year, long_date, year_label, year_of
 from tariffs.method.rebate import supplies_within
 from tariffs.models import ValueSet
 
@@ -30,7 +30,10 @@ def period_ends(year: int, months: int) -> list[date]:
 
 def gather(claim: Claim, years: Iterable[int], today: date) -> Iterator[Gathered]:
     network, window = claim.network, claim.window
-    supplies = effective_supplies(network)
+    supplies = sorted(effective_supplies(network), key=lambda supply: (supply.mpan, supply.period))
+    # Days that are already approved stay payable if the agreed periods later become longer.
+    approved = claim.years.values_list("statement__calculation__through_date", flat=True)
+    approved_ends = [end for end in approved if end]
     elections = [row.period for row in LdnoElection.objects.filter(network__in=network.lineage)]
     # An operator that is asked for more can change its answers to ones that earn nothing.
     earns = not why_no_rebate(arrangement=network.arrangement, boundary=network.boundary)
@@ -38,7 +41,8 @@ def gather(claim: Claim, years: Iterable[int], today: date) -> Iterator[Gathered
 
     for year in years:
         ends = period_ends(year, claim.frequency)
-        through = max((end for end in ends if end < today), default=None)
+        passed = [end for end in ends + approved_ends if end < today and year_of(end) == year]
+        through = max(passed, default=None)
         span = window.days_in(year) if earns else None
         if span and through and span.first <= through:
             span = between(span.first, min(span.last, through))

@@ -1,0 +1,217 @@
+"""A calculation's working in words and tables, for its page, its PDF and its spreadsheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from portal.formatting import pounds
+from portal.tables.writer import Table, Value
+from rebates.claims.models import Calculation
+from tariffs.method.catalogue import TARIFFS, Level
+from tariffs.method.periods import ONE_DAY, Period, between, charging_year
+from tariffs.method.rates import COMPONENTS, Rates, total_rates
+from tariffs.method.rebate_tariff import RebateTariff
+from tariffs.method.rounding import ZERO, round_to, to_penny
+from tariffs.method.window import Start
+from tariffs.method.working import MpanRebate, PricedUsage, YearRebate
+
+WORKING_PLACES = 4
+TIMES = "\N{MULTIPLICATION SIGN}"
+LEVEL_NAMES = {
+    Level.TRANSMISSION_EXIT: "Link to the national grid",
+    Level.KV132: "132kV lines",
+    Level.KV132_EHV: "132kV/EHV substations",
+    Level.EHV: "Extra high voltage lines",
+    Level.EHV_HV: "EHV/HV substations",
+    Level.KV132_HV: "132kV/HV substations",
+    Level.HV: "High voltage lines",
+    Level.HV_LV: "Local substations (HV/LV)",
+    Level.LV_CIRCUITS: "Street cables (LV circuits)",
+    Level.LV_CUSTOMER: "Service cable (LV customer)",
+    Level.HV_CUSTOMER: "Connection (HV customer)",
+}
+
+
+@dataclass(frozen=True)
+class Bar:
+    """Part of the average customer's bill. `start` and `width` are percentages of the chart."""
+
+    label: str
+    pounds: Decimal
+    left_out: bool
+    start: Decimal
+    width: Decimal
+
+
+@dataclass(frozen=True)
+class TariffExplanation:
+    name: str
+    bars: list[Bar]
+    steps: Table
+    conclusions: list[str]
+
+
+@dataclass(frozen=True)
+class DayRun:
+    """Days of the year that all count, or all do not. `start` and `width` are percentages."""
+
+    period: Period
+    counts: bool
+    why: str
+    start: Decimal
+    width: Decimal
+
+
+def explain_tariff(tariff: RebateTariff) -> TariffExplanation:
+    conclusions = [
+        f"The levels that are kept cost the average customer {pounds(tariff.kept_charge)} a year, "
+        f"and all levels cost {pounds(tariff.whole_charge)}. So the share of the residual that is "
+        f"kept is {round_to(tariff.ratio, 6)} (paragraph 95A)."
+    ]
+    if TARIFFS[tariff.name].is_site_specific:
+        conclusions.append("Each customer's own usage is priced on both tariffs (paragraph 88F).")
+    else:
+        conclusions.append(
+            f"The average customer is billed {pounds(tariff.average_billed)} a year, and would pay "
+            f"{pounds(tariff.average_charge)} on the rebate tariff. The rebate is "
+            f"{pounds(tariff.average_rebate)} for each MPAN for a whole year (paragraph 88E)."
+        )
+    return TariffExplanation(tariff.name, _bars(tariff), _steps(tariff), conclusions)
+
+
+def _bars(tariff: RebateTariff) -> list[Bar]:
+    parts = [
+        *((LEVEL_NAMES[at], rates, at in tariff.left_out) for at, rates in tariff.levels.items()),
+        ("Residual: share kept", tariff.residual * tariff.ratio, False),
+        ("Residual: the rest", tariff.residual * (1 - tariff.ratio), True),
+        ("Pass-through costs", tariff.pass_through, False),
+    ]
+    priced = [(label, to_penny(rates.price(tariff.average)), out) for label, rates, out in parts]
+    amounts = [ZERO, *(amount for _, amount, _ in priced)]
+    lowest, span = min(amounts), max(amounts) - min(amounts)
+    return [
+        Bar(label, amount, out, _percent(min(amount, ZERO) - lowest, span), _percent(amount, span))
+        for label, amount, out in priced
+        if amount
+    ]
+
+
+def _percent(part: Decimal | int, whole: Decimal | int) -> Decimal:
+    return round_to(Decimal(abs(part)) * 100 / whole, 2)
+
+
+def _steps(tariff: RebateTariff) -> Table:
+    kept, minus = tariff.kept, Decimal(-1)
+    moved = replace(kept * minus, red=ZERO, amber=ZERO, green=ZERO, fixed=tariff.folded_p_per_day)
+    changes = [
+        *(
+            (f"Leave out: {LEVEL_NAMES[level]}", "88B", rates * minus)
+            for level, rates in tariff.levels.items()
+            if level in tariff.left_out
+        ),
+        ("Move capacity and reactive into the fixed rate", "88C, 88D", moved),
+        ("Add the share of the residual", "95A", tariff.residual * tariff.ratio),
+        ("Add pass-through costs", "Reading", tariff.pass_through),
+    ]
+    rows: list[tuple[str, str, Sequence[Decimal]]] = [
+        ("Published tariff", "", list(tariff.published.rounded())),
+        ("Average customer's yearly use", "88E(a)", [round_to(q, 2) for q in tariff.average]),
+        ("All network levels", "88A", _shown(total_rates(tariff.levels.values()))),
+        *((step, paragraph, _shown(rates)) for step, paragraph, rates in changes if any(rates)),
+        ("Rebate tariff, rounded", "", list(tariff.rates)),
+    ]
+    used = [i for i in range(len(COMPONENTS)) if any(figures[i] for _, _, figures in rows)]
+    return Table(
+        f"From {tariff.name} to its rebate tariff",
+        [
+            "Step",
+            "Paragraph",
+            *(f"{COMPONENTS[i].label} ({COMPONENTS[i].rate_unit})" for i in used),
+        ],
+        [[step, paragraph, *(figures[i] for i in used)] for step, paragraph, figures in rows],
+    )
+
+
+def _shown(rates: Rates) -> list[Decimal]:
+    return [round_to(rate, WORKING_PLACES) for rate in rates]
+
+
+def explain_customer(line: MpanRebate, working: YearRebate) -> list[Table]:
+    """A table for each period in which a Site Specific customer's usage was priced."""
+    tariffs = {tariff.name: tariff for tariff in working.tariffs}
+    return [_priced(part, tariffs[part.tariff]) for part in line.priced]
+
+
+def _priced(part: PricedUsage, tariff: RebateTariff) -> Table:
+    rows: list[list[Value]] = [
+        [
+            f"{component.label} ({component.quantity_unit})",
+            round_to(quantity, 0 if component.name == "fixed" else 3),
+            *((None, None) if part.from_bills else (published, _pounds(published, quantity))),
+            rate,
+            _pounds(rate, quantity),
+        ]
+        for component, quantity, published, rate in zip(
+            COMPONENTS, part.usage, tariff.published.rounded(), tariff.rates, strict=True
+        )
+        if quantity
+    ]
+    total = "Total, as the DNO billed it" if part.from_bills else "Total, before rounding each line"
+    return Table(
+        f"{part.tariff}, {part.period}",
+        ["Charge", "Quantity", "Published rate (p)", "Billed (£)", "Rebate rate (p)", "Charge (£)"],
+        [*rows, [total, None, None, to_penny(part.billed), None, to_penny(part.charge)]],
+    )
+
+
+def _pounds(rate: Decimal, quantity: Decimal) -> Decimal:
+    return to_penny(rate * quantity / 100)
+
+
+def explain_line(line: MpanRebate, working: YearRebate) -> list[str]:
+    """The sum that gives an MPAN's rebate."""
+    if line.rebate is None:
+        return []
+    year_days = charging_year(working.year).days
+    yearly = {t.name: t.average_rebate for t in working.tariffs}
+    shares = [
+        f"{pounds(yearly[spell.tariff])} {TIMES} {spell.period.days} ÷ {year_days} days"
+        for spell in line.spells
+        if spell.tariff in yearly and not TARIFFS[spell.tariff].is_site_specific
+    ]
+    sums = [f"{' + '.join(shares)} (88E)"] if shares else []
+    if line.priced:
+        sums.append(f"{pounds(line.billed)} billed, less {pounds(line.charge)} (88F)")
+    return sums
+
+
+def day_runs(calculation: Calculation) -> list[DayRun]:
+    """The whole charging year, in order, with the reason why each day counts or does not."""
+    year, window = charging_year(calculation.year), calculation.window
+    early = {
+        Start.SCHEME: "Before the rebate scheme began (186).",
+        Start.TIME_LIMIT: f"More than {window.limit_years} years before the request (4.58).",
+        Start.NETWORK: "Before this operator ran the network as Fully Settled (187).",
+    }
+    reasons = [
+        *((days, True, "Inside the claim.") for days in calculation.inputs.days),
+        (between(year.first, window.first_day - ONE_DAY), False, early[window.starts_by]),
+        (
+            window.last_day and between(window.last_day + ONE_DAY, year.last),
+            False,
+            "After this operator's last day of running the network as Fully Settled (187).",
+        ),
+        (
+            calculation.through_date and between(calculation.through_date + ONE_DAY, year.last),
+            False,
+            "Part of a later period, which is paid once it ends (188).",
+        ),
+        (year, False, "The network was charged as a licensed distributor, by its own choice."),
+    ]
+    runs: list[DayRun] = []
+    for span, counts, why in reasons:
+        inside = span.overlap(year) if span else None
+        for days in inside.without([run.period for run in runs]) if inside else ():
+            start = _percent((days.first - year.first).days, year.days)
+            runs.append(DayRun(days, counts, why, start, _percent(days.days, year.days)))
+    return sorted(runs, key=lambda run: run.period)
