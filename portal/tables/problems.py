@@ -66,11 +66,14 @@ class Problems:
         return len(self.found)
 
     def add(self, message: str, row: int | None = None, column: str = "") -> None:
+        self.append(Problem(message, self.file, row, column))
+
+    def append(self, problem: Problem) -> None:
         """Raises `UnreadableFile` once there are more than anyone would read."""
         if len(self.found) >= MOST_PROBLEMS:
             enough = f"We stopped after {MOST_PROBLEMS:,} problems. Put these right and try again."
             raise UnreadableFile([*self.found, Problem(enough, self.file)])
-        self.found.append(Problem(message, self.file, row, column))
+        self.found.append(problem)
 
     @contextmanager
     def at(self, row: int | None, column: str = "") -> Iterator[None]:

@@ -74,17 +74,6 @@ def distributor_of(core: str) -> str:
     return f"the {area} licence area" if area else f"another distributor ({core[:2]})"
 
 
-def parse_llfc(cell: Cell) -> str:
-    """One code, with any lost zeros put back. Raises ValueError, with a message for the user."""
-    text = re.sub(r"""[="']|[.,]0+$""", "", as_text(cell).upper())
-    if not re.fullmatch("[0-9A-Z]{1,3}", text):
-        raise ValueError(
-            f"{quoted(cell)} is not a line loss factor class (LLFC). Enter its three letters or "
-            "digits, in a column formatted as text."
-        )
-    return text.zfill(3)
-
-
 def check_digit(first_twelve: str) -> str:
     total = sum(int(digit) * weight for digit, weight in zip(first_twelve, WEIGHTS, strict=True))
     return str(total % 11 % 10)

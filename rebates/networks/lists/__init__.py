@@ -1,0 +1,5 @@
+"""Reading an operator's MPAN list, and the DNO's registration extract."""
+
+from rebates.networks.lists.reading import SupplyList, read_extract, read_list
+
+__all__ = ["SupplyList", "read_extract", "read_list"]

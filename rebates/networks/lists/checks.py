@@ -1,0 +1,73 @@
+"""What can only be seen by comparing a list's rows."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from portal.formatting import counted
+from portal.tables.cells import quoted
+from rebates.networks.lists.rows import Entry, Findings
+from tariffs.method.catalogue import TARIFFS
+from tariffs.method.periods import ONE_DAY, long_date
+from tariffs.method.site_specific import Held, billing_terms
+from tariffs.method.supplies import Supply
+
+
+def without_repeats(entries: Iterable[Entry], findings: Findings) -> list[Entry]:
+    kept: dict[Supply, Entry] = {}
+    for entry in entries:
+        supply = entry.supply
+        first = kept.setdefault(replace(supply, llfc="") if supply.tariff else supply, entry)
+        if first is not entry:
+            message = f"This repeats {_place(first, entry)}, so MPAN {supply.mpan} counts once."
+            findings.warnings.append(entry.problem(message))
+    return list(kept.values())
+
+
+def refuse_overlaps(entries: Iterable[Entry], findings: Findings) -> None:
+    reaching_furthest: dict[str, Entry] = {}
+    for entry in sorted(entries, key=lambda entry: entry.supply.period):
+        mpan, period = entry.supply.mpan, entry.supply.period
+        earlier = reaching_furthest.setdefault(mpan, entry)
+        if earlier is not entry and earlier.supply.period.overlap(period):
+            remedy = "Delete one of them, or give them From and To dates that do not overlap."
+            if period.first > earlier.supply.period.first:
+                last_day = long_date(period.first - ONE_DAY)
+                remedy = f"If its tariff or capacity changed, end that row on {last_day}."
+            message = f"The dates of MPAN {mpan} overlap with {_place(earlier, entry)}. {remedy}"
+            findings.problems.append(entry.problem(message, "first"))
+        if period.last > earlier.supply.period.last:
+            reaching_furthest[mpan] = entry
+
+
+def warn_of_site_specific(entries: Sequence[Entry], findings: Findings) -> None:
+    """Say now what would hold a customer later, and which MPANs will count as one."""
+    customers = defaultdict(list)
+    for entry in entries:
+        supply, tariff = entry.supply, TARIFFS.get(entry.supply.tariff)
+        if tariff and tariff.is_site_specific:
+            customers[supply.site or supply.mpan, tariff.is_export].append(entry)
+    for (_, is_export), own in customers.items():
+        supplies, first = [entry.supply for entry in own], own[0]
+        if (count := len({supply.mpan for supply in supplies})) > 1:
+            message = (
+                f"{counted(count, 'MPAN')} share the site {quoted(first.supply.site)}, so they are "
+                "one customer with one fixed charge. If they are billed apart, leave Site blank."
+            )
+            findings.warnings.append(first.problem(message, "site"))
+        try:
+            terms = billing_terms(supplies)
+        except Held as held:
+            findings.warnings.append(first.problem(str(held), "site"))
+            continue
+        if not is_export and any(term.capacity_kva is None for term in terms):
+            message = (
+                f"MPAN {first.supply.mpan} is Site Specific but lacks an agreed capacity (kVA). "
+                "Its rebate is held until you add that from its bill, or our records supply it."
+            )
+            findings.warnings.append(first.problem(message, "capacity"))
+
+
+def _place(entry: Entry, seen_from: Entry) -> str:
+    elsewhere = "" if entry.table is seen_from.table else f" of {entry.table.sheet.label}"
+    return f"row {entry.row}{elsewhere}"
