@@ -6,11 +6,11 @@ from portal.errors import Refused
 
 _NOTHING = frozenset({"", "-", "0", "N/A", "NA", "NONE", "TBA", "TBC"})
 _DASH = re.compile(r" ?(?:[-\u2010-\u2015]|\bTO\b) ?")
-_SEPARATOR = re.compile(r"(?:[ ,;&/]|\bAND\b|\.(?= |$))+")
+_SEPARATOR = re.compile(r"(?:[ ,;&/]|\bAND\b|\bOR\b|\.(?= |$))+")
 _RANGE = re.compile(r"([A-Z]{0,2})([0-9]{1,3})-\1([0-9]{1,3})")
 
 
-class BadLlfc(Refused):
+class BadLlfc(Refused, ValueError):
     """Text is not an LLFC, or a list of them."""
 
 

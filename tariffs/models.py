@@ -22,13 +22,33 @@ class ValueSetQuerySet(models.QuerySet["ValueSet"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(area__in=user.areas_for(Role.CHARGING, Role.AUDITOR))
 
+    def published(self) -> Self:
+        return self.filter(published_at__isnull=False)
+
+    def require_drafts(self) -> None:
+        if self.published().exists():
+            raise RecordIsFinal(self.model)
+
+    def update(self, **kwargs: Any) -> int:
+        self.require_drafts()
+        return super().update(**kwargs)
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        self.require_drafts()
+        return super().delete()
+
     def in_force(self) -> Self:
         """Published values, best first. Illustrative ones exist only for the demo."""
-        published = self.filter(published_at__isnull=False).order_by("is_illustrative", "-version")
+        published = self.published().order_by("is_illustrative", "-version")
         return published if settings.DEMO else published.filter(is_illustrative=False)
 
     def current(self, area: int, year: int) -> "ValueSet | None":
         return self.in_force().filter(area=area, year=year).defer("data").first()
+
+    def latest_real(self, area: int, up_to_year: int) -> "ValueSet | None":
+        """The current values of the last year, up to this one, that has the DNO's own."""
+        real = self.published().filter(area=area, year__lte=up_to_year, is_illustrative=False)
+        return real.order_by("-year", "-version").defer("data").first()
 
     def current_by_year(self, areas: Iterable[int]) -> "dict[tuple[int, int], ValueSet]":
         """The current values of every year that has some, by area and year."""
@@ -43,6 +63,8 @@ class ValueSet(models.Model):
     year = models.PositiveSmallIntegerField()
     version = models.PositiveSmallIntegerField(null=True)
     source = models.TextField()
+    notes = models.JSONField(default=list, help_text="What to check before publishing.")
+    schedule = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     files = models.ManyToManyField(StoredFile, related_name="+")
     is_illustrative = models.BooleanField("illustrative", default=False)
     data = models.TextField(help_text="`YearValues` as JSON.")
@@ -72,13 +94,22 @@ class ValueSet(models.Model):
         return f"{label} (illustrative)" if self.is_illustrative else label
 
     def save(self, **kwargs: Any) -> None:
-        if ValueSet.objects.filter(pk=self.pk, published_at__isnull=False).exists():
-            raise RecordIsFinal(self)
+        ValueSet.objects.filter(pk=self.pk).require_drafts()
         super().save(**kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        ValueSet.objects.filter(pk=self.pk).require_drafts()
+        return super().delete(*args, **kwargs)
 
     @property
     def values(self) -> YearValues:
         return _decoded(self, self.sha256)
+
+    @property
+    def is_complete(self) -> bool:
+        """False while a draft has only what a schedule gives."""
+        tariffs = self.values.tariffs.values()
+        return any(own.levels for own in tariffs) and any(own.forecast.mpans for own in tariffs)
 
     def set_values(self, values: YearValues) -> None:
         self.area, self.year = values.area, values.year

@@ -30,7 +30,7 @@ _SPELLINGS = tuple(
 )
 
 
-class UnknownTariff(Refused):
+class UnknownTariff(Refused, ValueError):
     """A name is not one of the 32 tariffs, or could be several."""
 
 

@@ -1,18 +1,19 @@
 """The 2022/23 values of all 14 licence areas, which ship with the portal."""
 
 import csv
-from collections import defaultdict
 from dataclasses import replace
-from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
 from django.db import transaction
 
-from tariffs.method.catalogue import Level
+from portal.tables.sources import Source
+from tariffs.cdcm.reader import read_values
+from tariffs.clock import from_written
+from tariffs.drafting import blank_tariffs
+from tariffs.method.catalogue import TARIFFS
 from tariffs.method.periods import year_label
-from tariffs.method.rates import Rates
-from tariffs.method.values import Band, DayType, Forecast, TariffValues, TimeBand, YearValues
+from tariffs.method.values import YearValues
 from tariffs.models import ValueSet
 from tariffs.publishing import draft_values, publish_values
 
@@ -29,27 +30,10 @@ CREDIT = (
 
 @cache
 def reference_values(area: int) -> YearValues:
-    items: dict[str, dict[str, list[Decimal]]] = defaultdict(lambda: defaultdict(list))
-    for tariff, item, *figures in _rows(f"{area}-{YEAR}.csv"):
-        items[tariff][item] = [Decimal(figure) for figure in figures]
-    llfcs = {n: codes for dno, n, codes in _rows(f"llfcs-{YEAR}.csv") if int(dno) == area}
-    tariffs = {
-        name: TariffValues(
-            {level: Rates(*own[level]) for level in Level if level in own},
-            Rates(*own["Residual"]),
-            Rates(*own["Pass-through"]),
-            Rates(*own["Published"]),
-            Forecast(*own["Forecast"]),
-            tuple(llfcs.get(name, "").split()),
-        )
-        for name, own in items.items()
-    }
-    bands = tuple(
-        TimeBand(DayType(days), Band(band), *(int(t[:2]) * 60 + int(t[3:]) for t in times))
-        for dno, days, band, *times in _rows(f"time-bands-{YEAR}.csv")
-        if int(dno) == area
-    )
-    return YearValues(area, YEAR, tariffs, bands)
+    llfcs = {row["tariff"]: tuple(row["llfcs"].split()) for row in _rows("llfcs", area)}
+    bands = tuple(map(from_written, _rows("time-bands", area)))
+    blank = YearValues(area, YEAR, blank_tariffs(dict.fromkeys(TARIFFS, ()) | llfcs), bands)
+    return read_values(Source.from_path(FOLDER / f"{area}-{YEAR}.csv"), blank, keep_published=False)
 
 
 @transaction.atomic
@@ -65,7 +49,7 @@ def load_reference(area: int) -> ValueSet:
 @transaction.atomic
 def load_illustrative(area: int, *, up_to_year: int) -> None:
     """For the demo: publish a copy of the reference values for each later year that has none."""
-    published = ValueSet.objects.filter(area=area, published_at__isnull=False)
+    published = ValueSet.objects.published().filter(area=area)
     filled = set(published.values_list("year", flat=True))
     for year in sorted(set(range(YEAR + 1, up_to_year + 1)) - filled):
         draft = draft_values(
@@ -77,5 +61,6 @@ def load_illustrative(area: int, *, up_to_year: int) -> None:
         publish_values(draft=draft, publisher=None)
 
 
-def _rows(name: str) -> list[list[str]]:
-    return list(csv.reader((FOLDER / name).read_text().splitlines()))[1:]
+def _rows(name: str, area: int) -> list[dict[str, str]]:
+    lines = (FOLDER / f"{name}-{YEAR}.csv").read_text().splitlines()
+    return [row for row in csv.DictReader(lines) if int(row["dno"]) == area]

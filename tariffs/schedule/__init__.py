@@ -1,0 +1,1 @@
+"""A DNO's schedule of charges workbook, read as it was published."""
