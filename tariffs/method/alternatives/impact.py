@@ -1,0 +1,83 @@
+"""What the rebates cost a licence area in a year (consultation 7.4 to 7.6)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tariffs.method.alternatives.steps import Step
+from tariffs.method.catalogue import Boundary
+from tariffs.method.rates import Rates
+from tariffs.method.rebate_tariff import RebateTariff, rebate_table
+from tariffs.method.rounding import ZERO
+from tariffs.method.values import YearValues
+
+CONSULTED_SHARE = Decimal("0.005")
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """The forecast customers of one tariff who are behind one kind of boundary."""
+
+    tariff: RebateTariff
+    boundary: Boundary
+    customers: Decimal
+
+    @property
+    def rebates(self) -> Decimal:
+        return self.customers * self.tariff.average_rebate
+
+
+def private_network_groups(values: YearValues, share: Decimal) -> tuple[Group, ...]:
+    """7.4: a third at each boundary. Reading: a third that cannot be hosted is left out."""
+    return tuple(
+        Group(row.tariff, row.boundary, values.tariffs[row.name].forecast.mpans * share / 3)
+        for row in rebate_table(values)
+        if row.tariff
+    )
+
+
+def forecast_revenue(values: YearValues, rates: Mapping[str, Rates]) -> Decimal:
+    """89: pounds from each tariff's forecast at these rates, unrounded."""
+    usages = {name: own.forecast.usage(values.days) for name, own in values.tariffs.items()}
+    return sum((rates[name].price(usage) for name, usage in usages.items()), ZERO)
+
+
+@dataclass(frozen=True)
+class Impact:
+    area: int
+    groups: tuple[Group, ...]
+    revenue: Decimal
+
+    @property
+    def customers(self) -> Decimal:
+        return sum((group.customers for group in self.groups), ZERO)
+
+    @property
+    def rebates(self) -> Decimal:
+        return sum((group.rebates for group in self.groups), ZERO)
+
+    @property
+    def percent_of_revenue(self) -> Decimal:
+        return 100 * self.rebates / self.revenue if self.revenue else ZERO
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return (
+            Step("7.4", "Customers on private networks", self.customers, "MPANs", 0),
+            Step("88E, 7.6", "Rebates, at the average customer's", self.rebates, "£"),
+            Step("7.6", "Revenue without pass-through", self.revenue, "£"),
+            Step("7.6", "Rebates as a share of revenue", self.percent_of_revenue, "%", 4),
+        )
+
+
+def impact(values: YearValues, share: Decimal) -> Impact:
+    """`share` is of every tariff's forecast MPANs, from 0 to 1.
+
+    Readings: each earns the average customer's rebate, and revenue leaves out pass-through.
+    """
+    rates = {
+        name: tariff.published + tariff.pass_through * Decimal(-1)
+        for name, tariff in values.tariffs.items()
+    }
+    groups = private_network_groups(values, share)
+    return Impact(values.area, groups, forecast_revenue(values, rates))

@@ -1,0 +1,103 @@
+"""What LDNO tariffs would be worth to a network in a year, on the usage behind its rebate."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from tariffs.method.alternatives.steps import Step
+from tariffs.method.catalogue import TARIFFS
+from tariffs.method.rates import Rates, Usage
+from tariffs.method.rounding import NIL, ZERO, to_penny
+from tariffs.method.supplies import Supply, by_mpan
+from tariffs.method.values import YearValues
+from tariffs.method.working import MpanRebate, Status, YearRebate
+
+
+@dataclass(frozen=True, slots=True)
+class TariffValue:
+    tariff: str
+    usage: Usage
+    ldno_rates: Rates
+    all_the_way_pounds: Decimal
+    ldno_pounds: Decimal
+
+    @property
+    def pounds(self) -> Decimal:
+        return self.all_the_way_pounds - self.ldno_pounds
+
+
+@dataclass(frozen=True)
+class LdnoValue:
+    """`unpriced` names the tariffs in use that have no LDNO tariff at this boundary."""
+
+    lines: tuple[TariffValue, ...]
+    unpriced: tuple[str, ...]
+
+    @property
+    def total(self) -> Decimal:
+        return sum((line.pounds for line in self.lines), NIL)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        all_the_way = sum((line.all_the_way_pounds for line in self.lines), NIL)
+        return (
+            Step("24.2", "Customers' charges on all-the-way tariffs", all_the_way, "£"),
+            Step("24.2, 25.19", "The same usage on LDNO tariffs", all_the_way - self.total, "£"),
+            Step("24.2", "Value as an LDNO: the difference", self.total, "£"),
+        )
+
+
+def ldno_value(
+    working: YearRebate,
+    supplies: Iterable[Supply],
+    *,
+    values: YearValues,
+    ldno_rates: Mapping[str, Rates],
+) -> LdnoValue:
+    """Readings: the operator bills all-the-way tariffs and pays LDNO ones, and keeps the
+    difference, which has no floor. Held and unmetered MPANs count for nothing, as in the rebate.
+    """
+    supplies_of = by_mpan(supplies)
+    usages: dict[str, Usage] = defaultdict(Usage)
+    for line in working.with_status(Status.CALCULATED):
+        for name, usage in _usages(line, supplies_of[line.mpan], values):
+            usages[name] += usage
+    lines, unpriced = [], []
+    for name in filter(usages.__contains__, TARIFFS):
+        if rates := _rates_for(name, ldno_rates):
+            usage, published = usages[name], values.tariffs[name].published
+            both = to_penny(published.price(usage)), to_penny(rates.price(usage))
+            lines.append(TariffValue(name, usage, rates, *both))
+        else:
+            unpriced.append(name)
+    return LdnoValue(tuple(lines), tuple(unpriced))
+
+
+def _usages(
+    line: MpanRebate, supplies: Sequence[Supply], values: YearValues
+) -> Iterator[tuple[str, Usage]]:
+    for spell in line.spells:
+        tariff = TARIFFS[spell.tariff]
+        if tariff.is_site_specific or tariff.is_unmetered:
+            continue
+        if average := values.average_customer(spell.tariff):
+            yield spell.tariff, average * Decimal(spell.period.days) / Decimal(values.days)
+    for part in line.priced:
+        usage = part.usage
+        if part.from_bills:  # Reading: a bill gives only kWh, so add the agreed capacity.
+            kva_days = (
+                (supply.capacity_kva or ZERO) * days.days
+                for supply in supplies
+                if (days := supply.period.overlap(part.period))
+            )
+            usage = replace(usage, kva_days=sum(kva_days, ZERO))
+        yield part.tariff, usage
+
+
+def _rates_for(name: str, ldno_rates: Mapping[str, Rates]) -> Rates | None:
+    """Reading: schedules list no LDNO "no RP charge" tariff, so take its twin without that rate."""
+    twin = name.removesuffix(" no RP charge")
+    if name not in ldno_rates and twin in ldno_rates:
+        return replace(ldno_rates[twin], reactive=ZERO)
+    return ldno_rates.get(name)
