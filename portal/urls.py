@@ -1,8 +1,11 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from portal.demo.mailbox import mailbox
+
 urlpatterns = [
     path("accounts/", include("allauth.urls")),
     path("admin/", admin.site.urls),
+    path("demo/mailbox/", mailbox, name="demo_mailbox"),
     path("", include("rebates.urls")),
 ]

@@ -4,3 +4,7 @@ from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings.local")
 application = get_wsgi_application()
+
+from portal.security.production import refuse_demo_data  # noqa: E402  Needs the models loaded.
+
+refuse_demo_data()

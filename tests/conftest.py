@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from portal.models import Role
 from tests import build, needs
+from tests.stack import stack  # noqa: F401
 
 settings.register_profile(
     "seeded",

@@ -9,7 +9,12 @@ atexit.register(shutil.rmtree, os.environ["PORTAL_DATA_DIR"], ignore_errors=True
 os.environ.pop("REDIS_URL", None)
 
 from portal.settings.local import *  # noqa: E402, F403
+from portal.settings.local import DATA_DIR, DATABASES  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
 STAFF_NEED_SECOND_FACTOR = False
+# A file, not memory, so that the processes that `tests.stack` starts can share it.
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "tests.sqlite3")}
+    DATABASES["default"]["OPTIONS"]["init_command"] += ";PRAGMA synchronous=OFF"

@@ -1,18 +1,15 @@
-"""Adding jobs, and telling workers about them."""
+"""Adding jobs, and finding those that are due."""
 
-import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
+from portal.jobs.broker import announce
 from portal.models import Job
 
-logger = logging.getLogger(__name__)
 UNFINISHED = (Job.Status.PENDING, Job.Status.RUNNING)
 
 
@@ -32,16 +29,3 @@ def enqueue(function: Callable[..., object], **arguments: Any) -> Job:
 def due_jobs() -> QuerySet[Job]:
     """Those waiting to start, and those whose worker has stopped renewing its lease."""
     return Job.objects.filter(status__in=UNFINISHED, due_at__lte=timezone.now())
-
-
-def announce(job_ids: Iterable[int]) -> None:
-    """A failure costs only time, as beat announces every due job again."""
-    if not settings.REDIS_URL:
-        return
-    from portal.celery import app  # Commands that queue nothing need not load Celery.
-
-    try:
-        for job_id in job_ids:
-            app.send_task("portal.run_job", kwargs={"job_id": job_id}, retry=False)
-    except OperationalError:
-        logger.warning("The broker is down. Jobs wait in the database until it is back.")

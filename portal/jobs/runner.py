@@ -9,12 +9,13 @@ from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import Error, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from portal.jobs.queue import UNFINISHED, due_jobs
+from portal.logs import masked
 from portal.models import Job
 
 logger = logging.getLogger(__name__)
@@ -39,13 +40,15 @@ def run_job(job_id: int) -> None:
         with _renewing_lease(ours):
             import_string(job.function)(**job.arguments)
     except Exception:
-        logger.exception("%s failed on attempt %s", job, attempt)
+        logger.exception("%s failed on attempt %s", job, attempt, extra={"job": job_id})
+        _forget_broken_connection()
         ours.update(
             status=Job.Status.PENDING if attempt < MOST_ATTEMPTS else Job.Status.FAILED,
             due_at=timezone.now() + timedelta(seconds=min(3**attempt, LONGEST_WAIT_SECONDS)),
-            error=traceback.format_exc(),
+            error=masked(traceback.format_exc()).replace("\0", ""),
         )
     else:
+        logger.info("%s is done", job, extra={"job": job_id})
         ours.update(status=Job.Status.DONE, finished_at=timezone.now(), error="")
 
 
@@ -68,6 +71,11 @@ def run_until_finished(jobs: Collection[Job]) -> list[Job]:
     return list(rows.exclude(status=Job.Status.DONE))
 
 
+def _forget_broken_connection() -> None:
+    if connection.connection and not connection.in_atomic_block and not connection.is_usable():
+        connection.close()
+
+
 def _lease_end() -> datetime:
     return timezone.now() + timedelta(seconds=settings.JOB_LEASE_SECONDS)
 
@@ -78,9 +86,8 @@ def _renewing_lease(job: QuerySet[Job]) -> Iterator[None]:
 
     def renew() -> None:
         while not finished.wait(settings.JOB_LEASE_SECONDS / 3):
-            with suppress(
-                DatabaseError
-            ):  # A lapsed lease only repeats work that is safe to repeat.
+            # A lapsed lease only repeats work that is safe to repeat.
+            with suppress(Error):
                 job.update(due_at=_lease_end())
             connection.close()
 

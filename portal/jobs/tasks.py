@@ -5,9 +5,8 @@ from typing import Any
 from django.utils.module_loading import import_string
 
 from portal.celery import app
-from portal.jobs import queue, runner
-
-MOST_RESENT = 200
+from portal.jobs import queue, runner, upkeep
+from portal.models import Job
 
 
 @app.task(name="portal.run_job")
@@ -17,10 +16,11 @@ def run_job(*, job_id: int, **_: Any) -> None:
 
 @app.task(name="portal.resend_jobs")
 def resend_jobs(**_: Any) -> None:
-    queue.announce(queue.due_jobs().order_by("due_at").values_list("pk", flat=True)[:MOST_RESENT])
+    upkeep.resend_due_jobs()
 
 
 @app.task(name="portal.start_job")
 def start_job(*, function: str, **_: Any) -> None:
     """Lets beat's schedule name a job in an app that `portal` cannot import."""
-    queue.enqueue(import_string(function))
+    if not Job.objects.filter(function=function, status__in=queue.UNFINISHED).exists():
+        queue.enqueue(import_string(function))

@@ -1,5 +1,13 @@
+from typing import Self
+
 from django.db import models
 from django.utils import timezone
+
+
+class JobQuerySet(models.QuerySet["Job"]):
+    def failing(self) -> Self:
+        """Those that have given up, and those waiting to try again."""
+        return self.filter(status__in=[Job.Status.PENDING, Job.Status.FAILED]).exclude(error="")
 
 
 class Job(models.Model):
@@ -21,6 +29,8 @@ class Job(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
     error = models.TextField(blank=True)
+
+    objects = JobQuerySet.as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["status", "due_at"])]

@@ -5,6 +5,8 @@ from typing import Any
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.models import Authenticator
+from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.urls import reverse
 
@@ -16,11 +18,17 @@ from portal.security.second_factor import needs_second_factor
 
 class AccountAdapter(DefaultAccountAdapter):
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
-        name = {"name": branding()["dno"]["name"], "domain": self.request.get_host()}
+        name = {"name": settings.DNO_NAME, "domain": self.request.get_host()}
         shared = branding() | {"request": self.request, "email": email, "current_site": name}
         message = self.render_mail(template_prefix, email, shared | context)
         html = message.alternatives[0].content if message.alternatives else ""
         queue_email(email, message.subject, message.body, html)
+
+    def clean_email(self, email: str) -> str:
+        """Otherwise anyone could sign up as a demo account, and stop the service from starting."""
+        if settings.PRODUCTION and email.lower().endswith(settings.DEMO_EMAIL_ENDING):
+            raise ValidationError("That address is kept for the demo. Enter your own.")
+        return email
 
     def get_login_redirect_url(self, request: HttpRequest) -> str:
         return reverse("admin:index") if request.user.is_staff else "/"

@@ -18,7 +18,7 @@ OPEN_ROUTES = frozenset(
     {
         "account_logout",
         "account_reauthenticate",
-        "health",
+        "brand_css",
         "mfa_activate_totp",
         "mfa_reauthenticate",
     }

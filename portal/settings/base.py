@@ -9,11 +9,17 @@ import django_stubs_ext
 import environ
 from celery.schedules import crontab
 
+from portal.logs import logging_config
+
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
-BASE_DIR = Path(__file__).resolve().parents[2]
-DATA_DIR = Path(env.str("PORTAL_DATA_DIR", str(BASE_DIR / ".data"))).resolve()
+# The wheel carries templates and static files inside the package. A checkout has them beside it.
+_package = Path(__file__).resolve().parents[1]
+_installed = (_package / "assets").is_dir()
+BASE_DIR = _package / "assets" if _installed else _package.parent
+_data_dir = "~/.local/share/pno-rebate-portal" if _installed else BASE_DIR / ".data"
+DATA_DIR = Path(env.str("PORTAL_DATA_DIR", "") or _data_dir).expanduser().resolve()
 
 # The DNO that runs this portal
 DNO_NAME = env.str("PORTAL_DNO_NAME", "Example Distribution")
@@ -28,6 +34,8 @@ SITE_URL = env.str("PORTAL_SITE_URL", "http://127.0.0.1:8000").rstrip("/")
 SCHEME_START = date.fromisoformat(env.str("PORTAL_SCHEME_START", "2022-04-01"))
 VAT_PERCENT = Decimal(env.str("PORTAL_VAT_PERCENT", "0"))
 DEMO = env.bool("PORTAL_DEMO", False)
+DEMO_EMAIL_ENDING = "@demo.example"
+PRODUCTION = False
 
 # The account from which rebates are paid
 BACS_SERVICE_USER_NUMBER = env.str("PORTAL_BACS_SUN", "")
@@ -63,6 +71,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "portal.health.health_middleware",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -106,8 +115,15 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL",
     }
+else:
+    DATABASES["default"] = {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True} | DATABASES["default"]
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+# A pasted list of MPANs, and a page of ticked rows, are larger than Django expects a form to be.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 1024 * 1024
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+FILE_UPLOAD_PERMISSIONS = 0o600
 MEDIA_ROOT = DATA_DIR / "files"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [BASE_DIR / "static"]
@@ -177,17 +193,32 @@ EMAIL_TIMEOUT = 30
 if env.str("EMAIL_URL", ""):
     vars().update(env.email("EMAIL_URL"))
 
+LOGGING = logging_config(structured=False, level=env.str("PORTAL_LOG_LEVEL", "WARNING"))
+
 # Jobs. Without Redis they wait in the database for a command to run them.
 REDIS_URL = env.str("REDIS_URL", "")
 JOB_LEASE_SECONDS = env.int("PORTAL_JOB_LEASE_SECONDS", 60)
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# A page that queues a job must not wait for a broker that is down or has stopped answering.
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "max_retries": 0,
+    "socket_connect_timeout": 1,
+    "socket_timeout": 2,
+}
 CELERY_IMPORTS = ["portal.jobs.tasks"]
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TIMEZONE = TIME_ZONE
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 400_000  # kB. A process is replaced between jobs.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BEAT_SCHEDULE = {
     "resend-jobs": {"task": "portal.resend_jobs", "schedule": JOB_LEASE_SECONDS / 4},
+    "tidy": {
+        "task": "portal.start_job",
+        "schedule": crontab(hour=3, minute=30),
+        "kwargs": {"function": "portal.jobs.upkeep.tidy"},
+    },
     "monthly-round": {
         "task": "portal.start_job",
         "schedule": crontab(hour=2, minute=30),

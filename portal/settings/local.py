@@ -21,7 +21,7 @@ def _stored_secret_key() -> str:
     return path.read_text()
 
 
-DATA_DIR.mkdir(parents=True, exist_ok=True)
+DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 SECRET_KEY = env.str("PORTAL_SECRET_KEY", "") or _stored_secret_key()
 DEBUG = env.bool("PORTAL_DEBUG", False)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]

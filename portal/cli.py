@@ -1,0 +1,15 @@
+"""The `pno-rebate-portal` command, which is also `manage.py`."""
+
+import os
+import sys
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings.local")
+    try:
+        execute_from_command_line()
+    except ImproperlyConfigured as fault:
+        sys.exit(str(fault))

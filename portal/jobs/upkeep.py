@@ -1,0 +1,51 @@
+"""Keeping the queue moving and small."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import transaction
+from django.utils import timezone
+
+from portal import audit
+from portal.errors import Refused
+from portal.jobs import broker
+from portal.jobs.queue import due_jobs
+from portal.models import CacheEntry, Job, User
+
+KEPT_FOR = timedelta(days=30)
+LEASES_TO_STALL = 5
+
+
+def resend_due_jobs() -> None:
+    """While messages are waiting they may be these jobs' own, so wait until there are none."""
+    if broker.waiting_messages() == 0:
+        broker.announce(due_jobs().order_by("due_at").values_list("pk", flat=True))
+
+
+def is_stalled() -> bool:
+    """Whether work has been waiting a while, and in that time none has finished."""
+    since = timezone.now() - timedelta(seconds=settings.JOB_LEASE_SECONDS * LEASES_TO_STALL)
+    finished = Job.objects.filter(status=Job.Status.DONE, finished_at__gt=since)
+    return due_jobs().filter(due_at__lt=since).exists() and not finished.exists()
+
+
+@transaction.atomic
+def retry_job(*, job: Job, administrator: User) -> None:
+    """Start a failed job afresh, or bring forward the next attempt of one that is failing."""
+    if (
+        not Job.objects.failing()
+        .filter(pk=job.pk)
+        .update(status=Job.Status.PENDING, attempts=0, due_at=timezone.now(), error="")
+    ):
+        raise Refused(f"{job} is already queued, running or done, so there is nothing to retry.")
+    audit.record(job, "job.retried", f"Retried {job}", actor=administrator, staff_only=True)
+    transaction.on_commit(lambda: broker.announce([job.pk]), robust=True)
+
+
+def tidy() -> None:
+    """Beat's job. Failed jobs stay until someone has dealt with them."""
+    now = timezone.now()
+    Job.objects.filter(status=Job.Status.DONE, finished_at__lt=now - KEPT_FOR).delete()
+    CacheEntry.objects.filter(expires__lt=now).delete()
+    call_command("clearsessions")
