@@ -28,6 +28,8 @@ class UsageFile(models.Model):
     """
 
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=200, help_text="Its own, where `file` is an archive.")
+    layout = models.CharField(max_length=60)
     network = models.ForeignKey(Network, models.PROTECT, null=True, related_name="usage_files")
     area = models.PositiveSmallIntegerField()
     from_dno = models.BooleanField()
@@ -39,7 +41,7 @@ class UsageFile(models.Model):
     objects = UsageFileQuerySet.as_manager()
 
     def __str__(self) -> str:
-        return self.file.name
+        return self.name
 
 
 class ReadingBlock(AppendOnly):

@@ -1,8 +1,15 @@
 """Which file's readings win where files overlap."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import TypeVar
+
+import numpy as np
+
+from rebates.metering.data import MeterData
+from tariffs.method.halfhours import MISSING, Channel, overlay
 
 T = TypeVar("T")
 
@@ -12,3 +19,24 @@ def weakest_first(files: Sequence[T], created_at: Callable[[T], datetime | None]
     timed = sorted((moment, i) for i, file in enumerate(files) if (moment := created_at(file)))
     in_time_order = (files[i] for _, i in timed)
     return [next(in_time_order) if created_at(file) else file for file in files]
+
+
+def with_overlaps_noted(contents: Sequence[MeterData]) -> list[MeterData]:
+    """The files in the order given, each with a warning if it overrules another's readings."""
+    earlier: dict[object, list[Channel]] = defaultdict(list)
+    replaced: Counter[int] = Counter()
+    for index, data in weakest_first(list(enumerate(contents)), lambda pair: pair[1].created_at):
+        for series in data.series:
+            channels, new = earlier[series.mpan, series.quantity, series.year], series.channel
+            if channels:
+                old = overlay(channels, new.slots).wh
+                differs = (old != new.wh) & (old != MISSING) & (new.wh != MISSING)
+                replaced[index] += int(np.count_nonzero(differs))
+            channels.append(new)
+    warning = "Readings here that replace different ones elsewhere in this upload: {:,}."
+    return [
+        replace(data, warnings=(*data.warnings, warning.format(count)))
+        if (count := replaced[index])
+        else data
+        for index, data in enumerate(contents)
+    ]

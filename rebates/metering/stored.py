@@ -1,7 +1,7 @@
 """Finding the stored readings and bills that count for a network."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
@@ -17,11 +17,16 @@ from tariffs.method.supplies import Bill
 Blocks = Mapping[str, Sequence[int]]
 
 
-def blocks_for(network: Network, year: int) -> dict[str, tuple[int, ...]]:
-    """The ids of each MPAN's blocks, weakest first. Reading: the DNO's win over the operator's."""
+def blocks_for(
+    network: Network, year: int, mpans: Collection[str] | None = None
+) -> dict[str, tuple[int, ...]]:
+    """The ids of each MPAN's blocks, weakest first. Reading: the DNO's win over the operator's.
+
+    The MPANs are the network's own, unless others are given.
+    """
     rows = ReadingBlock.objects.filter(
         year=year,
-        mpan__in=network.supplies.values("mpan"),
+        mpan__in=network.supplies.values("mpan") if mpans is None else mpans,
         usage_file__in=UsageFile.objects.in_use_for(network),
     ).order_by("mpan", "usage_file__from_dno", "usage_file", "pk")
     found: dict[tuple[str, bool], list[tuple[int, datetime | None]]] = defaultdict(list)

@@ -1,0 +1,127 @@
+"""What a reader understood from one file, before any of it is saved."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+
+import numpy as np
+
+from portal.formatting import counted, pounds
+from portal.tables.writer import Table, Value
+from tariffs.method.halfhours import MISSING, UK, Channel, Quantity, start_of
+from tariffs.method.periods import Period, long_date
+from tariffs.method.supplies import Bill
+
+QUANTITY_NAMES = {
+    Quantity.AI: "Import (kWh)",
+    Quantity.AE: "Export (kWh)",
+    Quantity.RI: "Reactive import (kVArh)",
+    Quantity.RE: "Reactive export (kVArh)",
+    None: "Energy (kWh)",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    """A file's readings for one MPAN, quantity and charging year. Neither end is a gap.
+
+    `quantity` is None for active energy whose direction the file leaves to the MPAN's tariff.
+    """
+
+    mpan: str
+    quantity: Quantity | None
+    year: int
+    channel: Channel
+
+    def quantity_given(self, exporters: Collection[str]) -> Quantity:
+        return self.quantity or (Quantity.AE if self.mpan in exporters else Quantity.AI)
+
+    @property
+    def period(self) -> Period:
+        return Period(day_of(self.channel.first_slot), day_of(self.channel.slots[-1]))
+
+
+@dataclass(frozen=True)
+class MeterData:
+    """Half-hourly readings, or the rows of a billing extract."""
+
+    name: str
+    layout: str
+    time_basis: str = ""
+    created_at: datetime | None = None
+    series: tuple[Series, ...] = ()
+    bills: tuple[Bill, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def mpans(self) -> set[str]:
+        return {series.mpan for series in self.series} | {bill.mpan for bill in self.bills}
+
+    @property
+    def period(self) -> Period:
+        return _spanning([s.period for s in self.series] + [b.period for b in self.bills])
+
+    def only(self, mpans: Collection[str]) -> "MeterData":
+        return replace(
+            self,
+            series=tuple(series for series in self.series if series.mpan in mpans),
+            bills=tuple(bill for bill in self.bills if bill.mpan in mpans),
+        )
+
+    def facts(self) -> list[tuple[str, str]]:
+        """For the uploader to confirm, since no reader can tell that a date is a day late."""
+        created = self.created_at and self.created_at.astimezone(UK)
+        facts = {
+            "Layout": self.layout,
+            "Times": self.time_basis,
+            "Created": created and f"{long_date(created)} at {created:%H:%M}",
+            "Meters": counted(len(self.mpans), "MPAN"),
+            "Dates": str(self.period),
+            "Amount billed": self.bills and pounds(sum(bill.pounds for bill in self.bills)),
+        }
+        return [(label, text) for label, text in facts.items() if text]
+
+    def table(self) -> Table:
+        if self.bills:
+            headings = ["MPAN", "From", "To", "Bills", "Total (kWh)", "Billed (£)"]
+            return Table("Bills", headings, list(self._bill_rows()))
+        headings = ["MPAN", "Quantity", "From", "To", "Half hours", "Estimated", "Gaps", "Total"]
+        return Table("Readings", headings, list(self._reading_rows()))
+
+    def _reading_rows(self) -> Iterator[list[Value]]:
+        grouped = defaultdict(list)
+        for series in self.series:
+            grouped[series.mpan, series.quantity].append(series)
+        for (mpan, quantity), own in grouped.items():
+            channels = [series.channel for series in own]
+            days = _spanning([series.period for series in own])
+            spanned = max(c.slots.stop for c in channels) - min(c.first_slot for c in channels)
+            present = sum(int(np.count_nonzero(c.wh != MISSING)) for c in channels)
+            estimated = sum(int(np.count_nonzero(c.estimated)) for c in channels)
+            total = sum(map(total_kwh, channels), Decimal(0))
+            counts = [present, estimated, spanned - present, total]
+            yield [mpan, QUANTITY_NAMES[quantity], days.first, days.last, *counts]
+
+    def _bill_rows(self) -> Iterator[list[Value]]:
+        grouped = defaultdict(list)
+        for bill in self.bills:
+            grouped[bill.mpan].append(bill)
+        for mpan, own in grouped.items():
+            days = _spanning([bill.period for bill in own])
+            kwh = sum(bill.red_kwh + bill.amber_kwh + bill.green_kwh for bill in own)
+            yield [mpan, days.first, days.last, len(own), kwh, sum(bill.pounds for bill in own)]
+
+
+def day_of(slot: int) -> date:
+    """The day, by the UK's clocks, in which a half hour falls."""
+    return start_of(slot).astimezone(UK).date()
+
+
+def total_kwh(channel: Channel) -> Decimal:
+    return Decimal(int(channel.wh.sum(where=channel.wh != MISSING, dtype=np.int64))).scaleb(-3)
+
+
+def _spanning(periods: list[Period]) -> Period:
+    return Period(min(period.first for period in periods), max(period.last for period in periods))

@@ -1,0 +1,114 @@
+"""Reading usage files. `read` recognises the layout from the content, never from the name."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, islice
+
+from portal.tables.headers import MOST_TITLE_ROWS
+from portal.tables.problems import (
+    Answers,
+    NeedsAnswers,
+    Problem,
+    Question,
+    UnreadableFile,
+    unreadable,
+)
+from portal.tables.reader import Row, Sheet, is_workbook, read_sheets
+from portal.tables.sources import Source, unpack
+from rebates.metering.data import MeterData
+from rebates.metering.precedence import with_overlaps_noted
+from rebates.metering.readers import df2
+from rebates.metering.readers.bills import BillsReader, heading_of_bills
+from rebates.metering.readers.daily import DailyReader
+from rebates.metering.readers.day_columns import is_heading_of_days
+from rebates.metering.readers.flows import FlowReader, is_flow
+from rebates.metering.readers.session import Session
+from rebates.metering.readers.stamp_columns import (
+    CHELLOW_HEADINGS,
+    is_chellow_row,
+    is_heading_of_half_hours,
+)
+from rebates.metering.readers.stamped import StampedReader
+from rebates.metering.readers.table import ReadingsTable
+
+UNRECOGNISED = (
+    "We cannot find half-hourly readings here. We read D0036, D0275 and D0379 files, tables with "
+    "a date and a column for each half hour, and tables with a time and a reading in each row. "
+    "Check that it is the right file, and that it has its headings."
+)
+Part = Callable[[], MeterData]
+
+
+def read(source: Source, answers: Answers | None = None) -> list[MeterData]:
+    """What a file holds: an item for each sheet of a workbook and each member of a zip.
+
+    Raises `NeedsAnswers` with every question, or else `UnreadableFile` with every problem.
+    """
+    found: list[MeterData] = []
+    problems: list[Problem] = []
+    questions: dict[str, Question] = {}
+    for member in unpack(source):
+        try:
+            parts = _parts(member, partial(Session, answers=answers or {}, upload=source.name))
+        except UnreadableFile as unread:
+            problems += unread.problems
+            continue
+        for part in parts:
+            try:
+                found.append(part())
+            except UnreadableFile as unread:
+                problems += unread.problems
+            except NeedsAnswers as unsaid:
+                questions = {question.key: question for question in unsaid.questions} | questions
+    if questions:
+        raise NeedsAnswers(sorted(questions.values(), key=lambda question: question.key))
+    if problems:
+        raise UnreadableFile(problems)
+    return with_overlaps_noted(found)
+
+
+def _parts(source: Source, session_for: Callable[[str], Session]) -> list[Part]:
+    if source.size and not is_workbook(source) and is_flow(source):
+        return [lambda: FlowReader(source, session_for(source.name)).read()]
+    parts, passed_over = [], []
+    for sheet in read_sheets(source):
+        session = session_for(sheet.label)
+        if not sheet.is_hidden and (part := _recognised(source, sheet, session)):
+            parts.append((part, session))
+        elif any(sheet.rows()):
+            passed_over.append(sheet.name)
+    if not parts:
+        raise unreadable(source.name, UNRECOGNISED)
+    if passed_over:
+        names = ", ".join(passed_over)
+        parts[0][1].warn(f"Sheets that are hidden or hold no readings were passed over: {names}.")
+    return [part for part, _ in parts]
+
+
+def _recognised(source: Source, sheet: Sheet, session: Session) -> Part | None:
+    rows = sheet.rows()
+    top = list(islice(rows, MOST_TITLE_ROWS))
+
+    def table(at: int, heading: Row, below: Iterator[Row] | None = None) -> ReadingsTable:
+        return ReadingsTable(
+            source, session, top[:at], heading, below or chain(top[at + 1 :], rows)
+        )
+
+    for at, row in enumerate(top):
+        if df2.is_df2(row):
+            body = df2.plain_rows(chain(top[at:], rows), session)
+            return lambda: StampedReader(table(0, Row(1, df2.HEADINGS), body), "Stark DF2").read()
+        if header := heading_of_bills(row):
+            return lambda: BillsReader(header, chain(top[at + 1 :], rows), session).read()
+        if is_heading_of_days(row):
+            return lambda: DailyReader(table(at, row)).read()
+    for at, row in enumerate(top):
+        # A title can sound like a heading, but it has no figures directly below it.
+        if is_heading_of_half_hours(row) and not any(
+            map(is_heading_of_half_hours, top[at + 1 : at + 9])
+        ):
+            return lambda: StampedReader(table(at, row)).read()
+        if is_chellow_row(row):
+            heading = Row(row.number, CHELLOW_HEADINGS)
+            return lambda: StampedReader(table(at, heading, chain(top[at:], rows))).read()
+    return None

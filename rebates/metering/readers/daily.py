@@ -1,0 +1,195 @@
+"""Tables with a row for each day and a column for each half hour."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rebates.metering.data import MeterData
+from rebates.metering.readers.clock import (
+    LONG_DAYS,
+    SHORT_DAYS,
+    SLOTS_A_DAY,
+    Basis,
+    date_of,
+    disagreement,
+    periods_in,
+    to_utc,
+)
+from rebates.metering.readers.collector import Collector, Key, Readings, groups
+from rebates.metering.readers.day_columns import DayColumns, Shape, find_day_columns
+from rebates.metering.readers.identity import Identity
+from rebates.metering.readers.parsing import (
+    BAD,
+    Amounts,
+    Codes,
+    Moments,
+    Parser,
+    estimates,
+    parse_flag,
+)
+from rebates.metering.readers.table import Batch, ReadingsTable
+from rebates.metering.readers.wording import without_zone
+from tariffs.method.halfhours import MISSING
+from tariffs.method.periods import long_date
+
+DATE_HEADINGS = (
+    *("settlement date", "consumption date", "usage date", "date"),
+    *("reading date", "read date", "date time", "day"),
+)
+# The columns that a day of 46, 48 or 50 half hours may leave unused, the likeliest first.
+UNUSED = {
+    (Shape.NUMBERED, 48): {46: [(46, 47), (2, 3)], 48: [()]},
+    (Shape.TIMED, 48): {46: [(2, 3), (46, 47)], 48: [()]},
+    (Shape.NUMBERED, 50): {46: [(46, 47, 48, 49), (2, 3, 48, 49)], 48: [(48, 49)], 50: [()]},
+    (Shape.TIMED, 50): {46: [(46, 47, 48, 49), (2, 3, 48, 49)], 48: [(48, 49)], 50: [()]},
+    (Shape.REPEATED, 50): {
+        46: [(2, 3, 4, 5), (46, 47, 48, 49)],
+        48: [(4, 5), (2, 3), (48, 49)],
+        50: [()],
+    },
+}
+EXTRAS_AS_THE_REPEATED_HOUR = [*range(4), 48, 49, *range(4, 48)]
+
+
+class DailyReader:
+    """Until they are placed, `Readings` have a row for each day, and day numbers for `slots`."""
+
+    def __init__(self, table: ReadingsTable) -> None:
+        self.table, self.session = table, table.session
+        self.sets = find_day_columns(table)
+        self.date = self._date_column()
+        self.values = {column for columns in self.sets for column in columns.values}
+        flags = {column for columns in self.sets for column in columns.flags}
+        self.identity = Identity(table, {self.date, *self.values, *flags})
+        self.row_flag = self.identity.flag_column()
+        first = self.sets[0]
+        self.basis = self.identity.basis(
+            [table.headings[self.date], table.headings[first.values[0]]],
+            usual=Basis.CLOCK if len(first.values) == 50 else None,
+        )
+        sample = (cell for column in self.values for cell in table.sample(column))
+        self.amounts = Parser(self.session, Amounts(self.session, sample))
+        self.days = Parser(self.session, Moments().day)
+        self.flags = Parser(self.session, parse_flag)
+        self.collector = Collector(self.session)
+        # How October's long day is laid out is best judged once March's short one has been seen.
+        self.long_days: list[tuple[Key, DayColumns, Readings]] = []
+        self.has_short_day = self.skips_by_label = False
+
+    def _date_column(self) -> int:
+        headings = [without_zone(cell) for cell in self.table.headings]
+        for name in DATE_HEADINGS:
+            if headings.count(name) == 1:
+                return headings.index(name)
+        dated = [index for index, heading in enumerate(headings) if "date" in heading]
+        if len(dated) != 1:
+            self.session.refuse(
+                "We cannot tell which column holds the day of the readings. Head it 'Date'.",
+                self.table.header.row.number,
+            )
+        return dated[0]
+
+    def read(self) -> MeterData:
+        last_day = 0
+        for batch in self.table.batches(self.date, self.values):
+            days = batch.codes(self.days, self.date)
+            last_day = int(days[-1])
+            for columns in self.sets:
+                self._read_batch(batch, days, columns)
+        for long_day in self.long_days:
+            self._add_long_days(*long_day)
+        columns = self.sets[-1]
+        filled = sorted(columns.values)[: periods_in(last_day, self.basis)]
+        self.table.check_ending(self.values, least_cells=filled[-1] + 1)
+        numbered = columns.shape is Shape.NUMBERED
+        return MeterData(
+            name=self.session.file,
+            layout=f"A row a day, with {len(columns.values)} "
+            f"{'numbered' if numbered else 'timed'} half hours",
+            time_basis=self.basis.label,
+            series=self.collector.finish(),
+            warnings=self.session.warnings,
+        )
+
+    def _read_batch(self, batch: Batch, days: Codes, columns: DayColumns) -> None:
+        amounts = batch.grid(self.amounts, columns.values)
+        flags = np.zeros_like(amounts)
+        if flag_columns := columns.flags or [c for c in [self.row_flag] if c is not None]:
+            flags += batch.grid(self.flags, flag_columns)
+        rows = np.broadcast_to(batch.rows[:, None], amounts.shape)
+        numbers = np.broadcast_to(days[:, None], amounts.shape)
+        periods = np.array([periods_in(day, self.basis) for day in days.tolist()])
+        is_sound = (days != BAD) & (amounts != BAD).all(axis=1)
+        for key, unit, places in self.identity.channels(batch, columns.stem):
+            places = places[is_sound[places]]
+            wh = self.identity.in_wh(amounts[places], unit, rows[places])
+            estimated = estimates(self.session, wh, flags[places])
+            readings = Readings(numbers[places], wh, estimated, rows[places])
+            if self.basis is Basis.UTC:
+                self._check_utc(readings)
+            for count, own in groups(periods[places]):
+                if count == 50:
+                    self.long_days.append((key, columns, readings[own]))
+                else:
+                    self._add(key, readings[own], UNUSED[columns.shape, wh.shape[1]][count])
+
+    def _add(self, key: Key, days: Readings, choices: Sequence[tuple[int, ...]]) -> None:
+        """Drop each day's padding, which is blank or else zero, and place the rest in order."""
+        width = days.wh.shape[1]
+        padding = np.array(
+            [days.wh[:, list(unused)].max(axis=1, initial=MISSING) for unused in choices]
+        )
+        chosen = padding.argmin(axis=0)
+        fits = padding.min(axis=0) <= 0
+        count = width - len(choices[0])
+        for day, row in zip(days.slots[~fits, 0], days.rows[~fits, 0], strict=True):
+            self._disagree(day, row, f"has more than {count} readings")
+        if count == 46:
+            telling = fits & (padding[0] != padding[1])
+            self.has_short_day |= bool(telling.any())
+            self.skips_by_label |= any(2 in choices[choice] for choice in chosen[telling])
+        used = np.array([[i for i in range(width) if i not in unused] for unused in choices])
+        kept = days[fits]
+        cells = np.arange(len(kept.wh))[:, None], used[chosen[fits]]
+        slots = to_utc(kept.slots[:, :1] * SLOTS_A_DAY, self.basis) + np.arange(count)
+        placed = (slots, kept.wh[cells], kept.estimated[cells], kept.rows[cells])
+        self.collector.add(key, Readings(*(array.ravel() for array in placed)))
+
+    def _check_utc(self, days: Readings) -> None:
+        for index, day in enumerate(days.slots[:, 0].tolist()):
+            if day in SHORT_DAYS:
+                wh = days.wh[index, :SLOTS_A_DAY]
+                for empty in (wh == MISSING, wh <= 0):
+                    if np.flatnonzero(empty).tolist() in ([2, 3], [46, 47]):
+                        self._disagree(day, days.rows[index, 0], "has 46 readings")
+                        break
+
+    def _add_long_days(self, key: Key, columns: DayColumns, days: Readings) -> None:
+        has_48 = (days.wh[:, :SLOTS_A_DAY] > MISSING).all(axis=1)
+        has_48 &= (days.wh[:, SLOTS_A_DAY:] == MISSING).all(axis=1)
+        if not self.has_short_day:
+            for day, row in zip(days.slots[has_48, 0], days.rows[has_48, 0], strict=True):
+                self._disagree(day, row, "has 48 readings")
+        if len(columns.values) == SLOTS_A_DAY:
+            for day in set(days.slots[:, 0].tolist()):
+                self.session.warn(
+                    f"{long_date(date_of(day))} was left out: it had 50 half hours, as the clocks "
+                    "went back, and this file has room for 48. Add that day from another file."
+                )
+            return
+        if columns.shape is Shape.TIMED and self.skips_by_label:
+            order = EXTRAS_AS_THE_REPEATED_HOUR
+            days = Readings(days.slots, days.wh[:, order], days.estimated[:, order], days.rows)
+        elif columns.shape is Shape.TIMED and not self.has_short_day:
+            self.session.warn("October's day of 50 half hours was read from left to right.")
+        self._add(key, days, [()])
+
+    def _disagree(self, day: int, row: int, finding: str) -> None:
+        if day in SHORT_DAYS or day in LONG_DAYS:
+            self.session.add(disagreement(day, finding, self.basis), row)
+        else:
+            self.session.add(
+                f"{long_date(date_of(day))} {finding}. Only the day on which the clocks go back "
+                "has more. Check the date, and that the columns have not slipped.",
+                row,
+            )

@@ -1,0 +1,196 @@
+"""Cells as integers, a column at a time. Files repeat their cells, so each is parsed only once."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, time, timedelta
+from decimal import ROUND_HALF_UP
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portal.tables.cells import Cell, as_text, quoted
+from portal.tables.dates import Dates
+from portal.tables.numbers import Numbers
+from rebates.metering.readers.clock import SLOTS_A_DAY, YEARS, day_number
+from rebates.metering.readers.session import Session
+from tariffs.method.halfhours import MISSING, MOST_WH
+
+Codes = NDArray[np.int64]
+BAD = -(2**62)
+MILLION = 1_000_000
+MOST_REMEMBERED = 500_000
+MOST_REPORTS_OF_A_CELL = 10
+GAPS = frozenset({"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "#n/a", "na", "nan", "null"})
+PLAIN_NUMBER = re.compile(r"([0-9]{1,9})(?:\.([0-9]{0,6}))?")
+BARE_TIME = re.compile(r"([0-9]{0,2}?)\.?([0-9]{1,2})")
+DATE_AND_TIME = re.compile(r"(.{6,}?),?[ Tt]+([0-9]{1,2}:[0-9]{2}.*)")
+ANY_DAY = datetime.combine(date(2000, 1, 1), time())
+
+
+class Parser(dict[Any, int]):
+    """Applies `parse`, which raises ValueError with a message for the user, to many cells."""
+
+    def __init__(self, session: Session, parse: Callable[[Any], int]) -> None:
+        self._session, self._parse = session, parse
+        self._errors: dict[Cell, str] = {}
+        self._reports: Counter[Cell] = Counter()
+
+    def __missing__(self, cell: Cell) -> int:
+        if len(self) >= MOST_REMEMBERED:
+            self.clear()
+        try:
+            code = self._parse(cell)
+        except ValueError as error:
+            code, self._errors[cell] = BAD, str(error)
+        self[cell] = code
+        return code
+
+    def codes(self, cells: Sequence[Any], rows: Codes, column: str = "") -> Codes:
+        """A cell that cannot be read is `BAD`, and is noted as a problem."""
+        codes = np.fromiter(map(self.__getitem__, cells), np.int64, len(cells))
+        for index in np.flatnonzero(codes == BAD) if self._errors else ():
+            cell = cells[index]
+            self._reports[cell] += 1
+            if (reports := self._reports[cell]) <= MOST_REPORTS_OF_A_CELL:
+                more = " Look for more of the same." * (reports == MOST_REPORTS_OF_A_CELL)
+                self._session.add(self._errors[cell] + more, rows[index], column)
+        return codes
+
+
+class Amounts:
+    """Reads a reading as millionths of its unit, which is exact. A gap is `MISSING`."""
+
+    def __init__(self, session: Session, sample: Iterable[Cell] = ()) -> None:
+        self._session = session
+        self._sample = [cell for cell in dict.fromkeys(sample) if isinstance(cell, str)]
+        self._has_commas = "," in "".join(self._sample)
+
+    @cached_property
+    def _numbers(self) -> Numbers:
+        return Numbers(self._sample, file=self._session.file, answers=self._session.answers)
+
+    def __call__(self, cell: Cell) -> int:
+        if isinstance(cell, str):
+            if not self._has_commas and (plain := PLAIN_NUMBER.fullmatch(cell)):
+                return int(plain[1] + (plain[2] or "").ljust(6, "0"))
+            if cell.lower() in GAPS:
+                return MISSING
+        number = self._numbers.read(cell)
+        if number < 0:
+            raise ValueError(
+                f"{quoted(cell)} is negative. Give import and export as separate readings, and "
+                "leave a missing one blank."
+            )
+        if number > MOST_WH:
+            raise ValueError(f"{quoted(cell)} is too large for a half hour's reading. Check it.")
+        return int((number * MILLION).to_integral_value(ROUND_HALF_UP))
+
+
+class Flag(IntEnum):
+    ACTUAL = 0
+    ESTIMATED = 1
+    CLOCK_CHANGE = 2
+    ABSENT = 3
+    UNKNOWN = 4
+
+
+FLAG_WORDS = {
+    **dict.fromkeys([*GAPS, "a", "act", "actual", "n", "no", "false", "0"], Flag.ACTUAL),
+    **dict.fromkeys(["e", "est", "estimate", "estimated", "y", "yes", "true"], Flag.ESTIMATED),
+    **dict.fromkeys(["m", "missing"], Flag.ABSENT),
+    "c": Flag.CLOCK_CHANGE,
+}
+
+
+def parse_flag(cell: Cell) -> int:
+    return FLAG_WORDS.get(as_text(cell).lower(), Flag.UNKNOWN)
+
+
+def estimates(session: Session, wh: Codes, flags: Codes) -> NDArray[np.bool_]:
+    """Which readings are estimates. A zero that is flagged as missing becomes a gap in `wh`."""
+    wh[(flags == Flag.ABSENT) & (wh == 0)] = MISSING
+    counts = np.bincount(flags[wh > MISSING], minlength=len(Flag)).tolist()
+    session.warn(
+        "Readings flagged C (clock change or padding) were taken as they stand: {count}.",
+        counts[Flag.CLOCK_CHANGE],
+    )
+    session.warn(
+        "Readings with a flag other than A, E or C were taken as estimates: {count}.",
+        counts[Flag.ABSENT] + counts[Flag.UNKNOWN],
+    )
+    return np.asarray((flags != Flag.ACTUAL) & (flags != Flag.CLOCK_CHANGE))
+
+
+def checked_day(day: date, cell: Cell) -> int:
+    if not date(YEARS.start, 4, 2) <= day < date(YEARS.stop - 1, 1, 1):
+        raise ValueError(f"{quoted(cell)} is in the year {day.year}. Check the date.")
+    return day_number(day)
+
+
+def time_of_day(cell: Cell) -> tuple[int, int | None]:
+    """Minutes since midnight, up to 24:00, and the minutes ahead of UTC if the cell states them."""
+    if isinstance(cell, datetime) and cell.year <= 1904:  # A workbook's 24:00 is its first day.
+        cell = cell.time() if cell.time() != time.min else timedelta(days=cell.year > 1899)
+    if isinstance(cell, time):
+        cell = datetime.combine(ANY_DAY, cell) - ANY_DAY
+    if isinstance(cell, float) and 0 < cell < 1:
+        cell = timedelta(days=cell)
+    offset = None
+    if not isinstance(cell, timedelta):
+        text = as_text(cell)
+        if bare := BARE_TIME.fullmatch(text):
+            text = f"{bare[1] or 0}:{bare[2]:0>2}"
+        try:
+            moment = Dates().read_moment(f"{ANY_DAY.date()} {text or '?'}")
+        except ValueError:
+            raise ValueError(f"{quoted(cell)} is not a time. Write it like 13:30.") from None
+        ahead = moment.utcoffset()
+        offset = None if ahead is None else ahead // timedelta(minutes=1)
+        cell = moment.replace(tzinfo=None) - ANY_DAY
+    # A period's end is sometimes written as its last second.
+    minutes, seconds = divmod(round(cell.total_seconds()) + 1, 60)
+    if seconds > 1 or minutes % 30 or (offset or 0) % 30 or not 0 <= minutes <= 24 * 60:
+        raise ValueError(
+            f"{quoted(str(cell))} is not on the hour or the half hour. Export half-hourly readings."
+        )
+    return minutes, offset
+
+
+class Moments:
+    """Reads dates as day numbers, and times and timestamps as half hours, in one format a file.
+
+    A stated offset is taken off, so that such a time is in UTC.
+    """
+
+    def __init__(self) -> None:
+        self.states_offsets: bool | None = None
+        self._dates = Dates()
+        self._days: dict[Cell, int] = {}
+        self._times: dict[Cell, int] = {}
+
+    def day(self, cell: Cell) -> int:
+        if (day := self._days.get(cell)) is None:
+            day = self._days[cell] = checked_day(self._dates.read(cell), cell)
+        return day
+
+    def time(self, cell: Cell) -> int:
+        if (half_hours := self._times.get(cell)) is None:
+            minutes, offset = time_of_day(cell)
+            if self.states_offsets is (offset is None):
+                raise ValueError(
+                    f"The time format changes at {quoted(cell)}: only some times state their "
+                    "offset from UTC. Write every time the same way."
+                )
+            self.states_offsets = offset is not None
+            half_hours = self._times[cell] = (minutes - (offset or 0)) // 30
+        return half_hours
+
+    def stamp(self, cell: Cell) -> int:
+        if isinstance(cell, str) and (parts := DATE_AND_TIME.fullmatch(cell)):
+            return self.day(parts[1]) * SLOTS_A_DAY + self.time(parts[2])
+        moment = self._dates.read_moment(cell)
+        return checked_day(moment.date(), cell) * SLOTS_A_DAY + self.time(moment.time())

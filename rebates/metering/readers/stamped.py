@@ -1,0 +1,179 @@
+"""Tables with a row for each half hour: Octopus, n3rgy, Chellow, Stark DF2 and their like."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from portal.tables.cells import Cell, as_text, quoted
+from rebates.metering.data import MeterData
+from rebates.metering.readers.clock import SLOTS_A_DAY, Basis, disagreement, periods_in, to_utc
+from rebates.metering.readers.clock_changes import ClockChanges
+from rebates.metering.readers.collector import Collector, Key, Readings
+from rebates.metering.readers.identity import Identity
+from rebates.metering.readers.parsing import (
+    BAD,
+    Amounts,
+    Codes,
+    Moments,
+    Parser,
+    estimates,
+    parse_flag,
+)
+from rebates.metering.readers.stamp_columns import find_stamp_columns
+from rebates.metering.readers.table import Batch, ReadingsTable
+
+LAST_HALF_HOUR = SLOTS_A_DAY - 1
+
+
+class StampedReader:
+    """A stamp is the time as it is written, in half hours, before its basis is allowed for."""
+
+    def __init__(self, table: ReadingsTable, layout: str = "") -> None:
+        self.table, self.session = table, table.session
+        self.columns = columns = find_stamp_columns(table)
+        self.layout = layout or columns.layout
+        self.clock_columns = [c for c in (columns.date, columns.time) if c is not None]
+        self.identity = Identity(table, {*self.clock_columns, *columns.values})
+        self.flag_column = self.identity.flag_column()
+        sample = (cell for column in columns.values for cell in table.sample(column))
+        self.amounts = Parser(self.session, Amounts(self.session, sample))
+        self.flags = Parser(self.session, parse_flag)
+        self.moments = Moments()
+        has_times = columns.time is not None
+        self.dates = Parser(self.session, self.moments.day if has_times else self.moments.stamp)
+        self.times = Parser(self.session, _period if columns.is_numbered else self.moments.time)
+        self.collector = Collector(self.session)
+        self.changes = ClockChanges(self.session, self.collector)
+        self.basis, self.marks_ends = Basis.UTC, False
+        self.previous: dict[Key, int] = defaultdict(int)
+        self.earliest, self.latest = -BAD, BAD
+        self.row_count = self.half_past_count = 0
+
+    def read(self) -> MeterData:
+        columns = self.columns
+        for batch in self.table.batches(columns.date, columns.values):
+            stamps = self._stamps(batch)
+            if len(sound := stamps[stamps != BAD]):
+                self._survey(sound)
+                for column in columns.values:
+                    self._read_column(batch, stamps, column)
+        self.changes.finish()
+        self._check_spread()
+        self.table.check_ending(columns.values, least_cells=len(self.table.headings))
+        basis = "As each time's offset states" if self.moments.states_offsets else self.basis.label
+        side = (
+            ""
+            if columns.is_numbered
+            else f", at the {'end' if self.marks_ends else 'start'} of each half hour"
+        )
+        return MeterData(
+            name=self.session.file,
+            layout=self.layout,
+            time_basis=basis + side,
+            series=self.collector.finish(),
+            warnings=self.session.warnings,
+        )
+
+    def _stamps(self, batch: Batch) -> Codes:
+        columns = self.columns
+        stamps = dates = batch.codes(self.dates, columns.date)
+        if columns.time is not None:
+            times = batch.codes(self.times, columns.time)
+            is_bad = (dates == BAD) | (times == BAD)
+            stamps = np.where(is_bad, BAD, np.where(is_bad, 0, dates) * SLOTS_A_DAY + times)
+            if columns.is_numbered:
+                return np.where(is_bad, BAD, np.where(is_bad, 0, dates) * 100 + times)
+        if columns.end is not None:
+            self._check_lengths(batch, stamps, columns.end)
+        return stamps
+
+    def _check_lengths(self, batch: Batch, starts: Codes, column: int) -> None:
+        ends = batch.codes(self.dates if self.columns.time is None else self.times, column)
+        lengths = ends - starts if self.columns.time is None else (ends - starts) % SLOTS_A_DAY
+        # Across a change of the clocks, half an hour can look like an hour more or less.
+        changing = self.changes.is_near(starts) & np.isin(lengths, (-1, 3, LAST_HALF_HOUR))
+        wrong = (starts != BAD) & (ends != BAD) & (lengths != 1) & ~changing
+        if wrong.any():
+            self.session.refuse(
+                "This row does not cover half an hour. Export half-hourly readings.",
+                int(batch.rows[wrong][0]),
+                batch.header.label_at(column),
+            )
+
+    def _survey(self, stamps: Codes) -> None:
+        if not self.row_count:
+            if not self.moments.states_offsets:
+                headings = [self.table.headings[column] for column in self.clock_columns]
+                self.basis = self.identity.basis(headings, self.columns.usual_basis)
+            self.marks_ends = self._marks_ends(int(stamps[0]))
+        self.row_count += len(stamps)
+        self.half_past_count += int(np.count_nonzero(stamps % 2))
+        self.earliest = min(self.earliest, int(stamps.min()))
+        self.latest = max(self.latest, int(stamps.max()))
+
+    def _marks_ends(self, first: int) -> bool:
+        """Unless it is said, the first time suggests it, and `_check_spread` confirms it."""
+        if self.columns.marks_ends is not None:
+            return self.columns.marks_ends
+        if self.identity.answered("labels") or first % SLOTS_A_DAY > 1:
+            return self.identity.labels_ends()
+        return first % SLOTS_A_DAY == 1
+
+    def _check_spread(self) -> None:
+        if self.columns.marks_ends is None and self.row_count:
+            first, after = self.earliest - self.marks_ends, self.latest - self.marks_ends + 1
+            if first % SLOTS_A_DAY or after % SLOTS_A_DAY:
+                self.identity.labels_ends()
+        if self.earliest < self.latest - 10 and self.row_count > 5 and not self.half_past_count:
+            self.session.refuse(
+                "Every time here is on the hour, so these are not half-hourly readings. "
+                "Export the readings by the half hour."
+            )
+
+    def _read_column(self, batch: Batch, stamps: Codes, column: int) -> None:
+        amounts = batch.codes(self.amounts, column)
+        flags = np.zeros_like(amounts)
+        if self.flag_column is not None:
+            flags = batch.codes(self.flags, self.flag_column)
+        for key, unit, places in self.identity.channels(batch, self.table.headings[column]):
+            places = places[stamps[places] != BAD]
+            if not len(places):
+                continue
+            wh = self.identity.in_wh(amounts[places], unit, batch.rows[places])
+            estimated = estimates(self.session, wh, flags[places])
+            readings = Readings(stamps[places], wh, estimated, batch.rows[places])
+            if self.columns.is_numbered:
+                self._add_numbered(key, readings)
+            elif self.moments.states_offsets:
+                self.collector.add(key, readings.at(readings.slots - self.marks_ends))
+            else:
+                readings = self._with_midnights_moved(key, readings)
+                self.changes.add(key, readings, self.basis, marks_ends=self.marks_ends)
+
+    def _with_midnights_moved(self, key: Key, readings: Readings) -> Readings:
+        """A 00:00 that follows 23:30 of the same date is the end of that day."""
+        if not self.marks_ends:
+            return readings
+        stamps = readings.slots
+        before = np.concatenate([[self.previous[key]], stamps[:-1]])
+        self.previous[key] = int(stamps[-1])
+        moved = (stamps % SLOTS_A_DAY == 0) & (stamps < before) & (before < stamps + SLOTS_A_DAY)
+        moved &= before > stamps + 1  # In a file that runs backwards, 00:00 follows 00:30.
+        stamps = stamps + SLOTS_A_DAY * moved
+        self.latest = max(self.latest, int(stamps.max()))
+        return readings.at(stamps)
+
+    def _add_numbered(self, key: Key, readings: Readings) -> None:
+        days, periods = np.divmod(readings.slots, 100)
+        beyond = periods >= [periods_in(day, self.basis) for day in days.tolist()]
+        for index in np.flatnonzero(beyond & (readings.wh > 0)):
+            finding = f"has a reading for period {periods[index] + 1}"
+            self.session.add(disagreement(days[index], finding, self.basis), readings.rows[index])
+        slots = to_utc(days * SLOTS_A_DAY, self.basis) + periods
+        self.collector.add(key, readings.at(slots)[~beyond])
+
+
+def _period(cell: Cell) -> int:
+    if as_text(cell) not in map(str, range(1, 51)):
+        raise ValueError(f"{quoted(cell)} is not a period of the day. Number them from 1 to 50.")
+    return int(as_text(cell)) - 1

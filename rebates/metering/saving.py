@@ -1,0 +1,190 @@
+"""Saving the readings and bills that a reader understood, and withdrawing them."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from portal import audit
+from portal.access import require_role
+from portal.errors import Refused
+from portal.files import safe_name
+from portal.formatting import counted
+from portal.models import Role, StoredFile, User
+from rebates.metering.data import MeterData
+from rebates.metering.models import BilledAmount, ReadingBlock, UsageFile
+from rebates.networks.access import require_member_or_reviewer
+from rebates.networks.models import ListedSupply, Network, RegisteredSupply
+from rebates.networks.signals import inputs_changed
+from tariffs.method.catalogue import TARIFFS
+
+BLOCKS_AT_ONCE = 200
+MPANS_NAMED = 5
+
+
+def screen(data: MeterData, *, user: User, network: Network | None = None) -> MeterData:
+    return screen_all([data], user=user, network=network)[0]
+
+
+def screen_all(
+    contents: Sequence[MeterData], *, user: User, network: Network | None = None
+) -> list[MeterData]:
+    """The part of an upload that this user may save, with a warning about the rest.
+
+    Raises `Refused` if that is none of it.
+    """
+    mpans = {mpan for data in contents for mpan in data.mpans}
+    permitted = _permitted_mpans(contents, user, network, mpans)
+    whose = "outside your licence areas" if user.is_staff else "not on this network's MPAN list"
+    if not permitted:
+        remedy = "Ask a reviewer for that area" if user.is_staff else "Add them to the list first"
+        raise Refused(
+            f"{contents[0].name} holds only MPANs {whose}: {_named(mpans)}. "
+            f"{remedy}, or check that it is the right file."
+        )
+    first, *rest = (data.only(permitted) for data in contents if data.mpans & permitted)
+    if others := mpans - permitted:
+        warning = f"Left out {counted(len(others), 'MPAN')} {whose}: {_named(others)}."
+        first = replace(first, warnings=(*first.warnings, warning))
+    return [first, *rest]
+
+
+@transaction.atomic
+def save_usage(
+    *, file: StoredFile, contents: Sequence[MeterData], user: User, network: Network | None = None
+) -> list[UsageFile]:
+    """Save what was read from `file`. A reviewer's is the DNO's own, and needs no network."""
+    contents = screen_all(contents, user=user, network=network)
+    exporters = _exporters(network) if _lacks_direction(contents) else set()
+    saved = []
+    for data in contents:
+        mpans = data.mpans
+        for area in sorted({_area_of(mpan) for mpan in mpans}):
+            own = data.only({mpan for mpan in mpans if _area_of(mpan) == area})
+            usage_file = UsageFile.objects.create(
+                file=file,
+                name=safe_name(data.name),
+                layout=data.layout,
+                network=network if network and network.area == area else None,
+                area=area,
+                from_dno=user.is_staff,
+                created_at=data.created_at,
+                added_by=user,
+            )
+            _store(own, usage_file, exporters)
+            what = "bills" if own.bills else "readings"
+            summary = f"Added {what} for {counted(len(own.mpans), 'MPAN')}, {own.period}"
+            _record(usage_file, "usage.added", summary, user)
+            saved.append(usage_file)
+    _announce(saved)
+    return saved
+
+
+@transaction.atomic
+def withdraw(*, usage_file: UsageFile, user: User) -> None:
+    """Stop using a file. It is kept, since earlier calculations rest on it."""
+    if usage_file.from_dno or usage_file.network is None:
+        require_role(user, Role.REVIEWER, usage_file.area)
+    else:
+        require_member_or_reviewer(user, usage_file.network)
+    in_use = UsageFile.objects.filter(pk=usage_file.pk, withdrawn_at=None)
+    if not in_use.update(withdrawn_at=timezone.now()):
+        raise Refused(f"{usage_file} has already been withdrawn.")
+    _record(usage_file, "usage.withdrawn", "Withdrew the usage", user)
+    _announce([usage_file])
+
+
+def _permitted_mpans(
+    contents: Sequence[MeterData], user: User, network: Network | None, mpans: set[str]
+) -> set[str]:
+    if network:
+        require_member_or_reviewer(user, network)
+    if user.is_staff and (areas := set(user.areas_for(Role.REVIEWER))):
+        return {mpan for mpan in mpans if _area_of(mpan) in areas}
+    if network is None:
+        raise PermissionDenied("Only a reviewer can add usage for every network.")
+    # An amount billed is authoritative (88F) only because it is the DNO that states it.
+    if extract := next((data for data in contents if data.bills), None):
+        raise Refused(
+            f"{extract.name} is a billing extract, which only our staff can add. "
+            "Upload half-hourly readings, or ask us to use what we billed."
+        )
+    return mpans & set(network.supplies.values_list("mpan", flat=True))
+
+
+def _named(mpans: Collection[str]) -> str:
+    more = len(mpans) - MPANS_NAMED
+    return ", ".join(sorted(mpans)[:MPANS_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _area_of(mpan: str) -> int:
+    return int(mpan[:2])
+
+
+def _lacks_direction(contents: Iterable[MeterData]) -> bool:
+    return any(series.quantity is None for data in contents for series in data.series)
+
+
+def _exporters(network: Network | None) -> set[str]:
+    export = Q(tariff__in=[name for name, tariff in TARIFFS.items() if tariff.is_export])
+    listed = ListedSupply.objects.filter(network=network) if network else ListedSupply.objects.all()
+    return {
+        *listed.filter(export).values_list("mpan", flat=True),
+        *RegisteredSupply.objects.filter(export).values_list("mpan", flat=True),
+    }
+
+
+def _store(data: MeterData, usage_file: UsageFile, exporters: Collection[str]) -> None:
+    # A few at a time, so that a large file's readings are not all copied at once.
+    for start in range(0, len(data.series), BLOCKS_AT_ONCE):
+        ReadingBlock.objects.bulk_create(
+            ReadingBlock(
+                usage_file=usage_file,
+                mpan=series.mpan,
+                year=series.year,
+                quantity=series.quantity_given(exporters),
+                first_slot=series.channel.first_slot,
+                wh=series.channel.wh.astype("<i4").tobytes(),
+                estimated=np.packbits(series.channel.estimated).tobytes(),
+            )
+            for series in data.series[start : start + BLOCKS_AT_ONCE]
+        )
+    bills = (
+        BilledAmount(
+            usage_file=usage_file,
+            mpan=bill.mpan,
+            first_day=bill.period.first,
+            last_day=bill.period.last,
+            red_kwh=bill.red_kwh,
+            amber_kwh=bill.amber_kwh,
+            green_kwh=bill.green_kwh,
+            pounds=bill.pounds,
+        )
+        for bill in data.bills
+    )
+    BilledAmount.objects.bulk_create(bills, batch_size=2000)
+
+
+def _record(usage_file: UsageFile, action: str, summary: str, user: User) -> None:
+    # The DNO's file may cover other networks, so only its own operator's go in a network's history.
+    subject = usage_file.network if usage_file.network and not usage_file.from_dno else usage_file
+    audit.record(
+        subject,
+        action,
+        f"{summary} from {usage_file}",
+        actor=user,
+        staff_only=usage_file.from_dno,
+        usage_file=usage_file.pk,
+        sha256=usage_file.file.sha256,
+    )
+
+
+def _announce(files: Sequence[UsageFile]) -> None:
+    in_blocks = Q(mpan__in=ReadingBlock.objects.filter(usage_file__in=files).values("mpan"))
+    in_bills = Q(mpan__in=BilledAmount.objects.filter(usage_file__in=files).values("mpan"))
+    listing = ListedSupply.objects.filter(in_blocks | in_bills).values("network")
+    inputs_changed.send(UsageFile, networks=Network.objects.filter(pk__in=listing))
