@@ -15,6 +15,7 @@ from portal.models import Role, StoredFile, User
 from portal.tables.writer import Table, to_csv_file
 from rebates.claims.models import Claim, StatementDocuments
 from rebates.metering.models import UsageFile
+from rebates.payments.reconciliation import claim_payments
 from tariffs.models import ValueSet
 
 
@@ -64,6 +65,7 @@ def _records(claim: Claim, auditor: User) -> Iterator[tuple[str, str | bytes]]:
             }
         ),
     )
+    yield "payments.csv", to_csv_file(claim_payments(claim))
     for calculation in claim.calculations.select_related("detail").iterator(chunk_size=1):
         for part in ("window", "inputs", "working"):
             name = f"calculations/{calculation.year}-{calculation.pk}-{part}.json"

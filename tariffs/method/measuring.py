@@ -69,7 +69,7 @@ def customer_flows(feeds: Sequence[Feed], period: Period, *, export: bool) -> Fl
                 if quantity is active:
                     gaps.append(f"MPAN {feed.mpan} has no {quantity} readings for {days}")
             elif channel.wh.min() == MISSING:
-                dates = _days_with(channel.wh == MISSING, days)
+                dates = days_with(channel.wh == MISSING, days)
                 gaps.append(f"MPAN {feed.mpan} is missing {quantity} half hours on {dates}")
             else:
                 totals.setdefault(quantity, np.zeros(len(slots), np.int64))[place] += channel.wh
@@ -85,7 +85,7 @@ def customer_flows(feeds: Sequence[Feed], period: Period, *, export: bool) -> Fl
     )
 
 
-def _days_with(flags: NDArray[np.bool_], period: Period) -> str:
+def days_with(flags: NDArray[np.bool_], period: Period) -> str:
     return describe(Period(day, day) for day, count in count_by_day(flags, period).items() if count)
 
 

@@ -9,6 +9,7 @@ from portal.formatting import counted
 from portal.models import StoredFile
 from rebates.claims.models import Claim, Statement
 from rebates.claims.verification import claim_faults, value_set_faults
+from rebates.payments.reconciliation import discrepancies
 
 
 class Command(PortalCommand):
@@ -28,6 +29,7 @@ def _faults() -> Iterator[str]:
     approved = Claim.objects.filter(pk__in=Statement.objects.values("claim"))
     for claim in approved.select_related("network").order_by("pk"):
         yield from claim_faults(claim)
+    yield from discrepancies()
     for stored in StoredFile.objects.order_by("pk").iterator():
         if not is_intact(stored):
             yield f"File {stored.pk}, {stored}: it is missing, or no longer matches its SHA-256."

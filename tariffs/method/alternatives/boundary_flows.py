@@ -8,7 +8,7 @@ import numpy as np
 
 from tariffs.method.alternatives.steps import CannotCalculate
 from tariffs.method.halfhours import MISSING, MOST_WH, Channel, Meter, Quantity, slots_of
-from tariffs.method.measuring import Energy, Feed, MissingReadings, _days_with
+from tariffs.method.measuring import Energy, Feed, MissingReadings, days_with
 from tariffs.method.periods import Period
 
 ACTIVE = (Quantity.AI, Quantity.AE)
@@ -34,7 +34,7 @@ def summed(feeds: Sequence[Feed], period: Period) -> Meter:
             gaps.append(f"MPAN {feed.mpan} has no import or export readings for {days}")
         for quantity, channel in recorded.items():
             if channel.wh.min() == MISSING:
-                dates = _days_with(channel.wh == MISSING, days)
+                dates = days_with(channel.wh == MISSING, days)
                 gaps.append(f"MPAN {feed.mpan} is missing {quantity} half hours on {dates}")
             total = totals.setdefault(quantity, np.zeros(len(slots), np.int64))
             total[own.start - slots.start : own.stop - slots.start] += channel.wh

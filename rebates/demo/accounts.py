@@ -1,0 +1,47 @@
+"""The demo's sign-ins, named by role."""
+
+from dataclasses import dataclass
+
+from allauth.account.models import EmailAddress
+
+from portal.areas import AREAS
+from portal.models import Grant, Role, User
+
+PASSWORD = "rebates-demo"
+
+
+@dataclass(frozen=True)
+class Account:
+    key: str
+    name: str
+    role: Role | None = None
+    is_administrator: bool = False
+
+    @property
+    def email(self) -> str:
+        return f"{self.key}@demo.example"
+
+    def create(self) -> User:
+        user = User.objects.create_user(
+            self.email,
+            PASSWORD,
+            name=self.name,
+            is_staff=bool(self.role or self.is_administrator),
+            is_superuser=self.is_administrator,
+        )
+        EmailAddress.objects.create(user=user, email=self.email, primary=True, verified=True)
+        if self.role:
+            Grant.objects.bulk_create(Grant(user=user, role=self.role, area=area) for area in AREAS)
+        return user
+
+
+ACCOUNTS = (
+    Account("operator", "Operator (flats)"),
+    Account("port", "Operator (port)"),
+    Account("reviewer", "Reviewer", Role.REVIEWER),
+    Account("finance", "Finance (prepares)", Role.FINANCE),
+    Account("authoriser", "Finance (authorises)", Role.FINANCE),
+    Account("charging", "Charging", Role.CHARGING),
+    Account("auditor", "Auditor", Role.AUDITOR),
+    Account("admin", "Administrator", is_administrator=True),
+)

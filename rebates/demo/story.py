@@ -1,0 +1,116 @@
+"""The demo's claims: one in every state, an adjustment and a paid run."""
+
+import gzip
+from datetime import date
+
+from django.db import transaction
+from django.utils import timezone
+
+from portal.areas import AREAS
+from portal.files import store_file
+from portal.models import User
+from portal.tables.sources import Source
+from rebates.claims import workflow
+from rebates.claims.conversation import send_message
+from rebates.claims.models import Claim
+from rebates.demo import SAMPLES
+from rebates.demo.accounts import ACCOUNTS
+from rebates.demo.steps import Claimant, approve, calculate, customers
+from rebates.metering.readers import read
+from rebates.metering.saving import save_usage
+from rebates.networks.lists import read_list
+from rebates.networks.models import Network
+from rebates.networks.supplies import listed_supplies, replace_list
+from rebates.operators.bank import verify_bank_account
+from rebates.payments.runs import authorise_run, prepare_run
+from rebates.payments.settlement import mark_paid, mark_sent
+from rebates.payments.working_days import is_working_day
+from tariffs.method.catalogue import Boundary
+from tariffs.method.periods import ONE_DAY, year_of
+from tariffs.reference import load_illustrative, load_reference
+
+HOME, SHOP = "Domestic Aggregated", "Non-Domestic Aggregated Band 2"
+
+
+@transaction.atomic
+def seed() -> None:
+    """Safe to repeat: a second time, it adds only the illustrative values of any new year."""
+    for area in AREAS:
+        load_reference(area)
+    if not User.objects.filter(email=ACCOUNTS[0].email).exists():
+        people = {account.key: account.create() for account in ACCOUNTS}
+        estates = Claimant.register(people["operator"], "Example Estates Ltd")
+        harbour = Claimant.register(people["port"], "Sample Harbour Company Ltd")
+        _paid_and_adjusted(estates, people)
+        _not_yet_approved(estates, harbour, people["reviewer"])
+    # These come last, so that all the money seeded above rests on real values.
+    for area in AREAS:
+        load_illustrative(area, up_to_year=year_of(timezone.localdate()))
+    for claim in Claim.objects.calculable():
+        calculate(claim)
+
+
+def _paid_and_adjusted(estates: Claimant, people: dict[str, User]) -> None:
+    reviewer = people["reviewer"]
+    flats = estates.submit(_sample(estates, "flats", "Example Court", 18, Boundary.LV))
+    park = estates.submit(
+        estates.add_network("Placeholder Business Park", 14, "HV", customers(14, 20_000, 18, SHOP)),
+        request_date=date(2025, 6, 2),  # So that later years need confirming.
+    )
+    approve(flats, reviewer)
+    approve(park, reviewer)
+    for account in estates.operator.bank_accounts.all():
+        verify_bank_account(account=account, verifier=people["finance"], how="Rang the operator")
+    _pay(people["finance"], people["authoriser"])
+
+    send_message(
+        claim=park, author=estates.user, text="We left out two units, and have added them."
+    )
+    corrected = listed_supplies(park.network) + customers(14, 20_100, 2, SHOP)
+    replace_list(network=park.network, user=estates.user, supplies=corrected)
+    approve(park, reviewer)
+    send_message(claim=park, author=reviewer, text="Thank you. We have revised your statement.")
+
+
+def _pay(preparer: User, authoriser: User) -> None:
+    day = timezone.localdate()
+    while not is_working_day(day):
+        day -= ONE_DAY
+    run = prepare_run(preparer=preparer, areas=AREAS, processing_date=day, today=day)
+    authorise_run(run=run, authoriser=authoriser, today=day)
+    mark_sent(run=run, user=preparer)
+    mark_paid(run=run, user=preparer, paid_date=day, today=day)
+
+
+def _not_yet_approved(estates: Claimant, harbour: Claimant, reviewer: User) -> None:
+    port = _sample(harbour, "port", "Sample Port", 22, Boundary.HV)
+    readings = gzip.decompress((SAMPLES / "port" / "readings-D0036.txt.gz").read_bytes())
+    source = Source.from_bytes("readings-D0036.txt", readings)
+    stored = store_file(source.name, readings)
+    save_usage(file=stored, contents=read(source), user=harbour.user, network=port)
+    harbour.submit(port)
+
+    draft = estates.add_network("Specimen Mews", 20, "LV", customers(20, 21_000, 9, HOME))
+    workflow.start_claim(network=draft, user=estates.user)
+
+    tower = estates.add_network("Sample Tower", 12, "LVS", customers(12, 22_000, 120, HOME))
+    workflow.ask_for_more(
+        claim=estates.submit(tower),
+        reviewer=reviewer,
+        question="Please send the connection agreement, so that we can check the boundary.",
+    )
+    marina = harbour.add_network("Sample Marina", 22, "LVS", customers(22, 23_000, 14, HOME))
+    workflow.reject_claim(
+        claim=harbour.submit(marina),
+        reviewer=reviewer,
+        reason="Our records show a meter at the boundary, so this network is not Fully Settled.",
+    )
+    yard = harbour.add_network("Sample Boatyard", 22, "LV", customers(22, 24_000, 4, SHOP))
+    workflow.withdraw_claim(claim=harbour.submit(yard), user=harbour.user)
+
+
+def _sample(claimant: Claimant, folder: str, name: str, area: int, boundary: Boundary) -> Network:
+    listed = read_list(
+        Source.from_path(SAMPLES / folder / "mpans.csv"), area=area, boundary=boundary
+    )
+    return claimant.add_network(name, area, boundary, listed.supplies)

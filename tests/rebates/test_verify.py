@@ -1,0 +1,78 @@
+from io import StringIO
+
+import pytest
+from django.core.management import CommandError, call_command
+from django.db import connection
+
+from rebates.networks.supplies import replace_list
+from tests import build
+
+pytestmark = pytest.mark.usefixtures("db")
+
+
+@pytest.fixture
+def claim():
+    """Approved for two homes, £84.88, and then revised to one, £42.44."""
+    homes = build.homes(2)
+    claim = build.approved_claim(supplies=homes)
+    replace_list(network=claim.network, user=build.owner(claim), supplies=homes[:1])
+    build.work()
+    build.approve(claim)
+    build.work()
+    return claim
+
+
+def differences():
+    output = StringIO()
+    with pytest.raises(CommandError, match="difference"):
+        call_command("verify", stdout=output)
+    return output.getvalue()
+
+
+def test_an_untouched_record_passes(claim):
+    output = StringIO()
+    call_command("verify", stdout=output)
+
+    assert "No differences in 2 statements" in output.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("sql", "report"),
+    [
+        ("UPDATE payments_ledgerentry SET amount = 84.89 WHERE amount > 0", "£84.89, not £84.88"),
+        ("UPDATE payments_ledgerentry SET year = 2023", "another operator, network, area or year"),
+        ("DELETE FROM payments_ledgerentry WHERE amount < 0", "no ledger entry"),
+        ("UPDATE claims_calculation SET total = 99 WHERE total > 50", "its inputs give £84.88"),
+        (
+            "UPDATE claims_calculationdetail SET working = replace(working, '42.44', '42.45')",
+            "figures for MPAN",
+        ),
+        (
+            "UPDATE claims_calculationdetail SET inputs = replace(inputs, '\"HV\"', '\"LV\"')",
+            "inputs no longer match",
+        ),
+        ("UPDATE claims_calculationdetail SET working = 'torn'", "cannot be replayed"),
+        ("UPDATE tariffs_valueset SET data = replace(data, '14.405', '14.406')", "Values South"),
+        ("DELETE FROM claims_paidspan", "days recorded as paid"),
+        ("UPDATE claims_claimyear SET statement_id = NULL", "do not follow one another"),
+    ],
+)
+def test_a_change_behind_the_portals_back_is_reported(claim, sql, report):
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":  # Its triggers would refuse the change.
+            cursor.execute("SET LOCAL session_replication_role = replica")
+        cursor.execute(sql)
+
+    assert report in differences()
+
+
+def test_altered_evidence_and_a_lost_statement_are_reported(claim):
+    with claim.network.evidence.get().file.content.open("wb") as evidence:
+        evidence.write(build.PDF + b" ")
+    statement = claim.statements.first()
+    statement.documents.pdf.content.storage.delete(statement.documents.pdf.content.name)
+
+    report = differences()
+
+    assert "plan.pdf" in report
+    assert f"{statement}.pdf" in report
