@@ -7,7 +7,14 @@ from django import template
 from django.core.paginator import Page
 from django.forms import BoundField
 
+from portal.branding import branding
+
 register = template.Library()
+
+
+@register.simple_tag
+def dno_details() -> Any:
+    return branding()["dno"]
 
 
 @register.filter

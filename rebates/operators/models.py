@@ -60,6 +60,27 @@ class Membership(models.Model):
         return f"{self.user} at {self.operator}"
 
 
+class Invitation(models.Model):
+    """An offer to join an operator. It is deleted when it is accepted or cancelled."""
+
+    operator = models.ForeignKey(Operator, models.CASCADE, related_name="invitations")
+    email = models.EmailField()
+    token_sha256 = models.CharField(max_length=64, unique=True)
+    invited_by = models.ForeignKey(User, models.CASCADE, related_name="+")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["email"]
+        constraints = [models.UniqueConstraint("operator", "email", name="one_invitation")]
+
+    def __str__(self) -> str:
+        return f"{self.email} to {self.operator}"
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at <= timezone.now()
+
+
 class BankAccount(models.Model):
     """New details are a new row, so each payment keeps the account to which it went."""
 

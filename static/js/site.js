@@ -17,6 +17,13 @@ for (const input of document.querySelectorAll("input[type=file]")) {
   }
 }
 
+for (const button of document.querySelectorAll("[data-tick-all]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    for (const box of document.getElementsByName(button.dataset.tickAll)) box.checked = true;
+  });
+}
+
 // An element with an id and `data-live` is replaced from a fresh copy of the page until that
 // copy no longer asks for it. The rest of the page, and anything typed there, is left alone.
 async function refresh(region, delay) {

@@ -1,0 +1,86 @@
+"""What people type about an organisation, checked and put in its standard form.
+
+Each function returns the tidied value, or raises ValidationError with a message for the user.
+"""
+
+import re
+
+from django.core.exceptions import ValidationError
+
+# Companies House keeps adding prefixes, so one that is not here earns only a warning.
+KNOWN_PREFIXES = frozenset("SC NI OC SO NC LP SL NL FC RC IP SP CE CS R0".split())  # noqa: SIM905
+POSTCODE = re.compile(r"([A-Z]{1,2}[0-9][A-Z0-9]?)([0-9][A-Z]{2})")
+COMPANY_NUMBER = re.compile(r"(?P<prefix>[A-Z]{2}|R0|)(?P<digits>[0-9]+)")
+RARE_COMPANY_NUMBER = re.compile(r"[A-Z0-9]{2}[0-9]{5}[A-Z]")
+SPACES_AND_DASHES = re.compile(r"[\s\-\u2010-\u2015]")
+
+
+def clean_company_number(text: str) -> str:
+    """Eight characters, with any lost zeros put back after the prefix. Blank stays blank."""
+    number = "".join(text.upper().split())
+    if not number or RARE_COMPANY_NUMBER.fullmatch(number):
+        return number
+    match = COMPANY_NUMBER.fullmatch(number)
+    if not match or len(number) > 8 or not int(match["digits"]):
+        raise ValidationError(
+            "Enter a company number of 8 characters, such as 01234567 or SC123456, "
+            "or leave it blank."
+        )
+    return match["prefix"] + match["digits"].zfill(8 - len(match["prefix"]))
+
+
+def company_number_warning(number: str) -> str:
+    """A doubt about a number that `clean_company_number` accepted, or nothing."""
+    prefix = number[:2]
+    if not number or prefix.isdigit() or prefix in KNOWN_PREFIXES:
+        return ""
+    return (
+        f"We saved the company number {number}, but do not recognise the {prefix} at its start. "
+        "Check it against your Companies House record."
+    )
+
+
+def clean_postcode(text: str) -> str:
+    match = POSTCODE.fullmatch(re.sub(r"[\s\-.,()]", "", text.upper()))
+    if not match:
+        raise ValidationError("Enter a full UK postcode, such as EX1 1AA.")
+    return " ".join(match.groups())
+
+
+def clean_phone(text: str) -> str:
+    number = " ".join(text.split())
+    if number and not re.fullmatch(r"\+?[0-9]{9,15}(?:(?:x|ext)[0-9]{1,6})?", _dialled(number)):
+        raise ValidationError("Enter a telephone number such as 01632 960 001, or leave it blank.")
+    return number
+
+
+def _dialled(number: str) -> str:
+    return re.sub(r"[\s\-.()]", "", number.lower())
+
+
+def clean_account_name(text: str) -> str:
+    """Bacs carries only unaccented capitals and digits, so a name needs some of those."""
+    if not re.search(r"[A-Za-z0-9]", text):
+        raise ValidationError("Enter the name on the account as your bank shows it.")
+    return " ".join(text.split())
+
+
+def clean_sort_code(text: str) -> str:
+    return _digits(text, 6, "Enter a sort code of 6 digits, such as 30 94 30.")
+
+
+def clean_account_number(text: str) -> str:
+    """Banks lengthen and shorten numbers in different ways, so we ask instead of guessing."""
+    return _digits(
+        text,
+        8,
+        "Enter an account number of 8 digits. If yours is shorter or longer, "
+        "ask your bank for its 8-digit form.",
+    )
+
+
+def _digits(text: str, count: int, message: str) -> str:
+    digits = SPACES_AND_DASHES.sub("", text)
+    if not re.fullmatch(f"[0-9]{{{count}}}", digits):
+        raise ValidationError(message)
+    return digits

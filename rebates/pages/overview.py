@@ -1,0 +1,124 @@
+"""What the home page says about all of a user's networks, in a fixed number of queries."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, TextChoices
+from django.urls import reverse
+
+from portal.formatting import counted
+from rebates.claims.models import Claim, ClaimYear
+from rebates.networks.models import ListedSupply, Network
+from rebates.operators.models import BankAccount, Operator
+from tariffs.method.catalogue import Boundary
+from tariffs.method.periods import year_label
+
+MOST_OF_A_KIND = 3
+
+
+class Show(TextChoices):
+    """Ways to narrow the list of networks."""
+
+    ALL = "", "All networks"
+    QUERIED = "queried", "More information needed"
+    TO_CONFIRM = "confirm", "A year to confirm"
+    HELD = "held", "Customers held for data"
+    DRAFT = "draft", "Draft"
+    UNCLAIMED = "unclaimed", "Not claimed yet"
+    SUBMITTED = "submitted", "In review"
+    APPROVED = "approved", "Approved"
+
+
+@dataclass(frozen=True)
+class Step:
+    text: str
+    detail: str
+    url: str
+
+
+def with_latest_claim(networks: QuerySet[Network]) -> QuerySet[Network]:
+    """Annotate `claim_pk`, `claim_status` and `claim_reference`. A live claim is the latest."""
+    latest = Claim.objects.filter(network=OuterRef("pk")).order_by("-pk")[:1]
+    fields = ("pk", "status", "reference")
+    return networks.annotate(**{f"claim_{name}": Subquery(latest.values(name)) for name in fields})
+
+
+def narrowed(networks: QuerySet[Network], show: str) -> QuerySet[Network]:
+    claims = Claim.objects.filter(network=OuterRef("pk"))
+    years = ClaimYear.objects.filter(claim__network=OuterRef("pk"))
+    match show:
+        case Show.ALL:
+            return networks
+        case Show.TO_CONFIRM:
+            return networks.filter(Exists(years.to_confirm()))
+        case Show.HELD:
+            return networks.filter(
+                Exists(claims.calculable().filter(years__current__held_mpans__gt=0))
+            )
+        case Show.UNCLAIMED:
+            return _eligible(networks).filter(~Exists(claims))
+        case _:
+            return _eligible(networks).filter(Exists(claims.filter(status=show)))
+
+
+def _eligible(networks: QuerySet[Network]) -> QuerySet[Network]:
+    return networks.filter(arrangement=Network.Arrangement.FULLY_SETTLED, boundary__in=Boundary)
+
+
+def matching(networks: QuerySet[Network], text: str) -> QuerySet[Network]:
+    """Those whose name, address, postcode, claim reference or an MPAN has `text`."""
+    packed = text.replace(" ", "")
+    found = (
+        Q(name__icontains=text)
+        | Q(address__icontains=text)
+        | Q(postcode__icontains=text)
+        | Q(postcode__iexact=f"{packed[:-3]} {packed[-3:]}")
+        | Exists(Claim.objects.filter(network=OuterRef("pk"), reference__icontains=packed))
+    )
+    return networks.filter(
+        found | Q(pk__in=ListedSupply.objects.filter(mpan=packed[-13:]).values("network"))
+    )
+
+
+def next_steps(operators: QuerySet[Operator], networks: QuerySet[Network]) -> Iterator[Step]:
+    """The most pressing first, with only a few of each kind."""
+    yield from _claim_steps(
+        networks, Show.QUERIED, "Answer our question about {}", "We cannot decide until you do."
+    )
+    yield from _confirmations(networks)
+    accounts = BankAccount.objects.filter(operator=OuterRef("pk"), replaced_at=None)
+    for operator in operators.filter(~Exists(accounts))[:MOST_OF_A_KIND]:
+        url = reverse("operators:bank", args=[operator.pk])
+        yield Step(f"Give bank details for {operator}", "We cannot pay without them.", url)
+    yield from _claim_steps(
+        networks, Show.DRAFT, "Finish your claim for {}", "It is dated from the day you send it."
+    )
+    yield from _claim_steps(
+        networks, Show.HELD, "Fill gaps in the data for {}", "Some customers' rebates are held."
+    )
+    yield from _claim_steps(
+        networks, Show.UNCLAIMED, "Start a claim for {}", "It can earn a rebate."
+    )
+
+
+def _claim_steps(networks: QuerySet[Network], show: Show, text: str, detail: str) -> Iterator[Step]:
+    rows = list(with_latest_claim(narrowed(networks, show)).values_list("pk", "name", "claim_pk"))  # type: ignore[misc]
+    for pk, name, claim_pk in rows[:MOST_OF_A_KIND]:
+        route = "claims:detail" if claim_pk else "networks:detail"
+        yield Step(text.format(name), detail, reverse(route, args=[claim_pk or pk]))
+    if others := len(rows[MOST_OF_A_KIND:]):
+        url = f"{reverse('home')}?show={show}#networks"
+        yield Step(text.format(counted(others, "more network")), detail, url)
+
+
+def _confirmations(networks: QuerySet[Network]) -> Iterator[Step]:
+    due = ClaimYear.objects.to_confirm().filter(claim__network__in=networks)
+    rows = list(due.values_list("pk", "year", "claim__network__name"))
+    detail = "The rebate waits until you do."
+    if len(rows) > MOST_OF_A_KIND:
+        text = f"Confirm {counted(len(rows), 'year')} across your networks"
+        yield Step(text, detail, reverse("claims:confirm_several"))
+        return
+    for pk, year, name in rows:
+        url = reverse("claims:confirm", args=[pk])
+        yield Step(f"Confirm {year_label(year)} for {name}", detail, url)
