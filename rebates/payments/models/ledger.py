@@ -15,6 +15,14 @@ class LedgerQuerySet(AppendOnlyQuerySet["LedgerEntry"]):
             return self.filter(area__in=user.areas_for(Role.FINANCE, Role.AUDITOR))
         return self.filter(operator__memberships__user=user)
 
+    def unallocated(self) -> Self:
+        """Those that no payment has settled or is about to."""
+        return self.exclude(lines__is_live=True)
+
+    def for_display(self) -> Self:
+        related = self.select_related("network", "statement")
+        return related.order_by("network__name", "network", "year", "pk")
+
 
 class LedgerEntry(AppendOnly):
     """What one statement added to, or took from, the amount owed to an operator. Excludes VAT."""

@@ -1,0 +1,65 @@
+"""What has been approved and paid, and what is left. Every amount excludes VAT."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
+
+from rebates.payments.models import LedgerEntry, Payment, PaymentLine
+from tariffs.method.rounding import NIL, to_penny
+
+
+@dataclass(frozen=True)
+class Balance:
+    approved: Decimal = NIL
+    paid: Decimal = NIL
+    is_illustrative: bool = False
+
+    def __add__(self, other: "Balance") -> "Balance":
+        return Balance(
+            self.approved + other.approved,
+            self.paid + other.paid,
+            self.is_illustrative or other.is_illustrative,
+        )
+
+    @property
+    def outstanding(self) -> Decimal:
+        """Includes payments that are on their way. Negative after an overpayment."""
+        return self.approved - self.paid
+
+    @property
+    def due(self) -> Decimal:
+        return max(NIL, self.outstanding)
+
+    @property
+    def owed_back(self) -> Decimal:
+        return max(NIL, -self.outstanding)
+
+
+def balances(entries: QuerySet[LedgerEntry], *by: str) -> dict[Any, Balance]:
+    """Group `entries` by a field such as "operator" or "network", or by several, in one query.
+
+    A key with no entries is absent: `Balance()` stands for it.
+    """
+    paid = PaymentLine.objects.filter(entry=OuterRef("pk"), payment__status=Payment.Status.PAID)
+    groups = entries.order_by(*by).values_list(*by)
+    rows = groups.annotate(
+        approved=Sum("amount"),
+        paid=Sum("amount", filter=Q(Exists(paid))),
+        illustrative=Count("pk", filter=Q(is_illustrative=True)),
+    )
+    return {
+        tuple(key) if len(by) > 1 else key[0]: Balance(exact(approved), exact(paid), bool(marked))
+        for *key, approved, paid, marked in rows
+    }
+
+
+def total(parts: Iterable[Balance]) -> Balance:
+    return sum(parts, Balance())
+
+
+def exact(database_sum: Decimal | None) -> Decimal:
+    """SQLite adds decimals as floats, which leaves an error far below a penny."""
+    return to_penny(database_sum or NIL)

@@ -1,0 +1,245 @@
+"""Finance's annual report, as data. The page, the files, the command and the API all show this."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from django.core.exceptions import PermissionDenied
+from django.db import models
+from django.db.models import Exists, OuterRef, Q
+
+from portal.areas import AREAS
+from portal.models import Role, User
+from rebates.claims.models import Claim, ClaimYear
+from rebates.networks.models import Network
+from rebates.payments.models import LedgerEntry, Payment, PaymentLine
+from tariffs.method.periods import charging_year, year_label
+from tariffs.method.rounding import NIL
+
+COLUMNS = ("calculated", "approved", "adjusted", "rebate", "paid", "outstanding")
+
+
+class Basis(models.TextChoices):
+    EARNED = "earned", "Year earned"
+    PAID = "paid", "Year paid"
+
+
+class Grouping(models.TextChoices):
+    OPERATOR = "operator"
+    NETWORK = "network"
+    AREA = "area", "Licence area"
+    BOUNDARY = "boundary"
+    YEAR = "year", "Year earned"
+
+
+NOTES = {
+    Basis.EARNED: (
+        "This covers rebates for days in the year, whenever they were approved or paid.",
+        "Calculated is the latest calculation of each live claim, whether or not it is approved.",
+        "Rebate is approved plus adjusted, and equals the latest statements.",
+        "Outstanding is rebate less paid. A negative amount is owed back by the operator.",
+    ),
+    Basis.PAID: (
+        "This covers payments made in the year, less those returned in it, whenever earned.",
+        "Calculated is the latest calculation of the network-years that appear here.",
+        "Approved and adjusted are the ledger entries that those payments settled.",
+        "Outstanding is what was approved but unpaid at the year's end, or is now if it has not "
+        "ended. A negative amount is owed back by the operator.",
+    ),
+}
+
+
+@dataclass(slots=True)
+class Amounts:
+    """In pounds, without VAT."""
+
+    calculated: Decimal = NIL
+    approved: Decimal = NIL
+    adjusted: Decimal = NIL
+    paid: Decimal = NIL
+    outstanding: Decimal = NIL
+    is_illustrative: bool = False
+
+    @property
+    def rebate(self) -> Decimal:
+        return self.approved + self.adjusted
+
+    @property
+    def figures(self) -> list[Decimal]:
+        return [getattr(self, column) for column in COLUMNS]
+
+    def add(self, other: "Amounts") -> None:
+        self.calculated += other.calculated
+        self.approved += other.approved
+        self.adjusted += other.adjusted
+        self.paid += other.paid
+        self.outstanding += other.outstanding
+        self.is_illustrative |= other.is_illustrative
+
+    def add_entry(self, kind: str, amount: Decimal, is_illustrative: bool) -> None:
+        if kind == LedgerEntry.Kind.REBATE:
+            self.approved += amount
+        else:
+            self.adjusted += amount
+        self.is_illustrative |= is_illustrative
+
+
+class Row(NamedTuple):
+    """One network's rebate for one year earned."""
+
+    operator_id: int
+    operator: str
+    network_id: int
+    network: str
+    area: int
+    boundary: str
+    year: int
+    amounts: Amounts
+
+    def group(self, grouping: Grouping) -> tuple[str, int]:
+        """A label, and an id that tells two of the same name apart."""
+        match grouping:
+            case Grouping.OPERATOR:
+                return self.operator, self.operator_id
+            case Grouping.NETWORK:
+                return f"{self.network} ({self.operator})", self.network_id
+            case Grouping.AREA:
+                return str(AREAS[self.area]), self.area
+            case Grouping.BOUNDARY:
+                return BOUNDARIES[self.boundary], 0
+            case Grouping.YEAR:
+                return year_label(self.year), self.year
+
+
+BOUNDARIES = {value: str(label) for value, label in Network.Boundary.choices}
+
+
+class Group(NamedTuple):
+    label: str
+    id: int
+    amounts: Amounts
+
+
+@dataclass(frozen=True)
+class Report:
+    year: int
+    areas: list[int]
+    basis: Basis
+    rows: list[Row]
+
+    @property
+    def title(self) -> str:
+        return f"Annual payment report {year_label(self.year)}"
+
+    @property
+    def scope(self) -> str:
+        named = ", ".join(str(AREAS[area]) for area in self.areas)
+        where = "All licence areas" if len(self.areas) == len(AREAS) else named
+        return f"{where}, by {self.basis.label.lower()}"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*NOTES[self.basis], "Amounts are in pounds and exclude VAT.")
+
+    @cached_property
+    def total(self) -> Amounts:
+        return total_of(row.amounts for row in self.rows)
+
+    @property
+    def revenue_correction(self) -> Decimal:
+        """Rebates count as negative revenue, which the correction recovers (consultation 4.52)."""
+        return self.total.rebate
+
+    def by(self, grouping: Grouping) -> list[Group]:
+        groups: dict[tuple[str, int], Amounts] = defaultdict(Amounts)
+        for row in self.rows:
+            groups[row.group(grouping)].add(row.amounts)
+        in_order = sorted(groups, key=lambda key: (key[0].casefold(), key[1]))
+        return [Group(*key, groups[key]) for key in in_order]
+
+
+def total_of(parts: Iterable[Amounts]) -> Amounts:
+    total = Amounts()
+    for part in parts:
+        total.add(part)
+    return total
+
+
+def report_for(
+    user: User, *, year: int, area: int | None = None, basis: Basis = Basis.EARNED
+) -> Report:
+    """For one of the person's areas, or for all of them."""
+    areas = user.areas_for(Role.FINANCE, Role.AUDITOR)
+    if area is not None:
+        areas &= {area}
+    if not areas:
+        raise PermissionDenied("This needs the Finance or Auditor role in that licence area.")
+    return annual_report(year=year, areas=areas, basis=basis)
+
+
+Cells = defaultdict[tuple[int, int], Amounts]  # By network and year earned.
+
+
+def annual_report(*, year: int, areas: Collection[int], basis: Basis) -> Report:
+    cells = _earned_in(year, areas) if basis == Basis.EARNED else _paid_in(year, areas)
+    _add_calculated(cells, areas, year if basis == Basis.EARNED else None)
+    fields = ("operator", "operator__name", "pk", "name", "area", "boundary")
+    networks = {row[2]: row for row in Network.objects.filter(area__in=areas).values_list(*fields)}
+    rows = [Row(*networks[pk], earned, amounts) for (pk, earned), amounts in cells.items()]
+    rows.sort(key=lambda r: (r.operator.casefold(), r.operator_id, r.network, r.network_id, r.year))
+    return Report(year, sorted(areas), basis, rows)
+
+
+ENTRY = ("network", "year", "kind", "amount", "is_illustrative")
+
+
+def _earned_in(year: int, areas: Collection[int]) -> Cells:
+    cells: Cells = defaultdict(Amounts)
+    paid = PaymentLine.objects.filter(entry=OuterRef("pk"), payment__status=Payment.Status.PAID)
+    entries = LedgerEntry.objects.filter(year=year, area__in=areas).annotate(is_paid=Exists(paid))
+    for network, _, kind, amount, illustrative, is_paid in entries.values_list(*ENTRY, "is_paid"):
+        cell = cells[network, year]
+        cell.add_entry(kind, amount, illustrative)
+        if is_paid:
+            cell.paid += amount
+        else:
+            cell.outstanding += amount
+    return cells
+
+
+def _paid_in(year: int, areas: Collection[int]) -> Cells:
+    """A return counts against the year in which it came back, so a closed year keeps its total."""
+    cells: Cells = defaultdict(Amounts)
+    first, last = charging_year(year).first, charging_year(year).last
+    lines = PaymentLine.objects.filter(entry__area__in=areas, payment__paid_date__lte=last)
+    for sign, in_year in (
+        (1, Q(payment__paid_date__gte=first)),
+        (-1, Q(payment__returned_date__range=(first, last))),
+    ):
+        moved = lines.filter(in_year).values_list(*(f"entry__{field}" for field in ENTRY))
+        for network, earned, kind, amount, illustrative in moved:
+            cell = cells[network, earned]
+            cell.add_entry(kind, sign * amount, illustrative)
+            cell.paid += sign * amount
+    settled = lines.exclude(payment__returned_date__lte=last).filter(entry=OuterRef("pk"))
+    unpaid = LedgerEntry.objects.filter(~Exists(settled), area__in=areas, posted_at__date__lte=last)
+    for network, earned, _, amount, illustrative in unpaid.exclude(amount=0).values_list(*ENTRY):
+        cell = cells[network, earned]
+        cell.outstanding += amount
+        cell.is_illustrative |= illustrative
+    return cells
+
+
+def _add_calculated(cells: Cells, areas: Collection[int], year: int | None) -> None:
+    """With a `year`, this adds its claims that have nothing approved yet."""
+    claims = Claim.objects.calculable().filter(network__area__in=areas)
+    years = ClaimYear.objects.filter(claim__in=claims, current__calculated_mpans__gt=0).order_by()
+    if year is not None:
+        years = years.filter(year=year)
+    fields = ("claim__network", "year", "current__total", "current__is_illustrative")
+    for network, earned, total, illustrative in years.values_list(*fields):
+        if earned == year or (network, earned) in cells:
+            cells[network, earned].add(Amounts(calculated=total, is_illustrative=illustrative))

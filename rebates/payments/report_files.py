@@ -1,0 +1,102 @@
+"""The annual report as CSV, XLSX and PDF."""
+
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from portal.files import CSV, PDF, XLSX
+from portal.pdf import render_pdf
+from portal.tables.writer import Table, Value, to_csv_file, to_xlsx
+from rebates.payments.report import COLUMNS, Amounts, Basis, Group, Grouping, Report, total_of
+from rebates.payments.run_files import yes_no
+from rebates.payments.totals import labelled
+from tariffs.method.periods import long_date, year_label
+
+FORMATS = {"csv": CSV, "xlsx": XLSX, "pdf": PDF}
+# WeasyPrint is slow on long tables, so the PDF gives only the largest of each.
+MOST_IN_PDF = 40
+
+
+class ReportFile(NamedTuple):
+    name: str
+    content: bytes
+    content_type: str
+
+
+class Section(NamedTuple):
+    grouping: Grouping
+    groups: list[Group]
+    is_cut_short: bool
+
+
+def report_file(report: Report, ending: str) -> ReportFile:
+    """`ending` is one of `FORMATS`."""
+    if ending == "csv":
+        content = to_csv_file(detail_table(report))
+    else:
+        content = _workbook(report) if ending == "xlsx" else _pdf(report)
+    where = f"-area-{report.areas[0]}" if len(report.areas) == 1 else ""
+    name = f"payment-report-{report.year}-{report.basis}{where}.{ending}"
+    return ReportFile(name, content, FORMATS[ending])
+
+
+def detail_table(report: Report) -> Table:
+    """A row for each network and year earned. It has no totals, so any column can be summed."""
+    headings = ("year", "dno", "operator_id", "operator", "network_id", "network", "boundary")
+    rows = [
+        [
+            *(year_label(row.year), row.area, row.operator_id, row.operator),
+            *(row.network_id, row.network, row.boundary, *_cells(row.amounts)),
+        ]
+        for row in report.rows
+    ]
+    return Table("By network", (*headings, *COLUMNS, "illustrative"), rows)
+
+
+def groupings(report: Report) -> list[Grouping]:
+    """From the shortest table to the longest."""
+    years = [Grouping.YEAR] if report.basis == Basis.PAID else []
+    return [Grouping.AREA, Grouping.BOUNDARY, *years, Grouping.OPERATOR, Grouping.NETWORK]
+
+
+def _cells(amounts: Amounts) -> list[Value]:
+    return [*amounts.figures, yes_no(amounts.is_illustrative)]
+
+
+def _workbook(report: Report) -> bytes:
+    headings = [*map(str.capitalize, COLUMNS), "Illustrative"]
+    correction = labelled(report.revenue_correction, report.total.is_illustrative)
+    notes = (
+        report.title,
+        f"{report.scope}. Produced on {long_date(timezone.localdate())}.",
+        f"To carry into the revenue correction (consultation 4.52): {correction}",
+        *report.notes,
+    )
+    total = ["Total", *_cells(report.total)]
+    tables = [Table("Summary", ["Figures", *headings], [total], notes)]
+    for grouping in groupings(report)[:-1]:
+        rows = [[group.label, *_cells(group.amounts)] for group in report.by(grouping)]
+        title = f"By {grouping.label.lower()}"
+        tables.append(Table(title, [grouping.label, *headings], [*rows, total]))
+    return to_xlsx(*tables, detail_table(report))
+
+
+def _pdf(report: Report) -> bytes:
+    context = {
+        "report": report,
+        "columns": COLUMNS,
+        "illustrative": report.total.is_illustrative,
+        "sections": [_section(report, grouping) for grouping in groupings(report)],
+        "most": MOST_IN_PDF,
+    }
+    return render_pdf("payments/report_pdf.html", context)
+
+
+def _section(report: Report, grouping: Grouping) -> Section:
+    groups = report.by(grouping)
+    if len(groups) <= MOST_IN_PDF + 1:
+        return Section(grouping, groups, False)
+    groups.sort(key=lambda group: group.amounts.rebate, reverse=True)
+    rest = groups[MOST_IN_PDF:]
+    others = Group(f"The other {len(rest):,}", 0, total_of(group.amounts for group in rest))
+    return Section(grouping, [*groups[:MOST_IN_PDF], others], True)

@@ -1,0 +1,43 @@
+"""A run's totals, with VAT apart."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Self
+
+from django.db.models import Count, Sum
+
+from portal.formatting import counted, pounds
+from rebates.payments.balances import exact
+from rebates.payments.models import PaymentRun
+from tariffs.method.rounding import to_penny
+
+
+def vat_on(net: Decimal, percent: Decimal) -> Decimal:
+    """Rounded once for each payment."""
+    return to_penny(net * percent / 100)
+
+
+def labelled(amount: Decimal, is_illustrative: bool) -> str:
+    return f"{pounds(amount)}{' (illustrative)' * is_illustrative}"
+
+
+@dataclass(frozen=True)
+class RunTotals:
+    count: int
+    net: Decimal
+    vat: Decimal
+    is_illustrative: bool
+
+    @classmethod
+    def of(cls, run: PaymentRun) -> Self:
+        sums = run.payments.aggregate(count=Count("pk"), net=Sum("net"), vat=Sum("vat"))
+        return cls(sums["count"], exact(sums["net"]), exact(sums["vat"]), run.is_illustrative)
+
+    def __str__(self) -> str:
+        vat = f", including {pounds(self.vat)} VAT" if self.vat else ""
+        total = labelled(self.total, self.is_illustrative)
+        return f"{counted(self.count, 'payment')} totalling {total}{vat}"
+
+    @property
+    def total(self) -> Decimal:
+        return self.net + self.vat

@@ -1,0 +1,12 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _no_statement_files(monkeypatch):
+    """Statements' PDFs are slow to draw, and nothing here reads them."""
+    monkeypatch.setattr("rebates.claims.documents.issue_documents", lambda **arguments: None)
+
+
+@pytest.fixture
+def quick_remittances(monkeypatch):
+    monkeypatch.setattr("rebates.payments.remittances.render_pdf", lambda *arguments: b"%PDF-")
