@@ -8,7 +8,7 @@ from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.forms import BaseForm
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
@@ -33,6 +33,11 @@ class Section(StrEnum):
 class Link(NamedTuple):
     label: str
     url: str
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """A form's data. Unlike `request.POST or None`, it binds a post in which nothing was chosen."""
+    return request.POST if request.method == "POST" else None
 
 
 class RoleAdmin(admin.ModelAdmin[M]):
@@ -97,6 +102,15 @@ class RoleAdmin(admin.ModelAdmin[M]):
     def link(self, label: object, name: str, *args: object) -> Link:
         """A link to one of this admin's own pages."""
         return Link(str(label), reverse(f"admin:{self._route_name(name)}", args=args))
+
+    def link_to(self, obj: M) -> Link:
+        return self.link(obj, "change", obj.pk)
+
+    def below(self, obj: M) -> dict[str, Any]:
+        """The context that places a page under `obj`'s own."""
+        home = self.link_to(obj)
+        crumbs = [self.link(self.list_title, "changelist"), home]
+        return {"crumbs": crumbs, "caption": home.label, "cancel_url": home.url}
 
     def route(
         self, route: str, view: Callable[..., HttpResponseBase], name: str, *roles: Role

@@ -1,0 +1,78 @@
+"""Picking out the years that a reviewer should look at before approving them in bulk."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef
+
+from portal.formatting import counted
+from rebates.claims.models import Calculation, Claim, ClaimYear, PaidSpan
+from rebates.claims.spans import clashes
+from rebates.networks.models import ListedSupply
+from tariffs.method.periods import between, year_label
+
+LARGE_CHANGE = Decimal("0.25")
+
+
+def what_is_unusual(rows: Sequence[ClaimYear]) -> dict[int, list[str]]:
+    """The reasons to look at each year, by its id. An ordinary year has none."""
+    approved = defaultdict(list)
+    decided = ClaimYear.objects.filter(claim__in={row.claim_id for row in rows})
+    for each in decided.exclude(statement=None).select_related("statement__calculation"):
+        if each.statement:
+            approved[each.claim_id].append(each.statement.calculation)
+    may_clash = _sharing_an_mpan_with_a_statement(rows)
+    return {
+        row.pk: list(_reasons(row, approved[row.claim_id], may_clash=row.pk in may_clash))
+        for row in rows
+    }
+
+
+def _sharing_an_mpan_with_a_statement(rows: Sequence[ClaimYear]) -> set[int]:
+    """One query narrows the search, so that few workings have to be loaded."""
+    listed = ListedSupply.objects.filter(network=OuterRef(OuterRef("claim__network")))
+    taken = PaidSpan.objects.filter(year=OuterRef("year"), mpan__in=listed.values("mpan"))
+    sharing = ClaimYear.objects.filter(
+        Exists(taken.exclude(claim=OuterRef("claim"))), pk__in=[row.pk for row in rows]
+    )
+    return set(sharing.values_list("pk", flat=True))
+
+
+def _reasons(row: ClaimYear, approved: list[Calculation], *, may_clash: bool) -> Iterator[str]:
+    current = row.current
+    if may_clash and clashes(current):
+        yield "Days already approved under another claim"
+    if row.claim.is_calculating:
+        yield "Being recalculated"
+    if current.is_illustrative and not settings.DEMO:
+        yield "Illustrative values cannot be approved"
+    if current.held_mpans:
+        yield f"{counted(current.held_mpans, 'MPAN')} held"
+    if row.difference < 0:
+        yield "Reduces an approved rebate"
+    elif change := _large_change(row, approved):
+        yield change
+
+
+def _large_change(row: ClaimYear, approved: list[Calculation]) -> str:
+    """Compares by the day, because either figure may be for only part of a year."""
+    earlier = [calculation for calculation in approved if calculation.year <= row.year]
+    if not earlier:
+        return "No earlier figure to compare"
+    last = max(earlier, key=lambda calculation: calculation.year)
+    name = "the approved figure" if last.year == row.year else year_label(last.year)
+    now, before = _daily(row.claim, row.current), _daily(row.claim, last)
+    if abs(now - before) <= before * LARGE_CHANGE:
+        return ""
+    if not before:
+        return f"Up from nil in {name}"
+    return f"{'Up' if now > before else 'Down'} {abs(now / before - 1):,.0%} on {name}"
+
+
+def _daily(claim: Claim, calculation: Calculation) -> Decimal:
+    span = claim.window.days_in(calculation.year)
+    days = span and between(span.first, min(span.last, calculation.through_date or date.max))
+    return calculation.total / days.days if days else Decimal(0)
