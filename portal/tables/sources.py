@@ -84,7 +84,7 @@ def unpack(source: Source) -> list[Source]:
         raise unreadable(source.name, too_large(MOST_UNPACKED_BYTES))
     return [
         Source(
-            f"{source.name}/{safe_name(member.filename)}",
+            "/".join([source.name, *map(safe_name, PurePosixPath(member.filename).parts[-3:])]),
             member.file_size,
             partial(_open_member, source, member),
         )

@@ -1,8 +1,9 @@
 """A network's MPANs: the operator's list, as corrected by the DNO's registration extract."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import zip_longest
 
 from django.db import transaction
 
@@ -12,8 +13,15 @@ from portal.models import User
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.details import announce_change, lock
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
-from tariffs.method.periods import ONE_DAY, Period, between
+from tariffs.method.periods import ONE_DAY, Period
 from tariffs.method.supplies import Supply, by_mpan
+
+
+@dataclass(frozen=True)
+class Difference:
+    mpan: str
+    listed: list[Supply]
+    used: list[Supply]
 
 
 @transaction.atomic
@@ -41,53 +49,62 @@ def registered_supplies(network: Network) -> list[Supply]:
 
 def effective_supplies(network: Network) -> list[Supply]:
     """What a calculation uses."""
-    registered = by_mpan(registered_supplies(network))
+    return [supply for _, used in _listed_and_used(network) for supply in used]
+
+
+def differences(network: Network) -> list[Difference]:
+    """The MPANs for which the extract changes what the operator said."""
     return [
-        supply
-        for mpan, listed in by_mpan(listed_supplies(network)).items()
-        for supply in (_corrected(listed, registered[mpan]) if mpan in registered else listed)
+        Difference(listed[0].mpan, listed, used)
+        for listed, used in _listed_and_used(network)
+        if list(map(_terms, listed)) != list(map(_terms, used))
     ]
 
 
-def _corrected(listed: list[Supply], registered: list[Supply]) -> Iterator[Supply]:
+def _terms(supply: Supply) -> Supply:
+    return replace(supply, llfc="") if supply.tariff else supply
+
+
+def _listed_and_used(network: Network) -> Iterator[tuple[list[Supply], list[Supply]]]:
+    registered = by_mpan(registered_supplies(network))
+    for mpan, listed in by_mpan(listed_supplies(network)).items():
+        corrected = [part for row in registered.get(mpan, ()) for part in _filled_in(row, listed)]
+        yield listed, corrected if mpan in registered else listed
+
+
+def _filled_in(record: Supply, listed: list[Supply]) -> list[Supply]:
     """The extract's values win. Where it leaves one blank, the operator's stands."""
-    for record in registered:
-        first, last = record.period.first, record.period.last
-        period = between(
-            listed[0].period.first if first == date.min else first,
-            listed[-1].period.last if last == date.max else last,
-        )
-        if period is None:
-            continue
-        for row, days in _rows_over(period, listed, record):
-            named = record if record.tariff or record.llfc else row
-            yield replace(
-                named,
+    parts: list[Supply] = []
+    for row, reach in zip(listed, _reaches(record, listed), strict=True):
+        if days := record.period.overlap(reach):
+            part = replace(
+                record if record.tariff or record.llfc else row,
                 period=days,
-                capacity_kva=row.capacity_kva
-                if record.capacity_kva is None
-                else record.capacity_kva,
+                capacity_kva=(row if record.capacity_kva is None else record).capacity_kva,
                 site=record.site or row.site,
             )
+            # A needless cut within a month would alter the charge for exceeded capacity.
+            if parts and _runs_on(parts[-1], part):
+                part = replace(part, period=Period(parts.pop().period.first, days.last))
+            parts.append(part)
+    return parts
 
 
-def _rows_over(
-    period: Period, listed: list[Supply], record: Supply
-) -> Iterator[tuple[Supply, Period]]:
-    """Share `period` between the operator's rows, cutting it only where they fill a blank anew."""
+def _reaches(record: Supply, listed: list[Supply]) -> Iterator[Period]:
+    """Each row's days, stretched to whichever dates the record states.
 
-    def fills(row: Supply) -> tuple[object, ...]:
-        return (
-            None if record.tariff or record.llfc else (row.tariff, row.llfc),
-            row.capacity_kva if record.capacity_kva is None else None,
-        )
+    Reading: a break between rows is closed only by a record that states both its dates.
+    """
+    has_first, has_last = record.period.first != date.min, record.period.last != date.max
+    for row, following in zip_longest(listed, listed[1:]):
+        first = date.min if has_first and row is listed[0] else row.period.first
+        if following is None:
+            yield Period(first, date.max if has_last else row.period.last)
+        else:
+            closed_up = max(row.period.last, following.period.first - ONE_DAY)
+            yield Period(first, closed_up if has_first and has_last else row.period.last)
 
-    current = next((row for row in listed if row.period.last >= period.first), listed[-1])
-    first = period.first
-    for row in listed:
-        if first < row.period.first <= period.last and row is not current:
-            if fills(row) != fills(current):
-                yield current, Period(first, row.period.first - ONE_DAY)
-                first = row.period.first
-            current = row
-    yield current, Period(first, period.last)
+
+def _runs_on(earlier: Supply, later: Supply) -> bool:
+    is_next_day = (later.period.first - earlier.period.last).days == 1
+    return is_next_day and replace(earlier, period=later.period) == later

@@ -1,16 +1,28 @@
-"""What can only be seen by comparing a list's rows."""
+"""Checking rows against their network and each other."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from portal.areas import AREAS
 from portal.formatting import counted
 from portal.tables.cells import quoted
 from rebates.networks.lists.rows import Entry, Findings
+from rebates.networks.mpans import distributor_of
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.periods import ONE_DAY, long_date
 from tariffs.method.site_specific import Held, billing_terms
 from tariffs.method.supplies import Supply
+
+
+def wrong_area(mpan: str, area: int) -> str:
+    """Why the MPAN cannot be on a network in this area, or nothing if it can."""
+    if mpan.startswith(str(area)):
+        return ""
+    return (
+        f"MPAN {mpan} belongs to {distributor_of(mpan)}, but this network is in {AREAS[area]}. "
+        "Check the MPAN, and the network's licence area."
+    )
 
 
 def without_repeats(entries: Iterable[Entry], findings: Findings) -> list[Entry]:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from portal.areas import AREAS
 from portal.formatting import counted
 from portal.tables.problems import Answers, NeedsAnswers, Problem, Question, unreadable
 from portal.tables.sources import Source
@@ -41,15 +40,10 @@ def read_list(
     answers, findings = answers or {}, Findings()
     entries = []
     for entry in _entries(source, answers, findings):
-        mpan = entry.supply.mpan
-        if mpan.startswith(str(area)):
-            entries.append(entry)
-        else:
-            message = (
-                f"MPAN {mpan} belongs to {distributor_of(mpan)}, but this network is in "
-                f"{AREAS[area]}. Remove it, or correct the network's licence area."
-            )
+        if message := checks.wrong_area(entry.supply.mpan, area):
             findings.problems.append(entry.problem(message))
+        else:
+            entries.append(entry)
     if len({entry.supply.mpan for entry in entries}) > MOST_MPANS:
         raise unreadable(source.name, f"A list can hold up to {MOST_MPANS:,} MPANs. This has more.")
     namer = Namer(area, boundary, answers, findings)

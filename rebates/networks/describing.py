@@ -1,0 +1,53 @@
+"""Supplies in words, and as a table that the list reader takes back."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from portal.tables.writer import Table, Value
+from tariffs.method.periods import Period, long_date
+from tariffs.method.supplies import Supply
+
+HEADINGS = ("MPAN", "Tariff", "From", "To", "Capacity (kVA)", "Site", "LLFC")
+
+
+def tariff_name(supply: Supply) -> str:
+    if supply.is_storage:
+        return supply.tariff.replace("No Residual", "Storage Import")
+    return supply.tariff
+
+
+def describe_tariff(supply: Supply) -> str:
+    return tariff_name(supply) or (f"LLFC {supply.llfc}" if supply.llfc else "Tariff not given")
+
+
+def describe_days(period: Period) -> str:
+    if period.first == date.min:
+        return "for all dates" if period.last == date.max else f"until {long_date(period.last)}"
+    return f"from {long_date(period.first) if period.last == date.max else period}"
+
+
+def describe_supply(supply: Supply) -> str:
+    parts = [
+        describe_tariff(supply),
+        supply.capacity_kva is not None and f"{supply.capacity_kva.normalize():,f} kVA",
+        supply.site and f"site {supply.site}",
+        describe_days(supply.period),
+    ]
+    return ", ".join(part for part in parts if part)
+
+
+def as_table(supplies: Iterable[Supply]) -> Table:
+    return Table("MPANs", HEADINGS, [_row(supply) for supply in supplies])
+
+
+def _row(supply: Supply) -> list[Value]:
+    first, last, kva = supply.period.first, supply.period.last, supply.capacity_kva
+    return [
+        supply.mpan,
+        tariff_name(supply),
+        None if first == date.min else first,
+        None if last == date.max else last,
+        None if kva is None else kva.normalize(),
+        supply.site,
+        supply.llfc,
+    ]

@@ -1,0 +1,162 @@
+"""The operator's pages for its MPAN list and its readings."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.forms import Form
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from portal.access import signed_in
+from portal.forms import refusals_on
+from portal.security.ratelimit import rate_limited
+from rebates.metering.models import UsageFile
+from rebates.networks.amendments import remove_row, save_row
+from rebates.networks.describing import describe_supply
+from rebates.networks.models import Network
+from rebates.networks.supplies import effective_supplies
+from rebates.pages.access import operator_page
+from rebates.uploads.forms import ListForm, UsageForm
+from rebates.uploads.models import Upload
+from rebates.uploads.pages import UploadPage, list_context, list_file, original_file
+from rebates.uploads.row_form import RowForm
+from rebates.uploads.services import start_upload
+from tariffs.method.catalogue import TARIFFS
+
+RECENT_UPLOADS = 10
+
+
+@operator_page
+@rate_limited("upload")
+def mpans(request: HttpRequest, pk: int) -> HttpResponse:
+    network = _network(request, pk)
+    form = ListForm(*_posted(request))
+    return _start(request, network, Upload.Kind.LIST, form) or render(
+        request,
+        "uploads/mpans.html",
+        _context(request, network, Upload.Kind.LIST, form) | list_context(request, network),
+    )
+
+
+@operator_page
+@rate_limited("upload")
+def usage(request: HttpRequest, pk: int) -> HttpResponse:
+    network = _network(request, pk)
+    form = UsageForm(*_posted(request))
+    if started := _start(request, network, Upload.Kind.USAGE, form):
+        return started
+    supplies = effective_supplies(network)
+    in_use = UsageFile.objects.visible_to(signed_in(request)).in_use_for(network)
+    context = _context(request, network, Upload.Kind.USAGE, form) | {
+        "has_list": bool(supplies),
+        "may_need_readings": any(
+            not supply.tariff or TARIFFS[supply.tariff].is_site_specific for supply in supplies
+        ),
+        "files_in_use": in_use.count(),
+    }
+    return render(request, "uploads/usage.html", context)
+
+
+@operator_page
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    upload = _upload(request, pk)
+    is_list = upload.kind == Upload.Kind.LIST
+    back_url = reverse("uploads:mpans" if is_list else "uploads:usage", args=[upload.network_id])
+    page = UploadPage(request, upload)
+    if not page.act():
+        links = {
+            "back_url": back_url,
+            "again_url": f"{back_url}#upload",
+            "file_route": "uploads:file",
+        }
+        return render(request, "uploads/detail.html", page.context() | links)
+    if upload.status == Upload.Status.SAVED:
+        messages.success(request, f"We saved your {'MPAN list' if is_list else 'readings'}.")
+    elif upload.status == Upload.Status.DISCARDED:
+        messages.info(request, "We discarded that upload. Nothing has changed.")
+    else:
+        return redirect(upload)
+    return redirect(back_url)
+
+
+@operator_page
+def file(request: HttpRequest, pk: int, file_id: int) -> FileResponse:
+    return original_file(_upload(request, pk), file_id)
+
+
+@operator_page
+def download_list(request: HttpRequest, pk: int, ending: str) -> FileResponse:
+    return list_file(_network(request, pk), ending)
+
+
+@operator_page
+def edit_row(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpResponse:
+    network = _network(request, pk)
+    row = None if row_id is None else get_object_or_404(network.supplies, pk=row_id)
+    form = RowForm(network, row, request.POST or None)
+    back_url = reverse("uploads:mpans", args=[pk])
+    if form.is_valid():
+        with refusals_on(form):
+            save_row(network=network, user=signed_in(request), supply=form.supply, replacing=row)
+            messages.success(request, f"We saved MPAN {form.supply.mpan}.")
+            return redirect(back_url)
+    title = f"Change or end MPAN {row.mpan}" if row else "Add an MPAN"
+    context = {"title": title, "caption": network, "form": form, "row": row, "back_url": back_url}
+    return render(request, "uploads/row.html", context | {"button": "Save"})
+
+
+@operator_page
+def delete_row(request: HttpRequest, pk: int, row_id: int) -> HttpResponse:
+    network = _network(request, pk)
+    row = get_object_or_404(network.supplies, pk=row_id)
+    form = Form(*_posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            remove_row(row=row, user=signed_in(request))
+            messages.success(request, f"We removed that row for MPAN {row.mpan}.")
+            return redirect("uploads:mpans", pk)
+    context = {
+        "title": f"Remove MPAN {row.mpan}?",
+        "caption": network,
+        "intro": f"This row ({describe_supply(row.supply)}) will earn no rebate, even for past "
+        "years. If the MPAN has left the network, go back and give it a last day instead.",
+        "form": form,
+        "button": "Remove the row",
+        "warning": True,
+        "back_url": reverse("uploads:change_row", args=[pk, row_id]),
+    }
+    return render(request, "form_page.html", context)
+
+
+def _network(request: HttpRequest, pk: int) -> Network:
+    return get_object_or_404(Network.objects.visible_to(signed_in(request)), pk=pk)
+
+
+def _upload(request: HttpRequest, pk: int) -> Upload:
+    return get_object_or_404(Upload.objects.visible_to(signed_in(request)), pk=pk)
+
+
+def _posted(request: HttpRequest) -> tuple[Any, ...]:
+    return (request.POST, request.FILES) if request.method == "POST" else ()
+
+
+def _start(request: HttpRequest, network: Network, kind: str, form: Form) -> HttpResponse | None:
+    if form.is_valid():
+        with refusals_on(form):
+            user, files = signed_in(request), form.cleaned_data["files"]
+            return redirect(start_upload(kind=kind, user=user, files=files, network=network))
+    return None
+
+
+def _context(request: HttpRequest, network: Network, kind: str, form: Form) -> dict[str, Any]:
+    uploads = Upload.objects.visible_to(signed_in(request)).filter(network=network, kind=kind)
+    uploads = uploads.defer("report_data").prefetch_related("files")
+    return {
+        "network": network,
+        "form": form,
+        "back_url": network.get_absolute_url(),
+        "back_text": f"Back to {network}",
+        "unfinished": uploads.unfinished()[:RECENT_UPLOADS],
+        "uploads": uploads[:RECENT_UPLOADS],
+    }
