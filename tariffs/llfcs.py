@@ -3,6 +3,7 @@
 import re
 
 from portal.errors import Refused
+from portal.tables.cells import quoted
 
 _NOTHING = frozenset({"", "-", "0", "N/A", "NA", "NONE", "TBA", "TBC"})
 _DASH = re.compile(r" ?(?:[-\u2010-\u2015]|\bTO\b) ?")
@@ -19,7 +20,7 @@ def read_llfc(text: str) -> str:
     code = re.sub(r"(?<=[0-9])\.0+$", "", text.strip().upper())
     if not re.fullmatch(r"[A-Z0-9]{1,3}", code):
         raise BadLlfc(
-            f"'{text.strip()[:40]}' is not an LLFC. An LLFC is three letters or digits, "
+            f"{quoted(text)} is not an LLFC. An LLFC is three letters or digits, "
             "such as 010 or N12."
         )
     return code.zfill(3)

@@ -8,7 +8,7 @@ from typing import Any, Self
 import msgspec
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from portal.areas import AREAS, area_choices
@@ -44,6 +44,13 @@ class ValueSetQuerySet(models.QuerySet["ValueSet"]):
 
     def current(self, area: int, year: int) -> "ValueSet | None":
         return self.in_force().filter(area=area, year=year).defer("data").first()
+
+    def with_replacement(self) -> Self:
+        """Adds `is_replaced`: whether a later version has taken each one's place."""
+        later = ValueSet.objects.filter(
+            area=OuterRef("area"), year=OuterRef("year"), version__gt=OuterRef("version")
+        )
+        return self.annotate(is_replaced=Exists(later.filter(is_illustrative=False)))
 
     def latest_real(self, area: int, up_to_year: int) -> "ValueSet | None":
         """The current values of the last year, up to this one, that has the DNO's own."""

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from portal.errors import Refused
+from portal.tables.cells import as_text, quoted
 from tariffs.method.catalogue import TARIFFS
 
 LONGEST_NAME = 120
@@ -46,7 +47,7 @@ def read_tariff(text: str) -> NamedTariff:
     """The tariff that `text` names. Raises UnknownTariff, with a suggestion, otherwise."""
     if tariff := find_tariff(text):
         return tariff
-    raise UnknownTariff(_advice(" ".join(text.split())[:LONGEST_NAME]))
+    raise UnknownTariff(_advice(as_text(text)[:LONGEST_NAME]))
 
 
 @lru_cache(maxsize=1024)
@@ -68,16 +69,16 @@ def _advice(text: str) -> str:
     if banded := _NAMES.get(_words(text) | {"band1"}):
         family = TARIFFS[banded].family
         return (
-            f"'{text}' needs its residual band. Write '{family} Band 1', or Band 2, 3 or 4, or "
-            f"'{family} No Residual'. The band is on the customer's bill, or the supplier has it."
+            f"{quoted(text)} needs its residual band. Write '{family} Band 1', or Band 2, 3 or 4, "
+            f"or '{family} No Residual'. The customer's bill or supplier has the band."
         )
     names = {name.casefold(): name for name in TARIFFS}
     fuller = [name for words, name in _NAMES.items() if _words(text) and _words(text) < words]
     similar = [names[name] for name in get_close_matches(text.casefold(), names, n=1)]
     if suggestions := fuller or similar:
-        return f"'{text}' is not a tariff. Did you mean '{suggestions[0]}'?"
+        return f"{quoted(text)} is not a tariff. Did you mean '{suggestions[0]}'?"
     return (
-        f"'{text}' is not a tariff. Use a name from the schedule of charges, "
+        f"{quoted(text)} is not a tariff. Use a name from the schedule of charges, "
         "such as 'Domestic Aggregated' or 'LV Site Specific Band 1'."
     )
 

@@ -1,14 +1,16 @@
 """What staff check before they publish: the reconciliation, and how the rebates move."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import groupby
 
 from django.conf import settings
 
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import year_of
+from tariffs.method.rates import COMPONENTS
 from tariffs.method.rebate_tariff import rebate_table
 from tariffs.method.rounding import round_to
 from tariffs.method.values import ReconciledRate, YearValues, reconcile
@@ -36,65 +38,73 @@ class Movement:
 
 
 @dataclass(frozen=True)
-class Gap:
-    """A year that has begun and has no real values."""
+class Comparison:
+    """For each tariff, an entry for each boundary: None where the boundary cannot host it."""
 
-    year: int
-    draft: ValueSet | None
-
-
-def reconciliation(values: YearValues) -> dict[str, list[ReconciledRate]]:
-    return {name: list(cells) for name, cells in groupby(reconcile(values), lambda c: c.tariff)}
+    baseline: ValueSet | None
+    rows: Mapping[str, Sequence[Movement | None]]
 
 
-def baselines(value_set: ValueSet) -> list[ValueSet]:
-    """The version that these values replace, and the last earlier year's, where there are such."""
-    same_year = ValueSet.objects.filter(year=value_set.year)
-    if value_set.version:
-        same_year = same_year.filter(version__lt=value_set.version)
-    found = (
-        same_year.latest_real(value_set.area, value_set.year),
-        ValueSet.objects.latest_real(value_set.area, value_set.year - 1),
-    )
-    return [baseline for baseline in found if baseline]
+@dataclass(frozen=True)
+class Review:
+    value_set: ValueSet
+    components = COMPONENTS
+    boundaries = tuple(Boundary)
 
+    @cached_property
+    def cells(self) -> list[ReconciledRate]:
+        return reconcile(self.value_set.values)
 
-def movements(values: YearValues, baseline: YearValues | None) -> dict[str, list[Movement | None]]:
-    """For each tariff, an entry for each boundary: None where it cannot be hosted."""
-    now = _rebates(values)
-    before = _rebates(baseline) if baseline else {}
-    return {
-        name: [
-            Movement(now[key], before.get(key)) if (key := (name, boundary)) in now else None
-            for boundary in Boundary
-        ]
-        for name, _ in now
-    }
+    @property
+    def cells_by_tariff(self) -> dict[str, list[ReconciledRate]]:
+        return {name: list(cells) for name, cells in groupby(self.cells, lambda c: c.tariff)}
+
+    @property
+    def disagreements(self) -> list[ReconciledRate]:
+        return [cell for cell in self.cells if not cell.agrees]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What reconciling cannot show."""
+        home = self.value_set.values.average_customer(HOMES)
+        kwh = int(home.red_kwh + home.amber_kwh + home.green_kwh) if home else 0
+        if kwh in LIKELY_HOME_KWH or not self.value_set.is_complete:
+            return list(self.value_set.notes)
+        unlikely = (
+            f"The forecast has the average home using {kwh:,} kWh a year, which is unlikely. "
+            "Check that the volumes are in kWh, not MWh, and that the MPANs are under 'fixed'."
+        )
+        return [unlikely, *self.value_set.notes]
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        """Against the version that these values replace, and the last earlier year with values."""
+        own = self.value_set
+        same_year = ValueSet.objects.filter(year=own.year)
+        if own.version:
+            same_year = same_year.filter(version__lt=own.version)
+        baselines = (
+            same_year.latest_real(own.area, own.year),
+            ValueSet.objects.latest_real(own.area, own.year - 1),
+        )
+        found = [self._against(baseline) for baseline in baselines if baseline]
+        return found or [self._against(None)]
+
+    def _against(self, baseline: ValueSet | None) -> Comparison:
+        now = _rebates(self.value_set.values)
+        before = _rebates(baseline.values) if baseline else {}
+        moved = {key: Movement(rebate, before.get(key)) for key, rebate in now.items()}
+        rows = {name: [moved.get((name, boundary)) for boundary in Boundary] for name, _ in now}
+        return Comparison(baseline, rows)
 
 
 def _rebates(values: YearValues) -> dict[tuple[str, Boundary], Decimal]:
     return {(row.name, row.boundary): row.average_rebate for row in rebate_table(values)}
 
 
-def doubts(values: YearValues) -> Iterator[str]:
-    """What reconciling cannot show."""
-    home = values.average_customer(HOMES)
-    kwh = int(home.red_kwh + home.amber_kwh + home.green_kwh) if home else 0
-    if kwh not in LIKELY_HOME_KWH:
-        yield (
-            f"The forecast has the average home using {kwh:,} kWh a year, which is unlikely. "
-            "Check that the volumes are in kWh, not MWh, and that the MPANs are under 'fixed'."
-        )
-
-
-def gaps(value_sets: ValueSetQuerySet, areas: Sequence[int], up_to: int) -> dict[int, list[Gap]]:
-    """By area, the scheme's years that lack values. Areas that lack none are left out."""
-    real = list(value_sets.filter(is_illustrative=False).defer("data").order_by("pk"))
-    filled = {(own.area, own.year) for own in real if own.published_at}
-    drafts = {(own.area, own.year): own for own in real if not own.published_at}
+def gaps(value_sets: ValueSetQuerySet, areas: Sequence[int], up_to: int) -> dict[int, list[int]]:
+    """By area, the scheme's years that lack real values. Areas that lack none are left out."""
+    filled = set(value_sets.published().filter(is_illustrative=False).values_list("area", "year"))
     years = range(year_of(settings.SCHEME_START), up_to + 1)
-    by_area = {
-        area: [Gap(year, drafts.get((area, year))) for year in years if (area, year) not in filled]
-        for area in areas
-    }
-    return {area: lacking for area, lacking in by_area.items() if lacking}
+    lacking = {area: [year for year in years if (area, year) not in filled] for area in areas}
+    return {area: years for area, years in lacking.items() if years}

@@ -116,12 +116,11 @@ def _check_title(sheet: Sheet, header: Header, base: YearValues) -> None:
 def _read_lines(
     header: Header, rows: Sequence[Row], problems: Problems, *, is_text: bool
 ) -> dict[str, dict[Level | Item, Line]]:
-    """A row with no figures says nothing, so it is passed over."""
     columns = [header.columns[component.name] for component in COMPONENTS]
     numbers = Numbers(row.cell(column) for row in rows for column in columns)
     lines: dict[str, dict[Level | Item, Line]] = defaultdict(dict)
     for row in rows:
-        if all(row.cell(column) == "" for column in columns) or header.repeats_in(row):
+        if _says_nothing(row, header, columns):
             continue
         if is_text and (fault := _misalignment(row, header)):
             problems.add(fault, row.number)
@@ -134,12 +133,29 @@ def _read_lines(
         for column in columns:
             with problems.at(row.number, header.label_at(column)):
                 figures.append(_figure(row.cell(column), numbers, item))
+        if name and item is Item.FORECAST and any(figures):
+            _check_forecast(name, row, header, problems)
         if name and item:
             first = lines[name].setdefault(item, Line(row.number, figures))
             if first.row != row.number:
                 message = f"{name}, {item} is also on row {first.row}. Keep one of the two rows."
                 problems.add(message, row.number)
     return lines
+
+
+def _says_nothing(row: Row, header: Header, columns: Sequence[int]) -> bool:
+    """A row left unfilled, a row of units, or the headings again."""
+    figures = "".join(as_text(row.cell(column)) for column in columns)
+    is_named = header.cell(row, "tariff") != "" and header.cell(row, "item") != ""
+    return not (figures if is_named else re.search("[0-9]", figures)) or header.repeats_in(row)
+
+
+def _check_forecast(name: str, row: Row, header: Header, problems: Problems) -> None:
+    """A failed formula reads as a blank, and reconciling would not find one in a forecast."""
+    for component in COMPONENTS if TARIFFS[name].is_site_specific else COMPONENTS[:4]:
+        if header.cell(row, component.name) == "":
+            message = "This forecast is blank or an error. Enter it, or 0."
+            problems.add(message, row.number, header.label(component.name))
 
 
 def _misalignment(row: Row, header: Header) -> str:

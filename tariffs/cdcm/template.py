@@ -32,7 +32,7 @@ NOTES = (
     "Fill in each tariff's levels, Residual and Forecast from the CDCM model. Do not round them.",
     "Rates are in p/kWh (red, amber, green), p/MPAN/day (fixed), p/kVA/day (capacity and exceeded "
     "capacity) and p/kVArh (reactive).",
-    "A blank is zero. A Forecast row needs a figure, so enter 0 for a tariff with no customers.",
+    "A blank rate is zero. A Forecast has no blanks: enter 0 where there is nothing.",
     "Levels + Residual + Pass-through, rounded, must equal Published.",
 )
 

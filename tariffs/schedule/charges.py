@@ -1,5 +1,6 @@
 """The tables with a row for each tariff: Annex 1's charges and Annex 7's pass-through adders."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,12 +19,13 @@ from tariffs.method.rounding import ZERO
 from tariffs.names import find_tariff
 from tariffs.schedule.finding import FoundTable, Page, find_tables, plain
 
-_NOT_A_TIME = r"(?!.*(?:time|band|period))"
+# "Red Time Band" heads times, unless it goes on to name a charge.
+_RATE = r"^(?:(?!.*(?:time|band|period))|(?=.*(?:charge|rate|p/kwh))).*"
 CHARGES = {
-    "llfcs": r"llfc|line loss|(?:tariff|duos) id",
-    "red": rf"^{_NOT_A_TIME}.*\bred\b|unit (?:rate|charge) 1\b",
-    "amber": rf"^{_NOT_A_TIME}.*\bamber\b|unit (?:rate|charge) 2\b",
-    "green": rf"^{_NOT_A_TIME}.*\bgreen\b|unit (?:rate|charge) 3\b",
+    "llfcs": r"llfc|line loss|(?:tariff|duos) id|^(?:open|closed)\b",
+    "red": rf"{_RATE}\bred\b|unit (?:rate|charge) 1\b",
+    "amber": rf"{_RATE}\bamber\b|unit (?:rate|charge) 2\b",
+    "green": rf"{_RATE}\bgreen\b|unit (?:rate|charge) 3\b",
     "fixed": r"\b(?:fixed|standing)\b",
     "exceeded_capacity": r"\b(?:exceeded|excess)\b.*\b(?:capacity|kva)\b",
     "capacity": r"\bcapacity\b",
@@ -33,6 +35,7 @@ ADDERS = {
     "total": r"\btotal\b",
     "adder": r"^(?![*]|annex|.*effective from).*(?:\badders?\b|last resort|\bsolr\b|bad debt)",
 }
+UNUSED_COLUMNS = re.compile(r"\bpcs?\b|profile class|llfc|identifier|tariff id")
 NO_CHARGE = frozenset({"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a"})
 # Fewer tariffs than this make some other table, such as Annex 3's preserved charges.
 FEWEST_TARIFFS = 12
@@ -73,6 +76,18 @@ class TariffTable:
             and any(isinstance(row.cell(column), int | float) for column in columns)
         ]
 
+    def columns_passed_over(self) -> list[Problem]:
+        """Columns that hold something, under a heading that we do not know."""
+        header = self.found.header
+        known = {column for field in header.columns for column in self.found.columns(field)}
+        used = {i for _, row in self.named_rows() for i, cell in enumerate(row.cells) if cell}
+        message = "We do not know what this column holds, so it was left out."
+        return [
+            Problem(message, self.found.page.label, column=header.label_at(column))
+            for column in sorted(used - known - {self.name_column})
+            if not UNUSED_COLUMNS.search(plain(header.row.cell(column)))
+        ]
+
     def numbers(self, columns: Collection[int], problems: Problems) -> Numbers:
         """Schedules are British, so `1,234` as text has a thousands separator."""
         for column in columns:
@@ -91,12 +106,12 @@ class Charges:
 
 
 def find_charges(pages: Sequence[Page]) -> TariffTable | None:
-    table = _fullest(find_tables(pages, CHARGES, required=["red", "amber", "green", "fixed"]))
-    return table if table and len(_contents(table)) >= FEWEST_TARIFFS else None
+    tables = find_tables(pages, CHARGES, required=["red", "amber", "green", "fixed"])
+    return _fullest(tables, fewest=FEWEST_TARIFFS)
 
 
 def find_adders(pages: Sequence[Page]) -> TariffTable | None:
-    return _fullest(find_tables(pages, ADDERS, required=["adder"]))
+    return _fullest(find_tables(pages, ADDERS, required=["adder"]), fewest=1)
 
 
 def read_charges(table: TariffTable, notes: list[Problem]) -> dict[str, Charges]:
@@ -121,7 +136,7 @@ def read_charges(table: TariffTable, notes: list[Problem]) -> dict[str, Charges]
             notes.append(Problem(rounded, problems.file, row.number))
         charges[name] = Charges(rates.rounded(), _llfcs(table.found, row, problems))
     problems.raise_if_any()
-    notes += passed_over
+    notes += passed_over + table.columns_passed_over()
     return {name: charges[name] for name in TARIFFS}
 
 
@@ -135,7 +150,7 @@ def read_adders(table: TariffTable, notes: list[Problem]) -> dict[str, Decimal]:
             with problems.at(row.number, table.found.header.label_at(column)):
                 adders[name] += _rate(row.cell(column), numbers)
     problems.raise_if_any()
-    notes += table.rows_passed_over(columns)
+    notes += table.rows_passed_over(columns) + table.columns_passed_over()
     return adders
 
 
@@ -144,9 +159,9 @@ def _tariff(cell: Cell) -> str:
     return found.name if found and not found.is_storage else ""
 
 
-def _fullest(candidates: Iterable[FoundTable]) -> TariffTable | None:
+def _fullest(candidates: Iterable[FoundTable], fewest: int) -> TariffTable | None:
     """The table that names the most tariffs. A visible one beats a hidden one."""
-    tables = [table for table in map(_tariff_table, candidates) if table]
+    tables = [t for t in map(_tariff_table, candidates) if t and len(_contents(t)) >= fewest]
     if not tables:
         return None
     best, *others = sorted(tables, key=_rank)
@@ -177,8 +192,7 @@ def _tariff_table(found: FoundTable) -> TariffTable | None:
         return None
     [(column, _)] = counts.most_common(1)
     rows = takewhile(lambda row: plain(row.cell(column)) != "tariff name", found.rows)
-    table = TariffTable(found, column, list(rows))
-    return table if _contents(table) else None
+    return TariffTable(found, column, list(rows))
 
 
 def _check_columns(table: FoundTable, problems: Problems) -> None:

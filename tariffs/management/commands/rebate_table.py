@@ -1,14 +1,11 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from portal.areas import AREAS
 from portal.commands import PortalCommand
-from portal.errors import Refused
 from portal.tables.writer import to_csv
 from tariffs import arguments
 from tariffs.exports import rebate_table_for_scripts
-from tariffs.method.periods import year_label
-from tariffs.models import ValueSet
+from tariffs.lookup import published_values
 
 
 class Command(PortalCommand):
@@ -19,12 +16,7 @@ class Command(PortalCommand):
         arguments.add_year(parser)
 
     def handle(self, *, dno: int, year: int, **options: Any) -> None:
-        value_set = ValueSet.objects.current(dno, year)
-        if value_set is None:
-            raise Refused(
-                f"{AREAS[dno]} has no published values for {year_label(year)}. Publish them in "
-                "the admin or, for 2022/23, run `manage.py load_reference`."
-            )
+        value_set = published_values(dno, year)
         if value_set.is_illustrative:
             self.stderr.write(f"These figures are illustrative: {value_set}.")
         self.stdout.write(to_csv(rebate_table_for_scripts(value_set)), ending="")

@@ -1,0 +1,54 @@
+"""The forms of the admin's charging pages."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+
+from portal.areas import AREAS
+from portal.tables.sources import MB
+from tariffs.drafting import MOST_BYTES
+from tariffs.method.periods import parse_year
+
+
+def _file_field(label: str, kinds: str) -> forms.FileField:
+    return forms.FileField(
+        label=label,
+        help_text=f"{kinds}, up to {MOST_BYTES // MB} MB.",
+        error_messages={"required": f"Choose the {label.lower()}."},
+    )
+
+
+class ScheduleForm(forms.Form):
+    upload = _file_field("Schedule of charges", "XLSX, XLS or ODS")
+
+
+class ValuesForm(forms.Form):
+    upload = _file_field("Filled template", "A workbook or a CSV file")
+
+
+class AreaAndYearForm(forms.Form):
+    area = forms.TypedChoiceField(label="Licence area", coerce=int)
+    year = forms.CharField(
+        label="Charging year",
+        help_text="For example, 2023/24.",
+        max_length=20,
+        widget=forms.TextInput({"class": "input--short"}),
+        error_messages={"required": "Enter the charging year."},
+    )
+
+    def __init__(self, *args: Any, areas: Iterable[int], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field = self.fields["area"]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = [(area, str(AREAS[area])) for area in sorted(areas)]
+
+    def clean_year(self) -> int:
+        try:
+            return parse_year(self.cleaned_data["year"])
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class PublishForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput)
