@@ -5,8 +5,9 @@ import hashlib
 from functools import lru_cache
 from typing import Any
 
-from cryptography.fernet import Fernet, MultiFernet
+from cryptography.fernet import Fernet, InvalidToken, MultiFernet
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.db import models
 
 
@@ -15,13 +16,19 @@ def encrypt(text: str) -> str:
 
 
 def decrypt(token: str) -> str:
-    return _cipher(*settings.ENCRYPTION_KEYS).decrypt(token).decode()
+    try:
+        return _cipher(*settings.ENCRYPTION_KEYS).decrypt(token).decode()
+    except InvalidToken:
+        raise ImproperlyConfigured(
+            "No key in PORTAL_ENCRYPTION_KEYS can read a stored secret. "
+            "Add the key that was in use when it was stored."
+        ) from None
 
 
 @lru_cache
 def _cipher(*keys: str) -> MultiFernet:
     """The first key encrypts; any of them decrypts."""
-    digests = (hashlib.sha256(b"encryption:" + key.encode()).digest() for key in keys)
+    digests = (hashlib.sha256(b"encryption:" + key.strip().encode()).digest() for key in keys)
     return MultiFernet([Fernet(base64.urlsafe_b64encode(digest)) for digest in digests])
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import logging
 import uuid
 from pathlib import PureWindowsPath
 from typing import IO
@@ -9,8 +10,10 @@ from typing import IO
 from django.core.files import File
 from django.http import FileResponse
 
+from portal.errors import Refused
 from portal.models import StoredFile
 
+logger = logging.getLogger(__name__)
 BINARY = "application/octet-stream"
 CSV = "text/csv; charset=utf-8"
 PDF = "application/pdf"
@@ -22,6 +25,10 @@ SHOWN_POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors '
 ATTACHMENT_POLICY = "default-src 'none'; sandbox"
 
 
+class StorageFailed(Refused):
+    """A page shows the message. A job should let it through, and so be tried again."""
+
+
 def store_file(name: str, content: "bytes | File[bytes]", content_type: str = BINARY) -> StoredFile:
     """Keep a file under a name of our own, with its SHA-256."""
     source = File(io.BytesIO(content)) if isinstance(content, bytes) else content
@@ -29,7 +36,14 @@ def store_file(name: str, content: "bytes | File[bytes]", content_type: str = BI
         name=safe_name(name), content_type=content_type, size=source.size, sha256=_sha256(source)
     )
     key = uuid.uuid4().hex
-    stored.content.save(f"{key[:2]}/{key}", source)
+    try:
+        stored.content.save(f"{key[:2]}/{key}", source, save=False)
+    except Exception as fault:  # Each kind of storage has errors of its own.
+        logger.exception("A file could not be stored")
+        raise StorageFailed(
+            f"We could not store {stored.name}, because of a fault at our end. Try again shortly."
+        ) from fault
+    stored.save()
     return stored
 
 

@@ -15,8 +15,7 @@ SECRETS = [
         r"(://[^/\s:@]*:)[^\s/]+(?=@)",  # The password in a server's address
         r"(\bBearer )\S+",
         rf"""((?:{SECRET_NAME})\w*["']?\s*[=:]\s*)(?:"[^"]*"|'[^']*'|(?:Token )?[^\s,&)]+)""",
-        r"(/(?:confirm-email|reset/key|invitations?)/)[^/\s\"?]+",  # Links that sign someone in
-        r"(/|%2F)(?:(?<=confirm-email%2F)|(?<=key%2F)|(?<=invitations%2F))[^\s\"&]+",
+        r"(/(?:confirm-email|reset/key|join)/)[^/\s\"?]+",  # Links that sign someone in
         r"()(?<![\w-])\d\d-\d\d-\d\d(?![\w-])",  # A sort code
         r"()(?<![\w.-])(?:\d{6} ?)?\d{8}(?!\w)",  # An account number, perhaps after its sort code
     )

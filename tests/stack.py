@@ -16,13 +16,19 @@ from portal.models import Job
 PATIENCE_SECONDS = 90
 
 
+def _clock():
+    return {"STACK_CLOCK_OFFSET": str(time.time() - time_machine.escape_hatch.time.time())}
+
+
 class Stack(Processes):
     """A process takes the test's date, and `environment`, as they are when it starts."""
 
     def _start(self, name, *command):
-        offset = time.time() - time_machine.escape_hatch.time.time()
-        self.environment["STACK_CLOCK_OFFSET"] = str(offset)
+        self.environment |= _clock()
         super()._start(name, *command)
+
+    def command(self, *arguments, **environment):
+        return super().command(*arguments, **_clock() | environment)
 
     def wait_until(self, condition):
         """Return the first true result of `condition`, or fail with the logs and jobs' errors."""

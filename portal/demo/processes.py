@@ -79,6 +79,16 @@ class Processes:
         self._start("site", sys.executable, "-m", "gunicorn", config, *options)
         self._wait_for("site", self._call_site)
 
+    def command(self, *arguments: str, **environment: str) -> subprocess.CompletedProcess[str]:
+        """Run a management command to its end."""
+        return subprocess.run(
+            [sys.executable, "-m", "django", *arguments],
+            cwd=self.folder,
+            env=self.environment | environment,
+            capture_output=True,
+            text=True,
+        )
+
     def stop(self, *names: str) -> None:
         """Ask them to stop, and then make them. A job that is cut short runs again later."""
         stopping = [self.running.pop(name) for name in names]

@@ -2,8 +2,6 @@
 
 import os
 import signal
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 
@@ -70,13 +68,7 @@ def _interrupt(*_: object) -> None:
 def _seed(processes: Processes) -> str:
     """Return the sign-ins that the last command prints. There is no broker yet to tell of jobs."""
     for command in ("migrate", "load_reference", "load_demo"):
-        done = subprocess.run(
-            [sys.executable, "-m", "django", command, "--skip-checks"],
-            cwd=processes.folder,
-            env={**processes.environment, "REDIS_URL": ""},
-            capture_output=True,
-            text=True,
-        )
+        done = processes.command(command, "--skip-checks", REDIS_URL="")
         if done.returncode:
             raise Refused(
                 f"{done.stderr}\nThe demo's {command} step failed. "

@@ -39,13 +39,13 @@ def run_job(job_id: int) -> None:
     try:
         with _renewing_lease(ours):
             import_string(job.function)(**job.arguments)
-    except Exception:
+    except Exception as failure:
         logger.exception("%s failed on attempt %s", job, attempt, extra={"job": job_id})
         _forget_broken_connection()
         ours.update(
             status=Job.Status.PENDING if attempt < MOST_ATTEMPTS else Job.Status.FAILED,
             due_at=timezone.now() + timedelta(seconds=min(3**attempt, LONGEST_WAIT_SECONDS)),
-            error=masked(traceback.format_exc()).replace("\0", ""),
+            error=_describe(failure),
         )
     else:
         logger.info("%s is done", job, extra={"job": job_id})
@@ -69,6 +69,14 @@ def run_until_finished(jobs: Collection[Job]) -> list[Job]:
             run_job(job_id)
         time.sleep(0.05)
     return list(rows.exclude(status=Job.Status.DONE))
+
+
+def _describe(failure: BaseException) -> str:
+    """The cause on the first line, and then the traceback."""
+    cause = failure.exceptions[0] if isinstance(failure, BaseExceptionGroup) else failure
+    text = f"{type(cause).__name__}: {cause}\n\n{''.join(traceback.format_exception(failure))}"
+    # PostgreSQL can store neither NUL nor half of a surrogate pair.
+    return masked(text).replace("\0", "").encode(errors="replace").decode()
 
 
 def _forget_broken_connection() -> None:

@@ -1,5 +1,6 @@
 """Keeping the queue moving and small."""
 
+from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -41,6 +42,15 @@ def retry_job(*, job: Job, administrator: User) -> None:
         raise Refused(f"{job} is already queued, running or done, so there is nothing to retry.")
     audit.record(job, "job.retried", f"Retried {job}", actor=administrator, staff_only=True)
     transaction.on_commit(lambda: broker.announce([job.pk]), robust=True)
+
+
+def retry_failing_jobs(*, administrator: User) -> int:
+    retried = 0
+    for job in Job.objects.failing().order_by("pk"):
+        with suppress(Refused):  # It has started again by itself.
+            retry_job(job=job, administrator=administrator)
+            retried += 1
+    return retried
 
 
 def tidy() -> None:

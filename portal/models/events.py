@@ -1,10 +1,32 @@
 """The audit log."""
 
+from typing import Self
+
+from django.apps import apps
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 
+from portal.areas import AREAS
 from portal.models.append_only import AppendOnly, AppendOnlyQuerySet
+from portal.models.users import Role, User
+
+
+class EventQuerySet(AppendOnlyQuerySet["Event"]):
+    def visible_to(self, user: User) -> Self:
+        """An auditor's areas, and what has no area if they may see its subject."""
+        areas = user.areas_for(Role.AUDITOR)
+        if not areas:
+            return self.none()
+        if areas == set(AREAS):
+            return self.all()
+        shown = models.Q(area__in=areas) | models.Q(subject_type__in=["portal.job", "portal.user"])
+        for model in apps.get_models():
+            narrow = getattr(model._default_manager, "visible_to", None)
+            if narrow and not hasattr(model, "area"):
+                subjects = narrow(user).values("pk")
+                shown |= models.Q(subject_type=model._meta.label_lower, subject_id__in=subjects)
+        return self.filter(shown)
 
 
 class Event(AppendOnly):
@@ -20,7 +42,7 @@ class Event(AppendOnly):
     details = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
     staff_only = models.BooleanField(default=False)
 
-    objects = AppendOnlyQuerySet.as_manager()
+    objects = EventQuerySet.as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["subject_type", "subject_id"])]

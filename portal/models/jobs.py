@@ -37,3 +37,7 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return f"Job {self.pk}: {self.function.rpartition('.')[2]}"
+
+    @property
+    def cause(self) -> str:
+        return self.error.partition("\n")[0]

@@ -8,6 +8,7 @@ from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
+from django.template.loader import render_to_string
 from django.urls import reverse
 
 from portal import encryption
@@ -21,7 +22,9 @@ class AccountAdapter(DefaultAccountAdapter):
         name = {"name": settings.DNO_NAME, "domain": self.request.get_host()}
         shared = branding() | {"request": self.request, "email": email, "current_site": name}
         message = self.render_mail(template_prefix, email, shared | context)
-        html = message.alternatives[0].content if message.alternatives else ""
+        html = render_to_string(
+            "email/from_text.html", shared | {"subject": message.subject, "text": message.body}
+        )
         queue_email(email, message.subject, message.body, html)
 
     def clean_email(self, email: str) -> str:

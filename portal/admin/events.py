@@ -1,0 +1,73 @@
+"""The audit log, for auditors."""
+
+import json
+from collections.abc import Collection
+from typing import Any
+
+from django.apps import apps
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.html import format_html_join
+from django.utils.text import capfirst
+
+from portal.access import signed_in
+from portal.admin.base import RoleAdmin
+from portal.admin.filters import area_filter
+from portal.areas import AREAS
+from portal.models import Event, Role
+
+
+@admin.register(Event)
+class EventAdmin(RoleAdmin[Event]):
+    roles = (Role.AUDITOR,)
+    menu_label = "Audit log"
+    menu_order = 30
+    list_display = ["at", "who", "what", "about", "licence_area"]
+    list_filter = [area_filter(), "at"]
+    search_fields = ["summary", "action", "actor__email", "actor__name"]
+    show_full_result_count = False
+    fields = ["at", "who", "what", "about", "licence_area", "action", "particulars"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Event]:
+        return Event.objects.visible_to(signed_in(request)).select_related("actor")
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        changelist = super().get_changelist_instance(request)
+        _name_subjects(changelist.result_list)
+        return changelist
+
+    def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Event:
+        event = super().get_object(request, *args, **kwargs)
+        _name_subjects([event])
+        return event
+
+    def who(self, event: Event) -> str:
+        return event.actor.email if event.actor else "The portal"
+
+    def what(self, event: Event) -> str:
+        return event.summary
+
+    def about(self, event: Any) -> str:
+        return str(event.subject_name)
+
+    def licence_area(self, event: Event) -> str:
+        return str(AREAS[event.area]) if event.area else "None"
+
+    def particulars(self, event: Event) -> str:
+        lines = (
+            (name, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
+            for name, value in event.details.items()
+        )
+        return format_html_join("", "<p>{}: {}</p>", lines) or "None"
+
+
+def _name_subjects(events: Collection[Any]) -> None:
+    """One query for each kind of subject. One that has since been deleted goes by its number."""
+    for kind in {event.subject_type for event in events}:
+        model = apps.get_model(kind)
+        own = [event for event in events if event.subject_type == kind]
+        found = model._base_manager.select_related().in_bulk({event.subject_id for event in own})
+        for event in own:
+            name = found.get(event.subject_id, f"number {event.subject_id}")
+            event.subject_name = f"{capfirst(model._meta.verbose_name)}: {name}"

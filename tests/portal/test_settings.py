@@ -1,0 +1,143 @@
+import json
+import os
+import re
+import runpy
+import secrets
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from django.core.exceptions import ImproperlyConfigured
+from django.db import connection
+
+from portal.errors import Refused
+from portal.security.production import check_for_demo_data, refuse_demo_data
+from tariffs.reference import load_illustrative, load_reference
+from tests import build
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture
+def live(tmp_path):
+    """A sound environment. Its servers' sockets are in an empty folder, so none answers."""
+    return {
+        "DJANGO_SETTINGS_MODULE": "portal.settings.production",
+        "PORTAL_SECRET_KEY": secrets.token_hex(32),
+        "PORTAL_ENCRYPTION_KEYS": secrets.token_hex(32),
+        "PORTAL_SITE_URL": "https://rebates.dno.example",
+        "PORTAL_DNO_NAME": "Example Distribution",
+        "PORTAL_DNO_ADDRESS": "1 Example Street",
+        "PORTAL_DNO_EMAIL": "rebates@dno.example",
+        "PORTAL_DATA_DIR": str(tmp_path),
+        "DATABASE_URL": f"postgres:///portal?host={tmp_path}",
+        "REDIS_URL": f"redis+socket://{tmp_path}/redis",
+        "EMAIL_URL": "consolemail://",
+    }
+
+
+@pytest.fixture
+def load(monkeypatch):
+    """Read a settings module afresh, in the given environment alone."""
+
+    def read(name, environment):
+        with monkeypatch.context() as patch:
+            patch.setattr("environ.Env.ENVIRON", environment)
+            patch.delitem(sys.modules, "portal.settings.base")
+            patch.delattr("portal.settings.base")
+            return runpy.run_path(ROOT / f"portal/settings/{name}.py")
+
+    return read
+
+
+def manage(environment, *arguments):
+    command = [sys.executable, ROOT / "manage.py", *arguments]
+    return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+
+
+def test_production_passes_the_deployment_check(live):
+    done = manage(live, "check", "--deploy", "--fail-level=WARNING")
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_command_lists_what_production_lacks_without_a_traceback(live):
+    done = manage(live | {"PORTAL_SECRET_KEY": "", "EMAIL_URL": ""}, "migrate")
+
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[1:] == ["  Set PORTAL_SECRET_KEY.", "  Set EMAIL_URL."]
+
+
+@pytest.mark.parametrize(
+    ("change", "remedy"),
+    [
+        ({"PORTAL_SECRET_KEY": ""}, "Set PORTAL_SECRET_KEY"),
+        ({"PORTAL_SECRET_KEY": "short"}, "at least 50 characters"),
+        ({"PORTAL_ENCRYPTION_KEYS": ""}, "Set PORTAL_ENCRYPTION_KEYS"),
+        ({"PORTAL_DEMO": "1"}, "Unset PORTAL_DEMO"),
+        ({"PORTAL_SITE_URL": "http://rebates.dno.example"}, "https://"),
+        ({"PORTAL_DATA_DIR": ""}, "where files are kept"),
+        ({"DATABASE_URL": "sqlite:///portal.sqlite3"}, "PostgreSQL"),
+    ],
+)
+def test_production_refuses_unsafe_settings(load, live, change, remedy):
+    with pytest.raises(ImproperlyConfigured, match=remedy):
+        load("production", live | change)
+
+
+def test_staff_need_a_second_factor_everywhere_but_the_demo(load, live, tmp_path):
+    local = {"PORTAL_DATA_DIR": str(tmp_path)}
+
+    assert load("production", live)["STAFF_NEED_SECOND_FACTOR"]
+    assert load("local", local)["STAFF_NEED_SECOND_FACTOR"]
+    assert not load("local", local | {"PORTAL_DEMO": "1"})["STAFF_NEED_SECOND_FACTOR"]
+
+
+def test_the_data_folder_may_have_any_name(load, tmp_path):
+    folder = tmp_path / "my data #1? 100%41"
+    loaded = load("local", {"PORTAL_DATA_DIR": str(folder)})
+
+    assert loaded["DATABASES"]["default"]["NAME"] == folder / "portal.sqlite3"
+    assert loaded["EMAIL_FILE_PATH"] == folder / "mail"
+    assert (folder / "secret-key").read_text() == loaded["SECRET_KEY"]
+
+
+def test_production_refuses_a_database_that_the_demo_has_used(db, settings):
+    settings.PRODUCTION = True
+    load_reference(22)
+    build.user()
+    assert check_for_demo_data() == []
+
+    load_illustrative(22, up_to_year=2023)
+    with pytest.raises(ImproperlyConfigured, match="holds illustrative values"):
+        refuse_demo_data()
+    build.user(email="reviewer@demo.example")
+    assert "demo accounts and illustrative values" in check_for_demo_data()[0].msg
+
+
+@pytest.mark.postgresql
+def test_the_live_site_logs_json_and_neither_it_nor_the_worker_starts_on_demo_data(stack, live):
+    del live["DATABASE_URL"], live["REDIS_URL"]
+    server = os.environ["DATABASE_URL"]
+    name = connection.settings_dict["NAME"]
+    stack.environment |= live | {"DATABASE_URL": re.sub(r"/[^/?]*(?=\?|$)", f"/{name}", server)}
+    stack.start_site()
+    stack.stop("site")
+    lines = [json.loads(line) for line in stack.log("site").read_text().splitlines()]
+    assert any(line["message"].startswith("GET /healthz 503") for line in lines)
+
+    build.user(email="reviewer@demo.example")
+    stack.start_worker()
+    assert stack.running.pop("worker").wait(60) == 1
+    assert "holds demo accounts" in stack.end_of_log("worker")
+    with pytest.raises(Refused, match="holds demo accounts"):
+        stack.start_site()
+
+
+def test_the_installation_page_lists_every_setting_and_no_other():
+    source = "".join(path.read_text() for path in (ROOT / "portal/settings").glob("*.py"))
+    read = set(re.findall(r'env\.\w+\(\s*"([A-Z_0-9]+)"', source))
+    listed = set(re.findall(r"^\| `([A-Z_0-9]+)`", (ROOT / "docs/install.md").read_text(), re.M))
+
+    assert "PORTAL_SECRET_KEY" in read
+    assert {name for name in listed if not name.startswith(("AWS_", "DJANGO_", "WEB_"))} == read
