@@ -46,7 +46,7 @@ def prepare_run(
     for area in areas:
         require_role(preparer, Role.FINANCE, area)
     configured_payer()
-    _check_processing_date(processing_date, today)
+    check_processing_date(processing_date, today)
     _lock_operators(payable_entries().filter(area__in=areas).values("operator"))
     ready = [payee for payee in payees(areas) if payee.standing == Standing.READY]
     if not ready:
@@ -69,7 +69,7 @@ def prepare_run(
     return run
 
 
-def _check_processing_date(day: date, today: date) -> None:
+def check_processing_date(day: date, today: date) -> None:
     if day < today:
         raise BadProcessingDate("The processing date cannot be in the past.")
     if day > today + FURTHEST_AHEAD:

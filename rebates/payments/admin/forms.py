@@ -1,4 +1,5 @@
 from collections.abc import Collection
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -6,8 +7,9 @@ from django.conf import settings
 from django.utils import timezone
 
 from portal.areas import AREAS
-from portal.forms import DateField
+from portal.forms import DateField, refusals_on
 from rebates.payments.report import Basis, Grouping
+from rebates.payments.runs import check_processing_date
 from tariffs.method.periods import year_label, year_of
 
 
@@ -41,6 +43,12 @@ class PrepareForm(forms.Form):
     def __init__(self, *args: Any, areas: Collection[int], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["areas"].choices = _area_choices(areas)  # type: ignore[attr-defined]
+
+    def clean_processing_date(self) -> date:
+        day: date = self.cleaned_data["processing_date"]
+        with refusals_on(self, "processing_date"):
+            check_processing_date(day, timezone.localdate())
+        return day
 
 
 class ConfirmForm(forms.Form):
