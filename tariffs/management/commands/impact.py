@@ -32,26 +32,27 @@ class Command(PortalCommand):
         value_sets = {area: ValueSet.objects.current(area, year) for area in AREAS}
         if not any(value_sets.values()):
             raise no_values("any licence area", year)
-        costs = []
+        costs = {}
         for area, value_set in value_sets.items():
             if value_set is None:
                 self.stderr.write(f"{AREAS[area]} is left out, as it has no values for the year.")
                 continue
             if value_set.is_illustrative:
                 self.stderr.write(f"These figures are illustrative: {value_set}.")
-            costs.append(impact(value_set.values, Decimal(share)))
+            costs[area] = impact(value_set.values, Decimal(share))
         rows = [
             (
-                cost.area,
+                area,
                 to_penny(cost.rebates),
                 round_to(cost.percent_of_revenue, 6),
                 to_penny(cost.revenue),
                 round_to(cost.customers, 0),
             )
-            for cost in costs
+            for area, cost in costs.items()
         ]
         self.stdout.write(to_csv(Table("Cost", HEADINGS, rows)), ending="")
-        self.stderr.write(f"Total: {pounds(sum(cost.rebates for cost in costs))}", str)
+        total = sum(cost.rebates for cost in costs.values())
+        self.stderr.write(f"Total: {pounds(total)}", style_func=str)
 
 
 def _share(text: str) -> Decimal:

@@ -1,6 +1,6 @@
 """The flow at a boundary, worked out from the meters behind it (29.5A option 2, 28.5)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -15,7 +15,7 @@ ACTIVE = (Quantity.AI, Quantity.AE)
 REACTIVE = (Quantity.RI, Quantity.RE)
 
 
-def summed(feeds: Sequence[Feed], period: Period) -> Meter:
+def summed(feeds: Iterable[Feed], period: Period) -> Meter:
     """Each quantity added up by half hour, with no losses. Raises `MissingReadings`.
 
     Readings: every MPAN needs import or export readings; a gap in any channel is never zero; and

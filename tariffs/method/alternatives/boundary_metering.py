@@ -1,6 +1,6 @@
 """Difference and Shared Metering: one supplier pays for the gross boundary flows (146A, 146B)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import IntEnum
@@ -23,7 +23,7 @@ class Option(IntEnum):
     SUMMED_BY_DNO = 2
 
 
-def gross_flows(feeds: Sequence[Feed], period: Period, option: Option) -> Meter:
+def gross_flows(feeds: Iterable[Feed], period: Period, option: Option) -> Meter:
     """`feeds` are the Non-Settlement MPANs, or the boundary and embedded MPANs.
 
     Reading: option 1's data is already the boundary's, so it is not netted again.

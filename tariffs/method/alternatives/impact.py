@@ -44,7 +44,6 @@ def forecast_revenue(values: YearValues, rates: Mapping[str, Rates]) -> Decimal:
 
 @dataclass(frozen=True)
 class Impact:
-    area: int
     groups: tuple[Group, ...]
     revenue: Decimal
 
@@ -80,4 +79,4 @@ def impact(values: YearValues, share: Decimal) -> Impact:
         for name, tariff in values.tariffs.items()
     }
     groups = private_network_groups(values, share)
-    return Impact(values.area, groups, forecast_revenue(values, rates))
+    return Impact(groups, forecast_revenue(values, rates))

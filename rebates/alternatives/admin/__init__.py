@@ -1,0 +1,3 @@
+from rebates.alternatives.admin import figures
+
+__all__ = ["figures"]
