@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from portal.formatting import pounds
+from portal.formatting import figure, pounds
 from portal.tables.writer import Table, Value
 from rebates.claims.models import Calculation
 from tariffs.method.catalogue import TARIFFS, Level
@@ -63,10 +63,16 @@ class DayRun:
 
 
 def explain_tariff(tariff: RebateTariff) -> TariffExplanation:
+    use = ", ".join(
+        f"{figure(round_to(quantity, 2))} {c.quantity_unit} {c.label.lower()}"
+        for c, quantity in zip(COMPONENTS, tariff.average, strict=True)
+        if quantity and c.name != "fixed"
+    )
     conclusions = [
-        f"The levels that are kept cost the average customer {pounds(tariff.kept_charge)} a year, "
+        f"In a year the average customer has {use or 'no usage'} (paragraph 88E(a)).",
+        f"The levels that are kept cost that customer {pounds(tariff.kept_charge)} a year, "
         f"and all levels cost {pounds(tariff.whole_charge)}. So the share of the residual that is "
-        f"kept is {round_to(tariff.ratio, 6)} (paragraph 95A)."
+        f"kept is {round_to(tariff.ratio, 6)} (paragraph 95A).",
     ]
     if TARIFFS[tariff.name].is_site_specific:
         conclusions.append("Each customer's own usage is priced on both tariffs (paragraph 88F).")
@@ -113,9 +119,8 @@ def _steps(tariff: RebateTariff) -> Table:
         ("Add the share of the residual", "95A", tariff.residual * tariff.ratio),
         ("Add pass-through costs", "Reading", tariff.pass_through),
     ]
-    rows: list[tuple[str, str, Sequence[Decimal]]] = [
+    rows: list[tuple[str, str, Sequence[Decimal | None]]] = [
         ("Published tariff", "", list(tariff.published.rounded())),
-        ("Average customer's yearly use", "88E(a)", [round_to(q, 2) for q in tariff.average]),
         ("All network levels", "88A", _shown(total_rates(tariff.levels.values()))),
         *((step, paragraph, _shown(rates)) for step, paragraph, rates in changes if any(rates)),
         ("Rebate tariff, rounded", "", list(tariff.rates)),
@@ -132,8 +137,8 @@ def _steps(tariff: RebateTariff) -> Table:
     )
 
 
-def _shown(rates: Rates) -> list[Decimal]:
-    return [round_to(rate, WORKING_PLACES) for rate in rates]
+def _shown(rates: Rates) -> list[Decimal | None]:
+    return [round_to(rate, WORKING_PLACES) if rate else None for rate in rates]
 
 
 def explain_customer(line: MpanRebate, working: YearRebate) -> list[Table]:
@@ -156,7 +161,7 @@ def _priced(part: PricedUsage, tariff: RebateTariff) -> Table:
         )
         if quantity
     ]
-    total = "Total, as the DNO billed it" if part.from_bills else "Total, before rounding each line"
+    total = "Total, as the DNO billed it" if part.from_bills else "Total of the unrounded lines"
     return Table(
         f"{part.tariff}, {part.period}",
         ["Charge", "Quantity", "Published rate (p)", "Billed (£)", "Rebate rate (p)", "Charge (£)"],

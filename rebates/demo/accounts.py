@@ -1,13 +1,21 @@
 """The demo's sign-ins, named by role."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from allauth.account.models import EmailAddress
+from django.contrib.auth.hashers import make_password
 
 from portal.areas import AREAS
 from portal.models import Grant, Role, User
 
 PASSWORD = "rebates-demo"
+
+
+@cache
+def _hashed_password() -> str:
+    """Hashing is slow by design, and this password is public."""
+    return make_password(PASSWORD)
 
 
 @dataclass(frozen=True)
@@ -22,9 +30,9 @@ class Account:
         return f"{self.key}@demo.example"
 
     def create(self) -> User:
-        user = User.objects.create_user(
-            self.email,
-            PASSWORD,
+        user = User.objects.create(
+            email=self.email,
+            password=_hashed_password(),
             name=self.name,
             is_staff=bool(self.role or self.is_administrator),
             is_superuser=self.is_administrator,

@@ -64,7 +64,7 @@ class Claimant:
             operator=self.operator,
             user=self.user,
             name=name,
-            address=f"{name}\nExampleton",
+            address="2 Specimen Street\nExampleton",
             postcode=f"EX{area} 9ZZ",
             area=area,
             boundary=boundary,
