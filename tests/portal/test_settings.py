@@ -5,6 +5,8 @@ import runpy
 import secrets
 import subprocess
 import sys
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,8 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db import connection
 
 from portal.errors import Refused
+from portal.files import download_stored, is_intact, store_file
+from portal.models import StoredFile
 from portal.security.production import check_for_demo_data, refuse_demo_data
 from tariffs.reference import load_illustrative, load_reference
 from tests import build
@@ -100,6 +104,53 @@ def test_the_data_folder_may_have_any_name(load, tmp_path):
     assert loaded["DATABASES"]["default"]["NAME"] == folder / "portal.sqlite3"
     assert loaded["EMAIL_FILE_PATH"] == folder / "mail"
     assert (folder / "secret-key").read_text() == loaded["SECRET_KEY"]
+
+
+class Bucket(BaseHTTPRequestHandler):
+    """Just enough of S3."""
+
+    protocol_version = "HTTP/1.1"
+
+    def do_PUT(self):
+        self.server.objects[self.path] = self.rfile.read(int(self.headers["Content-Length"]))
+        self.do_HEAD()
+
+    def do_HEAD(self):
+        self.send_response(200 if self.path in self.server.objects else 404)
+        content = self.server.objects.get(self.path, b"") if self.command != "PUT" else b""
+        self.send_header("Content-Length", len(content))
+        self.end_headers()
+
+    def do_GET(self):
+        self.do_HEAD()
+        self.wfile.write(self.server.objects.get(self.path, b""))
+
+
+@pytest.fixture
+def bucket(monkeypatch):
+    monkeypatch.setenv("AWS_ACCESS_KEY_ID", "test")
+    monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "test")
+    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Bucket) as server:
+        server.objects = {}
+        threading.Thread(target=server.serve_forever).start()
+        yield server
+        server.shutdown()
+
+
+def test_files_can_be_kept_in_an_s3_compatible_store(db, settings, load, live, bucket):
+    live["PORTAL_S3_BUCKET"], live["PORTAL_S3_REGION"] = "rebates", "eu-west-2"
+    live["PORTAL_S3_ENDPOINT"] = f"http://127.0.0.1:{bucket.server_port}"
+    settings.STORAGES = load("production", live)["STORAGES"]
+
+    stored = store_file("plan.pdf", b"content")
+
+    assert bucket.objects == {f"/rebates/{stored.content.name}": b"content"}
+    assert download_stored(StoredFile.objects.get()).getvalue() == b"content"
+    assert is_intact(StoredFile.objects.get())
+    bucket.objects.clear()
+    assert not is_intact(StoredFile.objects.get())
 
 
 def test_production_refuses_a_database_that_the_demo_has_used(db, settings):
