@@ -19,7 +19,7 @@ QUANTITY_NAMES = {
     Quantity.AE: "Export (kWh)",
     Quantity.RI: "Reactive import (kVArh)",
     Quantity.RE: "Reactive export (kVArh)",
-    None: "Energy (kWh)",
+    None: "Active energy (kWh)",
 }
 
 
@@ -112,6 +112,11 @@ class MeterData:
             days = _spanning([bill.period for bill in own])
             kwh = sum(bill.red_kwh + bill.amber_kwh + bill.green_kwh for bill in own)
             yield [mpan, days.first, days.last, len(own), kwh, sum(bill.pounds for bill in own)]
+
+
+def name_mpans(mpans: Collection[str], most: int = 5) -> str:
+    more = len(mpans) - most
+    return ", ".join(sorted(mpans)[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def day_of(slot: int) -> date:

@@ -1,7 +1,7 @@
 from typing import Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from portal.models import AppendOnly, AppendOnlyQuerySet, Role, StoredFile, User
@@ -20,6 +20,13 @@ class UsageFileQuerySet(models.QuerySet["UsageFile"]):
 
     def in_use_for(self, network: Network) -> Self:
         return self.filter(Q(from_dno=True) | Q(network__in=network.lineage), withdrawn_at=None)
+
+    def about(self, network: Network) -> Self:
+        """Those that its operators added, and the DNO's that have any of its MPANs."""
+        listed = Q(usage_file=OuterRef("pk"), mpan__in=network.supplies.values("mpan"))
+        blocks, bills = ReadingBlock.objects.filter(listed), BilledAmount.objects.filter(listed)
+        dnos = Q(from_dno=True, area=network.area) & (Exists(blocks) | Exists(bills))
+        return self.filter(Q(network__in=network.lineage) | dnos)
 
 
 class UsageFile(models.Model):

@@ -1,7 +1,7 @@
-"""Which file's readings win where files overlap."""
+"""Which file's readings and bills win where files overlap."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import TypeVar
@@ -9,7 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 from rebates.metering.data import MeterData
-from tariffs.method.halfhours import MISSING, Channel, overlay
+from tariffs.method.halfhours import MISSING, Channel, Meter, Quantity, overlay, slots_of
+from tariffs.method.periods import charging_year
+from tariffs.method.supplies import Bill
 
 T = TypeVar("T")
 
@@ -19,6 +21,24 @@ def weakest_first(files: Sequence[T], created_at: Callable[[T], datetime | None]
     timed = sorted((moment, i) for i, file in enumerate(files) if (moment := created_at(file)))
     in_time_order = (files[i] for _, i in timed)
     return [next(in_time_order) if created_at(file) else file for file in files]
+
+
+def merged_meter(channels: Iterable[tuple[Quantity, Channel]], year: int) -> Meter:
+    """One MPAN's year, from its channels with the weakest first."""
+    by_quantity = defaultdict(list)
+    for quantity, channel in channels:
+        by_quantity[quantity].append(channel)
+    slots = slots_of(charging_year(year))
+    return {quantity: overlay(own, slots) for quantity, own in by_quantity.items()}
+
+
+def latest_bills(bills: Sequence[Bill]) -> list[Bill]:
+    """A bill replaces any earlier one in the sequence that it overlaps."""
+    kept: dict[str, list[Bill]] = defaultdict(list)
+    for bill in reversed(bills):
+        if not any(later.period.overlap(bill.period) for later in kept[bill.mpan]):
+            kept[bill.mpan].append(bill)
+    return sorted((b for own in kept.values() for b in own), key=lambda b: (b.mpan, b.period))
 
 
 def with_overlaps_noted(contents: Sequence[MeterData]) -> list[MeterData]:
@@ -33,7 +53,7 @@ def with_overlaps_noted(contents: Sequence[MeterData]) -> list[MeterData]:
                 differs = (old != new.wh) & (old != MISSING) & (new.wh != MISSING)
                 replaced[index] += int(np.count_nonzero(differs))
             channels.append(new)
-    warning = "Readings here that replace different ones elsewhere in this upload: {:,}."
+    warning = "Readings here that replace different ones in another file: {:,}."
     return [
         replace(data, warnings=(*data.warnings, warning.format(count)))
         if (count := replaced[index])

@@ -15,7 +15,7 @@ from portal.errors import Refused
 from portal.files import safe_name
 from portal.formatting import counted
 from portal.models import Role, StoredFile, User
-from rebates.metering.data import MeterData
+from rebates.metering.data import MeterData, name_mpans
 from rebates.metering.models import BilledAmount, ReadingBlock, UsageFile
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
@@ -23,7 +23,6 @@ from rebates.networks.signals import inputs_changed
 from tariffs.method.catalogue import TARIFFS
 
 BLOCKS_AT_ONCE = 200
-MPANS_NAMED = 5
 
 
 def screen(data: MeterData, *, user: User, network: Network | None = None) -> MeterData:
@@ -43,12 +42,12 @@ def screen_all(
     if not permitted:
         remedy = "Ask a reviewer for that area" if user.is_staff else "Add them to the list first"
         raise Refused(
-            f"{contents[0].name} holds only MPANs {whose}: {_named(mpans)}. "
+            f"{contents[0].name} holds only MPANs {whose}: {name_mpans(mpans)}. "
             f"{remedy}, or check that it is the right file."
         )
     first, *rest = (data.only(permitted) for data in contents if data.mpans & permitted)
     if others := mpans - permitted:
-        warning = f"Left out {counted(len(others), 'MPAN')} {whose}: {_named(others)}."
+        warning = f"Left out {counted(len(others), 'MPAN')} {whose}: {name_mpans(others)}."
         first = replace(first, warnings=(*first.warnings, warning))
     return [first, *rest]
 
@@ -87,15 +86,19 @@ def save_usage(
 @transaction.atomic
 def withdraw(*, usage_file: UsageFile, user: User) -> None:
     """Stop using a file. It is kept, since earlier calculations rest on it."""
-    if usage_file.from_dno or usage_file.network is None:
-        require_role(user, Role.REVIEWER, usage_file.area)
-    else:
-        require_member_or_reviewer(user, usage_file.network)
+    require_may_withdraw(user, usage_file)
     in_use = UsageFile.objects.filter(pk=usage_file.pk, withdrawn_at=None)
     if not in_use.update(withdrawn_at=timezone.now()):
         raise Refused(f"{usage_file} has already been withdrawn.")
     _record(usage_file, "usage.withdrawn", "Withdrew the usage", user)
     _announce([usage_file])
+
+
+def require_may_withdraw(user: User, usage_file: UsageFile) -> None:
+    if usage_file.from_dno or usage_file.network is None:
+        require_role(user, Role.REVIEWER, usage_file.area)
+    else:
+        require_member_or_reviewer(user, usage_file.network)
 
 
 def _permitted_mpans(
@@ -114,11 +117,6 @@ def _permitted_mpans(
             "Upload half-hourly readings, or ask us to use what we billed."
         )
     return mpans & set(network.supplies.values_list("mpan", flat=True))
-
-
-def _named(mpans: Collection[str]) -> str:
-    more = len(mpans) - MPANS_NAMED
-    return ", ".join(sorted(mpans)[:MPANS_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _area_of(mpan: str) -> int:

@@ -7,9 +7,9 @@ from datetime import datetime
 import numpy as np
 
 from rebates.metering.models import BilledAmount, ReadingBlock, UsageFile
-from rebates.metering.precedence import weakest_first
+from rebates.metering.precedence import latest_bills, merged_meter, weakest_first
 from rebates.networks.models import Network
-from tariffs.method.halfhours import Channel, Meter, Quantity, overlay, slots_of
+from tariffs.method.halfhours import Channel, Meter, Quantity
 from tariffs.method.periods import charging_year
 from tariffs.method.site_specific import Meters
 from tariffs.method.supplies import Bill
@@ -41,23 +41,22 @@ def blocks_for(
 
 
 def meters_from(blocks: Blocks, year: int) -> Meters:
-    slots = slots_of(charging_year(year))
-
-    def meter(mpan: str) -> Meter:
-        ids = blocks.get(mpan, ())
-        stored = ReadingBlock.objects.in_bulk(ids)
-        channels = defaultdict(list)
-        for block in map(stored.__getitem__, ids):
-            channels[Quantity(block.quantity)].append(_unpacked(block))
-        return {quantity: overlay(own, slots) for quantity, own in channels.items()}
-
-    return meter
+    """Each MPAN's readings are loaded only when they are asked for."""
+    return lambda mpan: load_meters({mpan: blocks.get(mpan, ())}, year)[mpan]
 
 
-def _unpacked(block: ReadingBlock) -> Channel:
+def load_meters(blocks: Blocks, year: int) -> dict[str, Meter]:
+    stored = ReadingBlock.objects.in_bulk([pk for ids in blocks.values() for pk in ids])
+    return {
+        mpan: merged_meter((_unpacked(stored[pk]) for pk in ids), year)
+        for mpan, ids in blocks.items()
+    }
+
+
+def _unpacked(block: ReadingBlock) -> tuple[Quantity, Channel]:
     wh = np.frombuffer(block.wh, "<i4")
     estimated = np.unpackbits(np.frombuffer(block.estimated, np.uint8), count=len(wh))
-    return Channel(block.first_slot, wh, estimated.view(bool))
+    return Quantity(block.quantity), Channel(block.first_slot, wh, estimated.view(bool))
 
 
 def bills_for(network: Network, year: int) -> list[Bill]:
@@ -69,8 +68,4 @@ def bills_for(network: Network, year: int) -> list[Bill]:
         last_day__gte=days.first,
         usage_file__withdrawn_at=None,
     )
-    kept: dict[str, list[Bill]] = defaultdict(list)
-    for bill in (row.bill for row in rows.order_by("-pk")):
-        if not any(later.period.overlap(bill.period) for later in kept[bill.mpan]):
-            kept[bill.mpan].append(bill)
-    return sorted((b for own in kept.values() for b in own), key=lambda b: (b.mpan, b.period))
+    return latest_bills([row.bill for row in rows.order_by("pk")])

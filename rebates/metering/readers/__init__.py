@@ -1,6 +1,6 @@
 """Reading usage files. `read` recognises the layout from the content, never from the name."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 
@@ -44,10 +44,15 @@ def read(source: Source, answers: Answers | None = None) -> list[MeterData]:
 
     Raises `NeedsAnswers` with every question, or else `UnreadableFile` with every problem.
     """
+    return read_all([source], answers)
+
+
+def read_all(sources: Iterable[Source], answers: Answers | None = None) -> list[MeterData]:
+    """As `read`, for several files in their order of precedence."""
     found: list[MeterData] = []
     problems: list[Problem] = []
     questions: dict[str, Question] = {}
-    for member in unpack(source):
+    for source, member in ((s, member) for s in sources for member in unpack(s)):
         try:
             parts = _parts(member, partial(Session, answers=answers or {}, upload=source.name))
         except UnreadableFile as unread:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portal.tables.cells import Cell, as_text, quoted
+from rebates.metering.data import QUANTITY_NAMES
 from rebates.metering.readers.clock import Basis
 from rebates.metering.readers.collector import Key, groups
 from rebates.metering.readers.parsing import BAD, Codes, Parser
@@ -175,6 +176,8 @@ class Identity:
         if not quantity and not meaning.is_active:
             answer = self.session.choose("quantity", f"What does {file} measure?", QUANTITIES)
             quantity = None if answer == ACTIVE else Quantity(answer)
+            name = QUANTITY_NAMES[quantity].partition(" (")[0].lower()
+            self.session.warn(f"The file does not say what it measures. It was read as {name}.")
         if not unit and (self._quantity_columns or label.quantity):
             unit = "kWh"  # The industry's quantities are in kWh and kVArh by definition.
         if not unit:

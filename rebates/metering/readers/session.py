@@ -10,7 +10,7 @@ Choices = Sequence[tuple[str, str]]
 
 
 class Session(Problems):
-    """An answer is found under its question's key, or else under its bare topic, such as `unit`."""
+    """An answer is under its question's key or, more broadly, under `unit:FILE` or just `unit`."""
 
     def __init__(self, file: str, answers: Answers, upload: str) -> None:
         super().__init__(file)
@@ -40,7 +40,8 @@ class Session(Problems):
         return tuple(text.replace("{count}", f"{n:,}") for text, n in self._warnings.items())
 
     def answer(self, topic: str, scope: str = "") -> str:
-        return (self.answers.get(self._key(topic, scope)) or self.answers.get(topic, "")).strip()
+        keys = (self._key(topic, scope), self._key(topic), f"{topic}:{self._upload}", topic)
+        return next(filter(None, map(self.answers.get, keys)), "").strip()
 
     def ask(
         self, topic: str, text: str, choices: Choices = (), *, hint: str = "", scope: str = ""
@@ -58,7 +59,7 @@ class Session(Problems):
         self.ask(topic, text, choices, hint=hint, scope=scope)
         return choices[0][0]
 
-    def _key(self, topic: str, scope: str) -> str:
+    def _key(self, topic: str, scope: str = "") -> str:
         return f"{topic}:{self._upload}:{scope}" if scope else f"{topic}:{self.file}"
 
     def stop_for_questions(self) -> None:

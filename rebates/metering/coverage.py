@@ -1,0 +1,173 @@
+"""Which days of each Site Specific customer's years have what a calculation needs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from functools import cache
+from itertools import groupby
+
+import numpy as np
+from django.conf import settings
+from django.db.models import Min
+
+from rebates.metering.data import total_kwh
+from rebates.metering.stored import bills_for, blocks_for, load_meters
+from rebates.networks.models import Network
+from rebates.networks.supplies import effective_supplies
+from tariffs.method.catalogue import TARIFFS
+from tariffs.method.halfhours import MISSING, Channel, Meter, Quantity, count_by_day, slots_of
+from tariffs.method.periods import ONE_DAY, Period, charging_year, describe, merged
+from tariffs.method.supplies import Bill
+from tariffs.method.window import Window, claim_window
+from tariffs.models import ValueSet
+
+
+class Cover(StrEnum):
+    COMPLETE = "complete"
+    ESTIMATED = "estimated"
+    BILLED = "billed"
+    MISSING = "missing"
+
+
+@dataclass(frozen=True)
+class Need:
+    """Days on which an MPAN is Site Specific, and the readings that its tariff prices."""
+
+    period: Period
+    active: Quantity
+    tariff: str
+
+
+@dataclass(frozen=True)
+class Run:
+    cover: Cover
+    period: Period
+    offset_days: int
+
+
+@dataclass(frozen=True)
+class YearCoverage:
+    """`kwh` is for the whole year, so that changing a list's dates cannot reveal a day's usage."""
+
+    year: int
+    runs: Sequence[Run]
+    kwh: Decimal | None
+    lacking: Sequence[Quantity]
+
+    @property
+    def length(self) -> int:
+        return charging_year(self.year).days
+
+    @property
+    def days(self) -> dict[str, int]:
+        return {cover: sum(period.days for period in self._periods(cover)) for cover in Cover}
+
+    @property
+    def dates(self) -> dict[str, str]:
+        return {cover: describe(self._periods(cover), most=12) for cover in Cover}
+
+    @property
+    def lacks_only_reactive(self) -> bool:
+        return bool(self.lacking) and set(self.lacking) <= {Quantity.RI, Quantity.RE}
+
+    def _periods(self, cover: Cover) -> list[Period]:
+        return [run.period for run in self.runs if run.cover is cover]
+
+
+@dataclass(frozen=True)
+class CustomerCoverage:
+    mpan: str
+    tariff: str
+    years: Sequence[YearCoverage]
+
+
+def window_so_far(network: Network, today: date) -> Window:
+    """The past days that a claim covers, or would if it were made today."""
+    return claim_window(
+        request_date=network.claims.aggregate(first=Min("request_date"))["first"] or today,
+        scottish=network.is_scottish,
+        scheme_start=settings.SCHEME_START,
+        qualified_from=network.fully_settled_from or date.min,
+        qualified_to=min(network.last_day or today, today - ONE_DAY),
+    )
+
+
+def needs_of(network: Network, window: Window) -> dict[str, list[Need]]:
+    """Each MPAN that needs readings within the window."""
+    schedules = ValueSet.objects.current_by_year([network.area]).values()
+
+    @cache
+    def tariffs_for(llfc: str) -> list[str]:
+        return sorted({name for row in schedules for name in row.values.tariffs_for_llfc(llfc)})
+
+    needs = defaultdict(list)
+    for supply in sorted(effective_supplies(network), key=lambda s: (s.mpan, s.period)):
+        names = [supply.tariff] if supply.tariff else tariffs_for(supply.llfc)
+        tariff = next((TARIFFS[name] for name in names if TARIFFS[name].is_site_specific), None)
+        last_day = min(supply.period.last, window.last_day or date.max)
+        if tariff and max(supply.period.first, window.first_day) <= last_day:
+            active = Quantity.AE if tariff.is_export else Quantity.AI
+            needs[supply.mpan].append(Need(supply.period, active, tariff.name))
+    return dict(needs)
+
+
+def coverage(
+    network: Network, window: Window, needs: Mapping[str, Sequence[Need]]
+) -> list[CustomerCoverage]:
+    """For a page of MPANs, with a fixed number of queries a year."""
+    years = defaultdict(list)
+    for year in window.years(window.last_day or window.request_date) if needs else ():
+        meters = load_meters(blocks_for(network, year, list(needs)), year)
+        bills, span = bills_for(network, year), window.days_in(year)
+        for mpan, own in needs.items():
+            within = [(days, n.active) for n in own if span and (days := n.period.overlap(span))]
+            if within:
+                own_bills = [bill for bill in bills if bill.mpan == mpan]
+                years[mpan].append(_year(year, within, meters.get(mpan, {}), own_bills))
+    return [
+        CustomerCoverage(mpan, ", then ".join(dict.fromkeys(n.tariff for n in own)), years[mpan])
+        for mpan, own in needs.items()
+    ]
+
+
+def _year(
+    year: int, needs: Sequence[tuple[Period, Quantity]], meter: Meter, bills: Sequence[Bill]
+) -> YearCoverage:
+    covers: dict[date, Cover] = {}
+    lacking: set[Quantity] = set()
+    for period, active in needs:
+        covers |= dict.fromkeys(period, Cover.BILLED)
+        for days in period.without(bill.period for bill in bills):
+            channels = _channels_needed(meter, active, days)
+            lacking |= {q for q, channel in channels.items() if channel.wh.min() == MISSING}
+            covers |= _covers(channels.values(), days)
+    first = charging_year(year).first
+    runs = [
+        Run(cover, period, (period.first - first).days)
+        for cover, days in groupby(covers, covers.__getitem__)
+        for period in merged(Period(day, day) for day in days)
+    ]
+    actives = {active for _, active in needs} & meter.keys()
+    kwh = sum((total_kwh(meter[active]) for active in actives), Decimal(0)) if actives else None
+    return YearCoverage(year, runs, kwh, sorted(lacking))
+
+
+def _channels_needed(meter: Meter, active: Quantity, days: Period) -> dict[Quantity, Channel]:
+    """As in a calculation, reactive readings are optional, but must have no gaps if present."""
+    slots = slots_of(days)
+    channels = {q: meter[q].over(slots) for q in (active, Quantity.RI, Quantity.RE) if q in meter}
+    present = {q: channel for q, channel in channels.items() if channel.wh.max() != MISSING}
+    return {active: Channel.blank(slots)} | present
+
+
+def _covers(channels: Iterable[Channel], days: Period) -> dict[date, Cover]:
+    wh, estimated = zip(*((channel.wh, channel.estimated) for channel in channels), strict=True)
+    gaps = count_by_day(np.min(wh, axis=0) == MISSING, days)
+    estimates = count_by_day(np.logical_or.reduce(estimated), days)
+    return {
+        day: Cover.MISSING if gaps[day] else Cover.ESTIMATED if estimates[day] else Cover.COMPLETE
+        for day in days
+    }
