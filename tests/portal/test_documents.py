@@ -1,0 +1,70 @@
+import io
+import zipfile
+
+import pytest
+from django.core.files.base import ContentFile
+from PIL import Image
+
+from portal.documents import document_type
+from portal.errors import Refused
+from tests.build import PDF
+
+COMPOUND = bytes.fromhex("d0cf11e0a1b11ae1")
+
+
+def picture(kind):
+    content = io.BytesIO()
+    Image.new("RGB", (8, 8)).save(content, kind)
+    return content.getvalue()
+
+
+def zipped(parts):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+ACCEPTED = {
+    ".pdf": PDF,
+    ".png": picture("PNG"),
+    ".jpg": picture("JPEG"),
+    ".docx": zipped({"word/document.xml": ""}),
+    ".xlsx": zipped({"xl/workbook.xml": ""}),
+    ".odt": zipped({"mimetype": "application/vnd.oasis.opendocument.text"}),
+    ".doc": COMPOUND + "WordDocument".encode("utf-16-le"),
+}
+REFUSED = {
+    "a web page": b"<html><script></script></html>",
+    "a drawing that can run scripts": b'<svg xmlns="http://www.w3.org/2000/svg"/>',
+    "a GIF": picture("GIF"),
+    "half a PDF": PDF[:20],
+    "half a PNG": picture("PNG")[:45],
+    "half a zip": ACCEPTED[".docx"][:30],
+    "an ordinary zip": zipped({"plan.pdf": PDF}),
+    "macros": zipped({"word/document.xml": "", "word/vbaProject.bin": ""}),
+    "old macros": ACCEPTED[".doc"] + "_VBA_PROJECT".encode("utf-16-le"),
+}
+
+
+@pytest.mark.parametrize("ending", ACCEPTED)
+def test_the_content_decides_the_ending(ending):
+    assert document_type(ContentFile(ACCEPTED[ending], "plan.html"))[0] == f"plan.html{ending}"
+
+
+def test_a_name_that_fits_is_kept():
+    assert document_type(ContentFile(ACCEPTED[".jpg"], "a.JPEG")) == ("a.JPEG", "image/jpeg")
+
+
+@pytest.mark.parametrize("kind", REFUSED)
+def test_anything_else_is_refused_whatever_its_name(kind):
+    with pytest.raises(Refused, match=r"plan\.pdf is not a PDF"):
+        document_type(ContentFile(REFUSED[kind], "plan.pdf"))
+
+
+def test_25_megabytes_is_the_most():
+    largest = PDF.ljust(25 * 1024 * 1024)
+    assert document_type(ContentFile(largest, "a.pdf")) == ("a.pdf", "application/pdf")
+    with pytest.raises(Refused, match="larger than 25 MB"):
+        document_type(ContentFile(largest + b" ", "a.pdf"))

@@ -1,0 +1,62 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import PermissionDenied
+
+from portal.areas import Nation
+from portal.errors import Refused
+from rebates.networks.details import correct_nation, end_network, update_network
+from rebates.networks.models import Network
+from tests import build
+
+
+def close(network, last_day, user=None):
+    user = user or build.owner(network)
+    end_network(network=network, user=user, last_day=last_day, ending=Network.Ending.CLOSED)
+
+
+def test_the_nation_follows_the_area_until_the_network_has_mpans(db):
+    empty, listed = build.network(supplies=[]), build.network()
+    update_network(network=empty, user=build.owner(empty), area=18)
+    assert empty.is_scottish
+    with pytest.raises(Refused, match="licence area cannot change"):
+        update_network(network=listed, user=build.owner(listed), area=18)
+
+
+def test_an_outsider_cannot_change_or_end_a_network(db):
+    network, outsider = build.network(), build.user()
+    with pytest.raises(PermissionDenied):
+        update_network(network=network, user=outsider, name="Taken")
+    with pytest.raises(PermissionDenied):
+        close(network, date(2023, 1, 1), outsider)
+
+
+def test_a_reviewers_correction_to_scotland_shortens_the_window(reviewer):
+    claim = build.submitted_claim()
+    with pytest.raises(PermissionDenied):
+        correct_nation(network=claim.network, reviewer=build.owner(claim), nation=Nation.SCOTLAND)
+    correct_nation(network=claim.network, reviewer=reviewer, nation=Nation.SCOTLAND)
+    assert claim.window.limit_years == 5
+
+
+def test_ending_a_network_recalculates_its_claim(db):
+    claim = build.submitted_claim()
+    close(claim.network, date(2022, 9, 30))
+    build.work()
+    # 183 days: £42.44 x 183 / 365 = £21.278
+    assert claim.years.get(year=2022).current.total == Decimal("21.28")
+
+
+def test_only_a_reviewer_can_move_the_last_day_later(reviewer):
+    network = build.network()
+    close(network, date(2023, 1, 1))
+    with pytest.raises(Refused, match="already recorded as 1 January 2023"):
+        close(network, date(2023, 1, 2))
+    close(network, date(2023, 1, 2), reviewer)
+    assert network.last_day == date(2023, 1, 2)
+
+
+def test_a_network_cannot_end_before_it_began(db):
+    with pytest.raises(Refused, match="cannot be before 1 June 2019"):
+        close(build.network(), date(2019, 5, 1))
