@@ -4,11 +4,15 @@ from datetime import date, datetime, time, timedelta
 
 Cell = str | int | float | date | datetime | time | timedelta
 LONGEST_QUOTE = 60
+FULL_WIDTH = {0xFF01 + offset: 0x21 + offset for offset in range(94)}
 
 
 def as_text(cell: Cell) -> str:
     """What the user sees: spreadsheets show 15 digits, and no `.0` after a whole number."""
-    return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    text = str(cell)
+    return " ".join((text if text.isascii() else text.translate(FULL_WIDTH)).split())
 
 
 def quoted(cell: Cell) -> str:

@@ -24,6 +24,7 @@ MARKS = {
 # Null bytes, DOS's end of file, and the marks left inside files that were joined or pasted.
 INVISIBLE = re.compile("[\0\x1a\ufeff\u200b\u200e\u200f]")
 CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+OTHER_FORMATS = ("%pdf", "{\\rtf", "<!", "<?", "<html", "<meta", "<table")
 SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 QUOTED = re.compile(r'"[^"]*"')
 DECIMAL_COMMA = re.compile(r"(?<=[\t;|]) *-?[0-9. ]+,[0-9]+ *(?=[\t;|]|$)")
@@ -44,11 +45,8 @@ def text_lines(source: Source) -> Iterator[str]:
     """Every line, blank ones too, each ending in a plain newline unless the file does not."""
     start = source.start()
     encoding = _encoding(start)
-    sample = start.decode(encoding, "ignore").lstrip("\ufeff \r\n")
-    if (
-        sample.startswith(("%PDF", "{\\rtf", "<"))
-        or len(CONTROL.findall(sample)) > len(sample) / 50
-    ):
+    sample = start.decode(encoding, "ignore").lstrip("\ufeff \r\n").lower()
+    if sample.startswith(OTHER_FORMATS) or len(CONTROL.findall(sample)) > len(sample) / 50:
         raise unreadable(source.name, NOT_A_TABLE)
     with source.open() as file:
         errors = "cp1252-fallback" if encoding == "utf-8" else "replace"

@@ -9,16 +9,18 @@ import pickle
 import re
 import resource
 import sys
+import zipfile
 from contextlib import suppress
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 MOST_MEMORY_BYTES = 2 * 1024**3
+ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^>]*)t="e"')
 
 
 def sheets(content: bytes, only: str) -> list[tuple[str, bool, list[list[Any]]]]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    workbook = CalamineWorkbook.from_filelike(_with_errors_as_text(content))
     return [
         (
             sheet.name,
@@ -28,6 +30,21 @@ def sheets(content: bytes, only: str) -> list[tuple[str, bool, list[list[Any]]]]
         for sheet in workbook.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet and re.search(only, sheet.name, re.IGNORECASE)
     ]
+
+
+def _with_errors_as_text(content: bytes) -> io.BytesIO:
+    """The library reads an XLSX cell that shows `#REF!` as blank, which would hide the error."""
+    if not content.startswith(b"PK"):
+        return io.BytesIO(content)
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as original, zipfile.ZipFile(copy, "w") as changed:
+        for name in original.namelist():
+            part = original.read(name)
+            if "worksheets/" in name and b't="e"' in part:
+                part = ERROR_CELL.sub(rb'\1t="str"', part)
+            changed.writestr(name, part)
+    copy.seek(0)
+    return copy
 
 
 if __name__ == "__main__":

@@ -33,8 +33,8 @@ def save_row(
     boundary = hosting_boundary(network)
     if supply.tariff and not boundary.can_host(TARIFFS[supply.tariff]):
         raise Refused(cannot_host(supply.tariff, boundary))
-    for other in network.supplies.filter(mpan=supply.mpan).exclude(pk=row_id):
-        if other.period.overlap(supply.period):
+    for other in network.supplies.filter(mpan=supply.mpan):
+        if other.pk != row_id and other.period.overlap(supply.period):
             raise Refused(
                 f"MPAN {supply.mpan} is already on the list, {describe_days(other.period)}. If its "
                 "tariff or capacity changed, give that row a last day and start this one after it."

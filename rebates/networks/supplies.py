@@ -1,6 +1,6 @@
 """A network's MPANs: the operator's list, as corrected by the DNO's registration extract."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import zip_longest
@@ -49,27 +49,35 @@ def registered_supplies(network: Network) -> list[Supply]:
 
 def effective_supplies(network: Network) -> list[Supply]:
     """What a calculation uses."""
-    return [supply for _, used in _listed_and_used(network) for supply in used]
+    return corrected_supplies(listed_supplies(network), registered_supplies(network))
+
+
+def corrected_supplies(listed: Iterable[Supply], registered: Iterable[Supply]) -> list[Supply]:
+    records, corrected = by_mpan(registered), []
+    for mpan, own in by_mpan(listed).items():
+        if mpan in records:
+            corrected += [part for record in records[mpan] for part in _filled_in(record, own)]
+        else:
+            corrected += own
+    return corrected
 
 
 def differences(network: Network) -> list[Difference]:
     """The MPANs for which the extract changes what the operator said."""
+    if not (registered := registered_supplies(network)):
+        return []
+    listed = listed_supplies(network)
+    used = by_mpan(corrected_supplies(listed, registered))
     return [
-        Difference(listed[0].mpan, listed, used)
-        for listed, used in _listed_and_used(network)
-        if list(map(_terms, listed)) != list(map(_terms, used))
+        Difference(mpan, own, used.get(mpan, []))
+        for mpan, own in by_mpan(listed).items()
+        if _terms(own) != _terms(used.get(mpan, []))
     ]
 
 
-def _terms(supply: Supply) -> Supply:
-    return replace(supply, llfc="") if supply.tariff else supply
-
-
-def _listed_and_used(network: Network) -> Iterator[tuple[list[Supply], list[Supply]]]:
-    registered = by_mpan(registered_supplies(network))
-    for mpan, listed in by_mpan(listed_supplies(network)).items():
-        corrected = [part for row in registered.get(mpan, ()) for part in _filled_in(row, listed)]
-        yield listed, corrected if mpan in registered else listed
+def _terms(supplies: list[Supply]) -> list[Supply]:
+    """An LLFC beside a tariff's name changes nothing."""
+    return [replace(s, llfc="") if s.tariff and s.llfc else s for s in supplies]
 
 
 def _filled_in(record: Supply, listed: list[Supply]) -> list[Supply]:

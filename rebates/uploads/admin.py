@@ -20,7 +20,7 @@ from rebates.networks.models import Network
 from rebates.networks.supplies import differences
 from rebates.uploads.forms import ExtractForm, ListForm, UsageForm
 from rebates.uploads.models import Upload
-from rebates.uploads.pages import UploadPage, list_context, list_file, original_file
+from rebates.uploads.pages import UploadPage, list_context, list_file, original_file, posted
 from rebates.uploads.services import start_upload
 
 Kind = Upload.Kind
@@ -90,11 +90,10 @@ class UploadAdmin(RoleAdmin[Upload]):
             user = signed_in(request)
             return redirect(start_upload(kind=kind, user=user, files=files, network=network))
 
-        posted: tuple[Any, ...] = (request.POST, request.FILES) if request.method == "POST" else ()
         return self.form_page(
             request,
             str(kind.label),
-            FORMS.get(kind, UsageForm)(*posted),
+            FORMS.get(kind, UsageForm)(*posted(request)),
             save,
             template="uploads/admin/new.html",
             caption=network,
@@ -114,7 +113,7 @@ class UploadAdmin(RoleAdmin[Upload]):
         return self.page(
             request,
             "uploads/admin/detail.html",
-            back_url=back.url,
+            next_url=back.url,
             again_url=reverse("admin:uploads_upload_new", query=again),
             file_route="admin:uploads_upload_file",
             **page.context(),

@@ -14,7 +14,7 @@ from portal.tables.sources import Source
 from portal.tables.writer import Table
 from rebates.metering import readers
 from rebates.metering.data import MeterData
-from rebates.metering.saving import save_usage, screen
+from rebates.metering.saving import save_usage, screen_all
 from rebates.networks.amendments import hosting_boundary
 from rebates.networks.describing import as_table, describe_supply, describe_tariff
 from rebates.networks.lists import SupplyList, read_extract, read_list
@@ -95,10 +95,8 @@ class UsageContents:
         for file, source in zip(upload.originals, sources, strict=True):
             try:
                 parts = readers.read(source, upload.answers)
-                user = upload.uploaded_by
-                self.files.append(
-                    (file, [screen(p, user=user, network=self.network) for p in parts])
-                )
+                kept = screen_all(parts, user=upload.uploaded_by, network=self.network)
+                self.files.append((file, kept))
             except NeedsAnswers as asked:
                 questions += asked.questions
             except Refused as refusal:

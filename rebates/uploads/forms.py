@@ -29,11 +29,14 @@ class SeveralFilesField(forms.FileField):
 
 
 class UsageForm(forms.Form):
-    files = SeveralFilesField(
+    file = SeveralFilesField(
         label="Choose or drop files",
         help_text="One or several files, or a zip of them, up to 500 MB in all.",
         error_messages=FILE_ERRORS,
     )
+
+    def clean(self) -> dict[str, Any]:
+        return {"files": self.cleaned_data.get("file")}
 
 
 class ExtractForm(forms.Form):

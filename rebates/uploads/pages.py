@@ -37,9 +37,9 @@ class UploadPage:
     def __init__(self, request: HttpRequest, upload: Upload) -> None:
         self.request, self.upload, self.user = request, upload, signed_in(request)
         self.action, self.report = request.POST.get("action"), upload.report
-        posted = {self.action: request.POST}
-        self.questions = QuestionsForm(self.report.questions, posted.get("answer"))
-        self.confirmation = ConfirmForm(self.report.left_off, posted.get("confirm"))
+        sent = {self.action: request.POST}
+        self.questions = QuestionsForm(self.report.questions, sent.get("answer"))
+        self.confirmation = ConfirmForm(self.report.left_off, sent.get("confirm"))
 
     def act(self) -> bool:
         """Do what was posted. False if the page should be shown, with any errors, as it is."""
@@ -77,6 +77,11 @@ class UploadPage:
             "form": self.questions if upload.status == Status.ASKING else self.confirmation,
             "may_handle": services.may_handle(upload, self.user),
         }
+
+
+def posted(request: HttpRequest) -> tuple[Any, ...]:
+    """A form's arguments. It is bound even if nothing was filled in, so that it says so."""
+    return (request.POST, request.FILES) if request.method == "POST" else ()
 
 
 def original_file(upload: Upload, file_id: int) -> FileResponse:

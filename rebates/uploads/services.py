@@ -27,7 +27,8 @@ from rebates.operators.access import is_member
 from rebates.uploads.models import Upload, area_bits
 from rebates.uploads.processing import advance, process_upload
 
-Kind, Status = Upload.Kind, Upload.Status
+Kind = Upload.Kind
+Status = Upload.Status
 MOST_FILES = 100
 MOST_BYTES_AT_ONCE = 1 * MB
 MOST_LIST_BYTES = 50 * MB

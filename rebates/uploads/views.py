@@ -11,6 +11,7 @@ from django.urls import reverse
 from portal.access import signed_in
 from portal.forms import refusals_on
 from portal.security.ratelimit import rate_limited
+from rebates.claims.models import Claim
 from rebates.metering.models import UsageFile
 from rebates.networks.amendments import remove_row, save_row
 from rebates.networks.describing import describe_supply
@@ -19,7 +20,7 @@ from rebates.networks.supplies import effective_supplies
 from rebates.pages.access import operator_page
 from rebates.uploads.forms import ListForm, UsageForm
 from rebates.uploads.models import Upload
-from rebates.uploads.pages import UploadPage, list_context, list_file, original_file
+from rebates.uploads.pages import UploadPage, list_context, list_file, original_file, posted
 from rebates.uploads.row_form import RowForm
 from rebates.uploads.services import start_upload
 from tariffs.method.catalogue import TARIFFS
@@ -31,7 +32,7 @@ RECENT_UPLOADS = 10
 @rate_limited("upload")
 def mpans(request: HttpRequest, pk: int) -> HttpResponse:
     network = _network(request, pk)
-    form = ListForm(*_posted(request))
+    form = ListForm(*posted(request))
     return _start(request, network, Upload.Kind.LIST, form) or render(
         request,
         "uploads/mpans.html",
@@ -43,7 +44,7 @@ def mpans(request: HttpRequest, pk: int) -> HttpResponse:
 @rate_limited("upload")
 def usage(request: HttpRequest, pk: int) -> HttpResponse:
     network = _network(request, pk)
-    form = UsageForm(*_posted(request))
+    form = UsageForm(*posted(request))
     if started := _start(request, network, Upload.Kind.USAGE, form):
         return started
     supplies = effective_supplies(network)
@@ -62,22 +63,24 @@ def usage(request: HttpRequest, pk: int) -> HttpResponse:
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     upload = _upload(request, pk)
     is_list = upload.kind == Upload.Kind.LIST
-    back_url = reverse("uploads:mpans" if is_list else "uploads:usage", args=[upload.network_id])
+    assert upload.network
+    start_url = reverse("uploads:mpans" if is_list else "uploads:usage", args=[upload.network_id])
     page = UploadPage(request, upload)
     if not page.act():
         links = {
-            "back_url": back_url,
-            "again_url": f"{back_url}#upload",
+            "back_url": start_url,
+            "again_url": f"{start_url}#upload",
+            "next_url": _next_url(upload.network),
             "file_route": "uploads:file",
         }
         return render(request, "uploads/detail.html", page.context() | links)
     if upload.status == Upload.Status.SAVED:
         messages.success(request, f"We saved your {'MPAN list' if is_list else 'readings'}.")
-    elif upload.status == Upload.Status.DISCARDED:
+        return redirect(_next_url(upload.network))
+    if upload.status == Upload.Status.DISCARDED:
         messages.info(request, "We discarded that upload. Nothing has changed.")
-    else:
-        return redirect(upload)
-    return redirect(back_url)
+        return redirect(start_url)
+    return redirect(upload)
 
 
 @operator_page
@@ -110,7 +113,7 @@ def edit_row(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpRe
 def delete_row(request: HttpRequest, pk: int, row_id: int) -> HttpResponse:
     network = _network(request, pk)
     row = get_object_or_404(network.supplies, pk=row_id)
-    form = Form(*_posted(request))
+    form = Form(*posted(request))
     if form.is_valid():
         with refusals_on(form):
             remove_row(row=row, user=signed_in(request))
@@ -137,8 +140,9 @@ def _upload(request: HttpRequest, pk: int) -> Upload:
     return get_object_or_404(Upload.objects.visible_to(signed_in(request)), pk=pk)
 
 
-def _posted(request: HttpRequest) -> tuple[Any, ...]:
-    return (request.POST, request.FILES) if request.method == "POST" else ()
+def _next_url(network: Network) -> str:
+    """The claim that the operator is working on, or else the network."""
+    return (Claim.objects.live().filter(network=network).first() or network).get_absolute_url()
 
 
 def _start(request: HttpRequest, network: Network, kind: str, form: Form) -> HttpResponse | None:
@@ -155,8 +159,7 @@ def _context(request: HttpRequest, network: Network, kind: str, form: Form) -> d
     return {
         "network": network,
         "form": form,
-        "back_url": network.get_absolute_url(),
-        "back_text": f"Back to {network}",
+        "back_url": _next_url(network),
         "unfinished": uploads.unfinished()[:RECENT_UPLOADS],
         "uploads": uploads[:RECENT_UPLOADS],
     }

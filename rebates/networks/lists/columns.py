@@ -5,55 +5,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from portal.tables.cells import as_text
+from portal.tables.cells import Cell, as_text, column_letter
+from portal.tables.dates import Dates
 from portal.tables.headers import MOST_TITLE_ROWS, Header, heading_key, match_header
 from portal.tables.problems import Answers, NeedsAnswers, Question, unreadable
 from portal.tables.reader import Row, Sheet, read_sheets
 from portal.tables.sources import Source, unpack
+from rebates.networks.lists.headings import ALIASES
 from rebates.networks.mpans import looks_like_mpan
 from tariffs.names import find_tariff
 
 MOST_ROWS = 300_000
+SAMPLED_ROWS = 5000
 EVERY_SHEET = "all"
-
-
-def _spelt(names: str, *forms: str) -> list[str]:
-    return [form.format(name) for name in names.split(", ") for form in ("{}", *forms)]
-
-
-_DATE_FORMS = ("{} date", "date {}", "date of {}", "{} (dd/mm/yyyy)", "{} date (dd/mm/yyyy)")
-ALIASES = {
-    "mpan": _spelt(
-        "MPAN, MPAN core, core MPAN, MPANs, MPAN number, MPAN no, full MPAN, import MPAN, "
-        "supply number, supply no, S number, MSID, metering system ID, core, meter point, "
-        "meter point administration number, metering point"
-    ),
-    "tariff": _spelt(
-        "DUoS tariff, DUoS tariff name, DNO tariff, CDCM tariff, distribution tariff, "
-        "network tariff, tariff, tariff name, tariff description, tariff type"
-    ),
-    "llfc": _spelt(
-        "LLFC, LLFC ID, LLFC code, LLF, LLF class, line loss factor class, line loss factor, "
-        "line loss factor class ID, DUoS tariff ID, tariff ID, tariff code"
-    ),
-    "first": _spelt(
-        "from, first day, start, effective from, valid from, EFD, supply start, supplied from, "
-        "on network from, connected, connection, energised, energisation, joined, since",
-        *_DATE_FORMS,
-    ),
-    "last": _spelt(
-        "to, last day, end, effective to, valid to, ETD, supply end, supplied to, until, "
-        "on network to, disconnected, disconnection, left, ended, finish",
-        *_DATE_FORMS,
-    ),
-    "capacity": _spelt(
-        "capacity, agreed capacity, agreed supply capacity, ASC, MIC, maximum import capacity, "
-        "max import capacity, import capacity, agreed import capacity, supply capacity, "
-        "available capacity, agreed kVA, kVA",
-        "{} kVA",
-        "{} in kVA",
-    ),
-    "site": _spelt("billing site, site group, site ID, site reference, site ref, site"),
+NO_HEADINGS = Header(Row(0, []), {}, {})
+DATE_FIELDS = {
+    "first": "Each MPAN's first day on the network or its tariff",
+    "last": "Each MPAN's last day on the network or its tariff",
 }
 
 
@@ -77,7 +45,11 @@ class ListTable:
 
 
 def find_tables(source: Source, answers: Answers) -> list[ListTable]:
-    """Raises `UnreadableFile` if there is none, and `NeedsAnswers` if there are several."""
+    """Raises `UnreadableFile` if there is none, or `NeedsAnswers`."""
+    return [_completed(table, answers) for table in _chosen_tables(source, answers)]
+
+
+def _chosen_tables(source: Source, answers: Answers) -> list[ListTable]:
     sheets = [sheet for part in unpack(source) for sheet in read_sheets(part)]
     tables = [ListTable(s, header) for s in sheets if not s.is_hidden and (header := _header(s))]
     if not tables:
@@ -100,7 +72,7 @@ def find_tables(source: Source, answers: Answers) -> list[ListTable]:
 def _header(sheet: Sheet) -> Header | None:
     """The row that names the most fields, above the first row to hold an MPAN."""
     top = list(islice(sheet.rows(), MOST_TITLE_ROWS))
-    best = Header(Row(0, []), {}, {})
+    best = NO_HEADINGS
     for index, row in enumerate(top):
         column = next((i for i, cell in enumerate(row.cells) if looks_like_mpan(cell)), None)
         if column is None:
@@ -109,13 +81,25 @@ def _header(sheet: Sheet) -> Header | None:
         elif "mpan" in best.columns:
             break
         elif not any("mpan" in match_header(below, ALIASES).columns for below in top[index:]):
-            if best.columns:
-                return replace(best, columns={**best.columns, "mpan": column})
-            return _without_headings(top[index:], column)
+            if index and not best.columns and _could_head(top[index - 1], row):
+                best = match_header(top[index - 1], ALIASES)
+            best = _with_column(best, "mpan", column)
+            break
     if "mpan" not in best.columns:
         return None
     _refuse_repeated_headings(sheet, best)
     return best
+
+
+def _with_column(header: Header, field: str, index: int) -> Header:
+    return replace(header, columns={**header.columns, field: index})
+
+
+def _could_head(above: Row, row: Row) -> bool:
+    filled = [index for index, cell in enumerate(row.cells) if cell != ""]
+    return len(filled) > 1 and all(
+        re.fullmatch("[^0-9]+", as_text(above.cell(index))) for index in filled
+    )
 
 
 def _merit(header: Header) -> tuple[bool, int]:
@@ -135,14 +119,42 @@ def _refuse_repeated_headings(sheet: Sheet, header: Header) -> None:
                 )
 
 
-def _without_headings(rows: list[Row], mpan_column: int) -> Header:
-    """MPANs and tariffs' names speak for themselves."""
-    columns = {"mpan": mpan_column}
-    for row in rows:
+def _completed(table: ListTable, answers: Answers) -> ListTable:
+    """Look inside the columns whose headings we do not know. Tariffs' names speak for themselves,
+    but dates could mean anything, and leaving them out could pay for the wrong days.
+    """
+    header, seen = table.header, set()
+    if header.columns.keys() >= {"tariff", *DATE_FIELDS}:
+        return table
+    for row in islice(table.rows(), SAMPLED_ROWS):
         for index, cell in enumerate(row.cells):
-            if find_tariff(as_text(cell)):
-                columns.setdefault("tariff", index)
-    return Header(Row(0, []), columns, {})
+            if cell == "" or index in seen or index in header.columns.values():
+                continue
+            if "tariff" not in header.columns and find_tariff(as_text(cell)):
+                header = _with_column(header, "tariff", index)
+            elif header.row.cell(index) != "" and _is_date(cell):
+                seen.add(index)
+                header = _with_dates(header, index, table.sheet.label, answers)
+    return replace(table, header=header)
+
+
+def _is_date(cell: Cell) -> bool:
+    try:
+        Dates().read(cell)
+    except ValueError:
+        return False
+    return not as_text(cell).isdigit()
+
+
+def _with_dates(header: Header, index: int, file: str, answers: Answers) -> Header:
+    lacking = {field: text for field, text in DATE_FIELDS.items() if field not in header.columns}
+    key = f"dates:{file}:{column_letter(index)}"
+    if answers.get(key) in lacking:
+        return _with_column(header, answers[key], index)
+    if not lacking or answers.get(key) == "ignore":
+        return header
+    text = f"What are the dates in column {header.label_at(index)} of {file}?"
+    raise NeedsAnswers([Question(key, text, (*lacking.items(), ("ignore", "Something else")))])
 
 
 def _one_mpan_a_row(row: Row) -> list[Row]:

@@ -18,12 +18,13 @@ from rebates.networks.mpans import parse_mpan
 from tariffs.llfcs import BadLlfc, read_llfc
 from tariffs.method.periods import Period, long_date
 from tariffs.method.supplies import Supply
-from tariffs.names import NamedTariff, UnknownTariff, read_tariff
+from tariffs.names import NamedTariff, UnknownTariff, find_tariff, read_tariff
 
 T = TypeVar("T")
 NOTHING = frozenset({"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "none", "null"})
 NOT_KNOWN = NOTHING | {"?", "unknown", "not known", "tbc"}
 STILL_SUPPLIED = NOTHING | {"open", "ongoing", "current", "present", "to date", "live"}
+UNIT = re.compile(r"[(\[].*[)\]]|kVA|[dmy/=-]+", re.IGNORECASE)
 MOST_KVA = 1_000_000
 LONGEST_SITE = 100
 NO_TARIFF = NamedTariff("")
@@ -59,6 +60,7 @@ class RowReader:
         capacities = {_without_unit(self.header.cell(row, "capacity")) for row in self.rows}
         self.numbers = Numbers(capacities, file=self.file, answers=answers)
         self.read_date = cache(Dates(mixed=True).read)
+        self.sites: dict[str, str] = {}
 
     def entries(self) -> Iterator[Entry]:
         """The rows that can be read. What is wrong with the others goes in `findings`."""
@@ -71,14 +73,15 @@ class RowReader:
                 yield Entry(supply, self.table, row.number)
 
     def _is_remark(self, row: Row) -> bool:
-        """A subheading, a total or a footnote."""
+        """A subheading, a row of units, a total or a footnote."""
         mpan = as_text(self.header.cell(row, "mpan"))
-        if sum(map(str.isdigit, mpan)) > 8 and not re.search("[a-z]{4}", mpan):
+        if sum(map(str.isdigit, mpan)) > 8 and not re.search("[A-Za-z]{4}", mpan):
             return False
         first, *others = [as_text(cell) for cell in row.cells if cell != ""]
         is_total = re.match(r"(grand |sub-?)?totals?\b", first, re.IGNORECASE)
-        is_words = re.search("[A-Za-z]{3}", first) and not re.search("[0-9]{11}", first)
-        if not (is_total or (is_words and not others)):
+        is_words = re.search("[^0-9 ]{3}", first) and not re.search(r"\d[\d ]{10}", first)
+        is_units = all(map(UNIT.fullmatch, (first, *others)))
+        if not (is_total or is_units or (is_words and not others and not find_tariff(first))):
             return False
         self._warn(f"We left out this row, which has no MPAN: {quoted(first)}.", row.number)
         return True
@@ -132,7 +135,7 @@ class RowReader:
             # A bill's top line is today's, whereas a column can differ from period to period.
             llfc=llfc or mpan.llfc,
             capacity_kva=capacity_kva,
-            site=site,
+            site=self.sites.setdefault(site.casefold(), site),
             is_storage=tariff.is_storage,
         )
 
