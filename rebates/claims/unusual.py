@@ -24,15 +24,15 @@ def what_is_unusual(rows: Sequence[ClaimYear]) -> dict[int, list[str]]:
     for each in decided.exclude(statement=None).select_related("statement__calculation"):
         if each.statement:
             approved[each.claim_id].append(each.statement.calculation)
-    may_clash = _sharing_an_mpan_with_a_statement(rows)
+    may_clash = sharing_an_mpan_with_a_statement(rows)
     return {
         row.pk: list(_reasons(row, approved[row.claim_id], may_clash=row.pk in may_clash))
         for row in rows
     }
 
 
-def _sharing_an_mpan_with_a_statement(rows: Sequence[ClaimYear]) -> set[int]:
-    """One query narrows the search, so that few workings have to be loaded."""
+def sharing_an_mpan_with_a_statement(rows: Sequence[ClaimYear]) -> set[int]:
+    """The ids of the years that could clash. It saves loading the workings of the rest."""
     listed = ListedSupply.objects.filter(network=OuterRef(OuterRef("claim__network")))
     taken = PaidSpan.objects.filter(year=OuterRef("year"), mpan__in=listed.values("mpan"))
     sharing = ClaimYear.objects.filter(

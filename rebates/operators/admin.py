@@ -35,6 +35,7 @@ class OperatorAdmin(RoleAdmin[Operator]):
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
         operator, user = self.get_object(request, object_id), signed_in(request)
+        networks = operator.networks.visible_to(user)
         return self.page(
             request,
             "admin/operators/operator.html",
@@ -42,6 +43,9 @@ class OperatorAdmin(RoleAdmin[Operator]):
             operator=operator,
             account=operator.bank_account,
             members=operator.memberships.select_related("user").order_by("user__email"),
-            page=page_of(request, operator.networks.visible_to(user)),
+            page=page_of(request, networks),
+            sees_money=networks.filter(
+                area__in=user.areas_for(Role.FINANCE, Role.AUDITOR)
+            ).exists(),
             events=audit.history(operator, viewer=user)[:RECENT_EVENTS],
         )

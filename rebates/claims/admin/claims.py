@@ -23,7 +23,8 @@ from portal.paging import page_of
 from rebates.claims.admin import queue, review
 from rebates.claims.admin.forms import FrequencyForm
 from rebates.claims.annual import agree_frequency
-from rebates.claims.checks import Facts, checks
+from rebates.claims.checks import checks
+from rebates.claims.findings import Facts
 from rebates.claims.models import Claim, ClaimYear
 
 NEXT_ON_HOME = 5
