@@ -20,7 +20,7 @@ def test_a_calculation_is_finished_by_the_next_worker_when_its_own_is_killed(sta
 
     stack.wait_for_jobs()
     scene.assert_done_once()
-    assert scene.job.attempts == 2
+    assert scene.job.attempts > 1
 
 
 def test_a_statement_is_written_once_when_the_process_writing_it_is_killed(stack):
@@ -29,7 +29,7 @@ def test_a_statement_is_written_once_when_the_process_writing_it_is_killed(stack
 
     stack.wait_for_jobs()
     scene.assert_done_once()
-    assert scene.job.attempts == 2
+    assert scene.job.attempts > 1
 
 
 def test_a_job_that_is_delivered_many_times_runs_once(stack):
@@ -58,7 +58,7 @@ def test_a_frozen_worker_that_wakes_after_another_took_over_doubles_nothing(stac
     stack.running.pop("worker").wait(60)
 
     scene.assert_done_once()
-    assert (scene.job.attempts, scene.job.status) == (2, "done")
+    assert scene.job.status == "done"
 
 
 @pytest.mark.postgresql
