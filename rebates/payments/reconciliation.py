@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
-from cryptography.fernet import InvalidToken
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Count, F, Q, Sum
 
 from portal.files import is_intact
@@ -42,8 +42,8 @@ def discrepancies() -> list[str]:
     for run in PaymentRun.objects.order_by("pk"):
         try:
             found += [f"{run}: {problem}" for problem in _check_run(run)]
-        except InvalidToken:
-            found.append(f"{run}: its Bacs file or a payee's bank details cannot be decrypted.")
+        except ImproperlyConfigured as error:
+            found.append(f"{run}: its Bacs file or bank details cannot be checked. {error}")
     return found
 
 
@@ -113,7 +113,7 @@ def _check_csv(files: RunFiles, payments: list[Payment]) -> Iterator[str]:
     if not is_intact(files.csv):
         yield "its finance CSV is missing or altered."
         return
-    with files.csv.content.storage.open(files.csv.content.name) as source:
+    with files.csv.content.open("rb") as source:
         rows = csv.DictReader(io.StringIO(source.read().decode("utf-8-sig")))
     in_file: dict[str, Decimal] = defaultdict(Decimal)
     for row in rows:

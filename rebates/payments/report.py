@@ -186,8 +186,10 @@ Cells = defaultdict[tuple[int, int], Amounts]  # By network and year earned.
 def annual_report(*, year: int, areas: Collection[int], basis: Basis) -> Report:
     cells = _earned_in(year, areas) if basis == Basis.EARNED else _paid_in(year, areas)
     _add_calculated(cells, areas, year if basis == Basis.EARNED else None)
-    fields = ("operator", "operator__name", "pk", "name", "area", "boundary")
-    networks = {row[2]: row for row in Network.objects.filter(area__in=areas).values_list(*fields)}
+    described = Network.objects.filter(area__in=areas).values_list(
+        "operator_id", "operator__name", "pk", "name", "area", "boundary"
+    )
+    networks = {row[2]: row for row in described}
     rows = [Row(*networks[pk], earned, amounts) for (pk, earned), amounts in cells.items()]
     rows.sort(key=lambda r: (r.operator.casefold(), r.operator_id, r.network, r.network_id, r.year))
     return Report(year, sorted(areas), basis, rows)

@@ -13,8 +13,9 @@ from rebates.payments.totals import labelled
 from tariffs.method.periods import long_date, year_label
 
 FORMATS = {"csv": CSV, "xlsx": XLSX, "pdf": PDF}
+AMOUNT_HEADINGS = (*map(str.capitalize, COLUMNS), "Illustrative")
 # WeasyPrint is slow on long tables, so the PDF gives only the largest of each.
-MOST_IN_PDF = 40
+MOST_IN_PDF = 30
 
 
 class ReportFile(NamedTuple):
@@ -50,7 +51,7 @@ def detail_table(report: Report) -> Table:
         ]
         for row in report.rows
     ]
-    return Table("By network", (*headings, *COLUMNS, "illustrative"), rows)
+    return Table(report.title, (*headings, *COLUMNS, "illustrative"), rows)
 
 
 def groupings(report: Report) -> list[Grouping]:
@@ -64,7 +65,6 @@ def _cells(amounts: Amounts) -> list[Value]:
 
 
 def _workbook(report: Report) -> bytes:
-    headings = [*map(str.capitalize, COLUMNS), "Illustrative"]
     correction = labelled(report.revenue_correction, report.total.is_illustrative)
     notes = (
         report.title,
@@ -73,12 +73,21 @@ def _workbook(report: Report) -> bytes:
         *report.notes,
     )
     total = ["Total", *_cells(report.total)]
-    tables = [Table("Summary", ["Figures", *headings], [total], notes)]
+    tables = [Table("Summary", ["Figures", *AMOUNT_HEADINGS], [total], notes)]
     for grouping in groupings(report)[:-1]:
         rows = [[group.label, *_cells(group.amounts)] for group in report.by(grouping)]
         title = f"By {grouping.label.lower()}"
-        tables.append(Table(title, [grouping.label, *headings], [*rows, total]))
-    return to_xlsx(*tables, detail_table(report))
+        tables.append(Table(title, [grouping.label, *AMOUNT_HEADINGS], [*rows, total]))
+    return to_xlsx(*tables, _network_sheet(report))
+
+
+def _network_sheet(report: Report) -> Table:
+    about = {
+        row.network_id: (row.network, row.operator, row.area, row.boundary) for row in report.rows
+    }
+    rows = [[*about[group.id], *_cells(group.amounts)] for group in report.by(Grouping.NETWORK)]
+    headings = ("Network", "Operator", "Licence area", "Boundary", *AMOUNT_HEADINGS)
+    return Table("By network", headings, rows)
 
 
 def _pdf(report: Report) -> bytes:

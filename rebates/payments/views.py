@@ -28,6 +28,8 @@ def payment_list(request: HttpRequest, pk: int) -> HttpResponse:
         "account": operator.bank_account,
         "years": years,
         "balance": total(years.values()),
+        "settled": total(year for year in years.values() if year.paid),
+        "unsettled": total(year for year in years.values() if year.outstanding),
         "page": page_of(request, payments.select_related("run").order_by("-pk")),
     }
     return render(request, "payments/list.html", context)

@@ -3,8 +3,10 @@
 from typing import Any
 
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, OuterRef, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.html import format_html
 
@@ -39,27 +41,30 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
     change_list_template = "admin/payments/bank_list.html"
     list_display = ["payee", "__str__", "kind", "money_waiting", "added_at"]
     list_display_links = None
+    sortable_by = []
     list_select_related = ["operator"]
     search_fields = ["operator__name"]
     search_help_text = "An operator's name"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BankAccount]:
-        return accounts_of(signed_in(request), *self.roles)
-
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[BankAccount], search_term: str
-    ) -> tuple[QuerySet[BankAccount], bool]:
-        """The list is of those still to verify, with the ones that hold money up first."""
+        """Those still to verify, with the ones that hold money up first."""
         user, operator = signed_in(request), OuterRef("operator")
         due = payable_entries().filter(operator=operator, area__in=user.areas_for(*self.roles))
         earlier = BankAccount.objects.filter(operator=operator, replaced_at__isnull=False)
-        waiting = (
-            accounts_to_verify(user)
-            .annotate(holds_money=Exists(due), is_change=Exists(earlier))
-            .select_related("operator")
-            .order_by("-holds_money", "added_at", "pk")
+        waiting = accounts_to_verify(user).annotate(
+            holds_money=Exists(due), is_change=Exists(earlier)
         )
-        return super().get_search_results(request, waiting, search_term)
+        return waiting.order_by("-holds_money", "added_at", "pk")
+
+    def get_object(
+        self, request: HttpRequest, object_id: str, from_field: str | None = None
+    ) -> BankAccount:
+        """An account keeps its page after it has left the list."""
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        if not (object_id.isascii() and object_id.isdecimal()):
+            raise Http404
+        return get_object_or_404(accounts_of(signed_in(request), *self.roles), pk=object_id)
 
     @admin.display(description="operator")
     def payee(self, account: BankAccount) -> str:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from django.contrib import messages
 from django.db.models import Model, QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 
@@ -21,6 +21,7 @@ M = TypeVar("M", bound=Model)
 class FinanceAdmin(RoleAdmin[M]):
     roles = (Role.FINANCE, Role.AUDITOR)
     section = Section.FINANCE
+    change_list_template = "admin/payments/list.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[M]:
         everything: Any = super().get_queryset(request)
@@ -30,6 +31,11 @@ class FinanceAdmin(RoleAdmin[M]):
 
 def can_act_on(request: HttpRequest, run: PaymentRun) -> bool:
     return signed_in(request).areas_for(Role.FINANCE).issuperset(run.areas)
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """Binds a form on any POST, even that of a form with no fields."""
+    return request.POST if request.method == "POST" else None
 
 
 def status_tag(of: Model) -> str:

@@ -15,6 +15,7 @@ from rebates.payments.admin.bank import accounts_to_verify
 from rebates.payments.balances import Balance, balances, total
 from rebates.payments.models import LedgerEntry, PaymentRun
 from tariffs.method.periods import year_label
+from tariffs.method.rounding import NIL
 
 Status = PaymentRun.Status
 BAR_PITCH = 68  # Pixels from the top of one bar's label to the next.
@@ -37,10 +38,10 @@ class Chart(NamedTuple):
 
 
 def chart(title: str, groups: Mapping[int, Balance], label: Callable[[int], str]) -> Chart:
-    longest = max((max(group.paid, 0) + group.due for group in groups.values()), default=0) or 1
+    longest = max((max(group.paid, NIL) + group.due for group in groups.values()), default=NIL) or 1
 
     def width(amount: Decimal) -> str:
-        return f"{max(amount, 0) * 100 / longest:.2f}%"
+        return f"{max(amount, NIL) * 100 / longest:.2f}%"
 
     bars = [
         Bar(label(key), group, index * BAR_PITCH, width(group.paid), width(group.due))
@@ -63,7 +64,7 @@ def finance_panel(request: HttpRequest) -> str:
         "runs": PaymentRun.objects.visible_to(user).filter(status__in=unfinished).order_by("pk"),
         "accounts": accounts_to_verify(user).count(),
         "is_finance": bool(user.areas_for(Role.FINANCE)),
-        "everything": total(operators),
+        "settled": total(balance for balance in cells.values() if balance.paid),
         "in_credit": total(balance for balance in operators if balance.due),
         "overpaid": total(balance for balance in operators if balance.owed_back),
         "cells": cells,

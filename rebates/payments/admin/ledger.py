@@ -34,8 +34,10 @@ class YearFilter(admin.AllValuesFieldListFilter):
 
 @admin.register(LedgerEntry)
 class LedgerAdmin(FinanceAdmin[LedgerEntry]):
+    menu_label = "Ledger"
     menu_order = 40
-    list_display = ["posted", "number", "operator", "network", "earned", "kind", "sum", "payment"]
+    change_list_template = "admin/payments/ledger.html"
+    list_display = ["posted", "number", "operator", "network", "earned", "kind", "money", "payment"]
     list_display_links = None
     list_filter = [("year", YearFilter), area_filter(), "kind"]
     list_select_related = ["operator", "network", "statement"]
@@ -65,7 +67,7 @@ class LedgerAdmin(FinanceAdmin[LedgerEntry]):
         return year_label(entry.year)
 
     @admin.display(description="amount", ordering="amount")
-    def sum(self, entry: LedgerEntry) -> str:
+    def money(self, entry: LedgerEntry) -> str:
         return labelled(entry.amount, entry.is_illustrative)
 
     @admin.display

@@ -25,15 +25,15 @@ from rebates.payments.totals import labelled
 @admin.register(Payment)
 class PaymentAdmin(FinanceAdmin[Payment]):
     menu_order = 20
-    list_display = ["reference", "operator", "amount", "state", "paid_date", "run"]
+    list_display = ["reference", "operator", "money", "state", "paid_date", "run"]
     list_filter = ["status"]
     list_select_related = ["operator", "run"]
     search_fields = ["operator__name"]
     search_help_text = "An operator's name, or a reference such as REBATE 000017"
     ordering = ["-pk"]
 
-    @admin.display(ordering="net")
-    def amount(self, payment: Payment) -> str:
+    @admin.display(description="amount", ordering="net")
+    def money(self, payment: Payment) -> str:
         return labelled(payment.total, payment.is_illustrative)
 
     @admin.display(description="status", ordering="status")
@@ -85,7 +85,7 @@ class PaymentAdmin(FinanceAdmin[Payment]):
             "Record a returned payment",
             ReturnForm(request.POST or None),
             save,
-            intro=f"Do this only once the {self.amount(payment)} sent to {payment.operator} is "
+            intro=f"Do this only once the {self.money(payment)} sent to {payment.operator} is "
             "back in our account. It becomes due again, and the operator is asked to check its "
             "bank details. This cannot be undone.",
             button="Record the return",

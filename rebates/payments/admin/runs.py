@@ -32,7 +32,7 @@ MOST_EVENTS = 30
 class PaymentRunAdmin(RunSteps):
     menu_order = 10
     change_list_template = "admin/payments/runs.html"
-    list_display = ["name", "state", "processing_date", "payment_count", "total", "prepared_by"]
+    list_display = ["name", "state", "processing_date", "payment_count", "money", "prepared_by"]
     list_filter = ["status"]
     list_select_related = ["prepared_by"]
     ordering = ["-pk"]
@@ -54,8 +54,8 @@ class PaymentRunAdmin(RunSteps):
     def payment_count(self, run: Any) -> str:
         return f"{run.payment_count:,}"
 
-    @admin.display(ordering="gross")
-    def total(self, run: Any) -> str:
+    @admin.display(description="total", ordering="gross")
+    def money(self, run: Any) -> str:
         return labelled(exact(run.gross), run.is_illustrative)
 
     def menu(self, request: HttpRequest) -> list[Link]:

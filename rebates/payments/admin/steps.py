@@ -16,17 +16,13 @@ from portal.models import Role
 from portal.paging import page_of
 from rebates.payments import runs, settlement
 from rebates.payments.admin import forms
-from rebates.payments.admin.base import FinanceAdmin, can_act_on, done
+from rebates.payments.admin.base import FinanceAdmin, can_act_on, done, posted
 from rebates.payments.cautions import cautions
 from rebates.payments.due import Standing, payees, summarise
 from rebates.payments.models import PaymentRun
 from rebates.payments.totals import RunTotals
 from rebates.payments.working_days import next_working_day
 from tariffs.method.periods import ONE_DAY
-
-
-def posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None
 
 
 def suggested_processing_date(today: date) -> date:
@@ -67,12 +63,9 @@ class RunSteps(FinanceAdmin[PaymentRun]):
 
     def prepare_view(self, request: HttpRequest) -> HttpResponse:
         user, today = signed_in(request), timezone.localdate()
-        mine = user.areas_for(Role.FINANCE)
-        everyone = payees(mine)
-        busy = {item.area for payee in everyone for item in payee.items}
-        initial = {"areas": sorted(busy), "processing_date": suggested_processing_date(today)}
-        offered = mine if request.method == "POST" and not busy else busy
-        form = forms.PrepareForm(posted(request), areas=offered, initial=initial)
+        areas = sorted(user.areas_for(Role.FINANCE))
+        initial = {"areas": areas, "processing_date": suggested_processing_date(today)}
+        form = forms.PrepareForm(posted(request), areas=areas, initial=initial)
 
         def save(**answers: Any) -> HttpResponse:
             run = runs.prepare_run(preparer=user, today=today, **answers)
@@ -84,7 +77,7 @@ class RunSteps(FinanceAdmin[PaymentRun]):
             form,
             save,
             "admin/payments/prepare.html",
-            summary=summarise(everyone),
+            summary=summarise(payees(areas)),
             vat_percent=settings.VAT_PERCENT,
             button="Prepare the run",
             cancel_url=self.link("", "changelist").url,

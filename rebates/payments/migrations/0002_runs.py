@@ -18,6 +18,9 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AlterModelOptions(
+            name="ledgerentry", options={"verbose_name_plural": "ledger entries"}
+        ),
         migrations.CreateModel(
             name="PaymentRun",
             fields=[

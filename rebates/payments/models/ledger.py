@@ -45,7 +45,7 @@ class LedgerEntry(AppendOnly):
     objects = LedgerQuerySet.as_manager()
 
     class Meta:
-        verbose_name_plural = "ledger"
+        verbose_name_plural = "ledger entries"
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.statement}"

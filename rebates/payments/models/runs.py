@@ -63,12 +63,6 @@ class PaymentRun(models.Model):
         return [row.area for row in self.run_areas.all()]
 
     @property
-    def area(self) -> int | None:
-        """For the audit log: its one area, if it has only one."""
-        first, *others = self.areas
-        return None if others else first
-
-    @property
     def has_files(self) -> bool:
         return self.status in (self.Status.AUTHORISED, self.Status.SENT, self.Status.PAID)
 

@@ -219,5 +219,4 @@ def test_paid_plus_outstanding_is_always_approved_and_no_day_counts_twice():
 
     # The histories reached each of the awkward cases.
     wanted = {"transfer", "new owner's rebate", "clash", "reduction", "set-off", "return"}
-    print(happened)
     assert wanted | {"cancellation"} <= set(+happened)

@@ -108,7 +108,10 @@ def test_the_workbook_and_the_shortened_pdf_keep_the_total(landlord, monkeypatch
     workbook = report_files.report_file(report(), "xlsx").content
     pdf = report_files.report_file(report(), "pdf").content
 
-    sheet = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_name("By operator")
+    sheets = CalamineWorkbook.from_filelike(io.BytesIO(workbook))
+    _, *networks = sheets.get_sheet_by_name("By network").to_python()
+    assert sorted(row[7] for row in networks) == [0, 84.88, 169.76]
+    sheet = sheets.get_sheet_by_name("By operator")
     expected = ["A Landlord Ltd", 466.84, 297.08, -42.44, 254.64, 127.32, 127.32, "no"]
     assert sheet.to_python()[1] == expected
     text = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
