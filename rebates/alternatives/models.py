@@ -72,10 +72,6 @@ class Schedule(models.Model):
         label = f"{AREAS[self.area].name} {year_label(self.year)} schedule of charges, {self.file}"
         return f"{label} (illustrative)" if self.is_illustrative else label
 
-    @classmethod
-    def current(cls, area: int, year: int) -> "Schedule | None":
-        return cls.objects.filter(area=area, year=year).order_by("pk").last()
-
     @property
     def annexes(self) -> Annexes:
         return msgspec.json.decode(self.data, type=Annexes)

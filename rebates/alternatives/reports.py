@@ -87,7 +87,7 @@ def step_figure(step: Step) -> Decimal:
 
 def step_heading(step: Step) -> str:
     """For working that runs across a table, with a row for each tariff or area."""
-    return f"{step.what} ({step.unit}; {step.paragraph})"
+    return f"{step.what} in {step.unit} ({step.paragraph})"
 
 
 def rate_cells(rates: Rates, count: int = len(COMPONENTS)) -> tuple[Value, ...]:

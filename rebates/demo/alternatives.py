@@ -9,11 +9,15 @@ from django.utils import timezone
 from portal.files import store_file
 from portal.models import User
 from portal.tables.sources import Source
-from rebates.alternatives import pages
 from rebates.alternatives.elections import Condition, record_election
 from rebates.alternatives.pages.base import Case, Page
+from rebates.alternatives.pages.ehv import EHV_SHARES
+from rebates.alternatives.pages.ldno import LDNO_PORTFOLIO
+from rebates.alternatives.pages.metering import METERING
+from rebates.alternatives.pages.residual import EDCM_RESIDUAL
+from rebates.alternatives.schedules import add_schedule
 from rebates.alternatives.storage import add_certificate, record_facility
-from rebates.alternatives.worksheets import add_schedule, save_worksheet
+from rebates.alternatives.worksheets import save_worksheet
 from rebates.demo.invented_files import certificate, daily_pattern, readings, schedule
 from rebates.demo.steps import Claimant, customers
 from rebates.metering.readers import read
@@ -44,7 +48,7 @@ def seed_alternatives(*, owner: User, reviewer: User, charging: User) -> None:
     _ehv_boundary(claimant, reviewer)
     _election(claimant, reviewer)
     _save(
-        pages.EDCM_RESIDUAL,
+        EDCM_RESIDUAL,
         charging,
         None,
         target="900000",
@@ -72,7 +76,7 @@ def _difference_metering(claimant: Claimant, reviewer: User) -> None:
     flows |= {(gross, "AI"): net.clip(min=0), (gross, "AE"): (-net).clip(min=0)}
     _upload(readings(flows, JUNE), "retail-park.csv", network, reviewer)
     _save(
-        pages.METERING,
+        METERING,
         reviewer,
         network,
         import_tariff="HV Site Specific Band 1",
@@ -102,7 +106,7 @@ def _ehv_boundary(claimant: Claimant, reviewer: User) -> None:
     }
     _upload(readings(flows, JUNE), "freeport.csv", network, reviewer)
     _save(
-        pages.EHV_SHARES,
+        EHV_SHARES,
         reviewer,
         network,
         site="Sample Freeport",
@@ -114,7 +118,7 @@ def _ehv_boundary(claimant: Claimant, reviewer: User) -> None:
         **IN_JUNE,
     )
     _save(
-        pages.LDNO_PORTFOLIO,
+        LDNO_PORTFOLIO,
         reviewer,
         network,
         sole_use_p_per_day="2400",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portal.areas import AREAS
-from portal.tables.writer import Table, to_csv, to_xlsx
+from portal.tables.writer import Table, Value, to_csv, to_xlsx
 from tariffs.method.alternatives.ldno import TARIFF_GROUPS, discounted
 from tariffs.method.periods import Period
 from tariffs.method.rates import COMPONENTS
@@ -47,7 +47,7 @@ def schedule(values: YearValues) -> bytes:
         ],
     ]
     ldno = ["Tariff name", *(f"{each.label} charge" for each in COMPONENTS)]
-    tariffs = [
+    tariffs: list[list[Value]] = [
         [f"LDNO {group}: {name}", *discounted(tariff.published, Decimal(percent))]
         for group, percent in DISCOUNTS.items()
         for name, tariff in values.tariffs.items()

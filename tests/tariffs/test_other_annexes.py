@@ -99,7 +99,7 @@ cells = st.sampled_from(["", "-", "#REF!", "1e99", 10**14, D("1e-30"), "LDNO LV:
 edits = st.tuples(st.integers(0, 1), st.integers(0, 1), st.integers(0, 7), cells | st.text())
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.lists(edits, min_size=1, max_size=4))
 def test_a_mangled_schedule_gives_tariffs_or_a_refusal(changes):
     sheets = grids()

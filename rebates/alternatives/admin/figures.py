@@ -125,7 +125,7 @@ class OtherChargesAdmin(RecordPages):
         }
         show = partial(self.page, request, "alternatives/figures.html", page.title)
         if not form.is_valid():
-            return show(form=form, **context)
+            return show(**context)
         chosen = dict(form.cleaned_data)
         area = network.area if network else chosen.pop("area", min(areas))
         case = Case(area, chosen.pop("year"), areas, network)
@@ -146,7 +146,8 @@ class OtherChargesAdmin(RecordPages):
         return show(
             **context
             | {
-                "form": inputs if can_edit(user, area) else None,
+                "form": inputs,
+                "can_edit": can_edit(user, area),
                 "report": report,
                 "obstacle": obstacle,
                 "query": urlencode(query),

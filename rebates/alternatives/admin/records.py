@@ -25,7 +25,7 @@ from rebates.alternatives import elections, forms, storage
 from rebates.alternatives.access import require_editor
 from rebates.alternatives.admin.base import AlternativesAdmin
 from rebates.alternatives.models import EDITORS, READERS, Schedule, StorageFacility
-from rebates.alternatives.worksheets import add_schedule
+from rebates.alternatives.schedules import add_schedule
 from rebates.networks.models import LdnoElection, Network
 
 RECALCULATED = "Its claim is calculated again, and a year already approved needs a correction."
@@ -50,7 +50,7 @@ class RecordPages(AlternativesAdmin):
     def schedules(self, request: HttpRequest) -> HttpResponse:
         user = signed_in(request)
 
-        def save(upload: UploadedFile) -> HttpResponse:
+        def save(upload: "UploadedFile[bytes]") -> HttpResponse:
             count_attempt("upload", user)
             name = upload.name or ""
             if (upload.size or 0) > MOST_WORKBOOK_BYTES:

@@ -11,7 +11,7 @@ from portal.areas import AREAS
 from portal.errors import Refused
 from portal.forms import DateField
 from portal.tables.cells import Cell
-from portal.tables.writer import Table
+from portal.tables.writer import Table, Value
 from rebates.alternatives.reports import Report
 from rebates.metering.stored import blocks_for, meters_from
 from rebates.networks.models import Network
@@ -131,8 +131,9 @@ def mpan(cell: Cell) -> str:
 
 def flows_table(title: str, meter: Meter, period: Period, notes: Iterable[str] = ()) -> Table:
     parts = [(f"{month.first:%B %Y}", month) for month in period.months()]
-    rows = []
-    for label, days in (*parts, ("All", period)):
+    parts += [("All", period)] if len(parts) > 1 else []
+    rows: list[tuple[Value, ...]] = []
+    for label, days in parts:
         flow = flow_totals(meter, days)
         figures = (flow.import_kwh, flow.export_kwh, flow.peak_import_kw, flow.peak_export_kw)
         rows.append((label, *(round_to(each, 1) for each in figures)))

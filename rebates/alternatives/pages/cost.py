@@ -36,7 +36,7 @@ def cost_report(case: Case, *, percent: Decimal) -> Report:
         tuple(group for cost in costs.values() for group in cost.groups),
         sum((cost.revenue for cost in costs.values()), Decimal(0)),
     )
-    rows = [
+    rows: list[tuple[Value, ...]] = [
         (name, *map(step_figure, cost.steps)) for name, cost in (costs | {"All": total}).items()
     ]
     note = f"With {percent}% of each tariff's customers on private networks."

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from portal.formatting import pounds
-from portal.tables.writer import Table
+from portal.tables.writer import Table, Value
 from rebates.alternatives import typed_rows
 from rebates.alternatives.models import Schedule
 from rebates.alternatives.pages.base import Case, Page, PeriodInputs, amount, flows_table, mpan
@@ -19,6 +19,7 @@ from rebates.alternatives.reports import (
     step_heading,
     working,
 )
+from rebates.alternatives.schedules import current_schedule
 from rebates.alternatives.typed_rows import Column, RowsField
 from rebates.networks.models import Network
 from tariffs.method.alternatives.boundary_flows import flow_totals, netted, summed
@@ -58,7 +59,7 @@ class SharesInputs(PeriodInputs):
     )
 
     def adapt(self) -> None:
-        self.schedule = Schedule.current(self.case.area, self.case.year)
+        self.schedule = current_schedule(self.case.area, self.case.year)
         sites = self.schedule.annexes.sites if self.schedule else ()
         self.sites = {site.label: site for site in sites}
         self.set_choices("site", sorted(self.sites), blank="Typed below")
@@ -149,7 +150,9 @@ def embedded_report(case: Case, *, boundary: str) -> Report:
     tariffs = [embedded_tariff(value_set.values, name, boundary) for name in TARIFFS]
     note = f"Boundary: {boundary}. Levels left out (28.6): {', '.join(LEVELS_LEFT_OUT[boundary])}."
     rates = [(tariff.name, *rate_cells(tariff.rates, 4)) for tariff in tariffs]
-    steps = [(tariff.name, *map(step_figure, tariff.steps)) for tariff in tariffs]
+    steps: list[tuple[Value, ...]] = [
+        (tariff.name, *map(step_figure, tariff.steps)) for tariff in tariffs
+    ]
     tables = [
         Table("Tariffs", ("Tariff", *RATE_HEADINGS[:4]), rates, [note]),
         Table("Working", ("Tariff", *map(step_heading, tariffs[0].steps)), steps, [note]),

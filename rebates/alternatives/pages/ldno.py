@@ -16,6 +16,7 @@ from rebates.alternatives.forms import category_field
 from rebates.alternatives.models import Schedule
 from rebates.alternatives.pages.base import Case, Inputs, Page, amount
 from rebates.alternatives.reports import RATE_HEADINGS, Report, rate_cells, working
+from rebates.alternatives.schedules import current_schedule
 from rebates.alternatives.typed_rows import LARGEST, Column, RowsField
 from rebates.metering.stored import bills_for, blocks_for, meters_from
 from rebates.networks.eligibility import why_no_rebate
@@ -57,7 +58,7 @@ def value_report(case: Case, *, discount: Decimal | None, category: str = "") ->
     sources: list[ValueSet | Schedule] = [value_set]
     if discount is None:
         group = tariff_group(network.boundary, category, scottish=network.is_scottish)
-        if (schedule := Schedule.current(case.area, case.year)) is None:
+        if (schedule := current_schedule(case.area, case.year)) is None:
             raise Refused(
                 f"No schedule of charges has been uploaded for {year_label(case.year)}. Upload "
                 "one under 'Annexes 2 and 4', or type a discount."
@@ -144,8 +145,8 @@ class PortfolioInputs(Inputs):
 def portfolio_report(case: Case, *, customers: Sequence[dict[str, Any]], **boundary: Any) -> Report:
     result = portfolio_charges([EdcmCustomer(**row) for row in customers], **boundary)
     headings = (
-        *("Customer", "Capacity (kVA)", "Sole use (p/day; 26.8)"),
-        *("Indirect costs (p/kVA/day; 26.11)", "Fixed adder (p/kVA/day; 26.11)"),
+        *("Customer", "Capacity (kVA)", "Sole use in p/day (26.8)"),
+        *("Indirect costs in p/kVA/day (26.11)", "Fixed adder in p/kVA/day (26.11)"),
     )
     rows = [
         (

@@ -75,7 +75,7 @@ def split_report(
     )
     headings = (
         *("Site", "Storage", "Import (kVA)", "Assets (£/kVA)", "Peak time (kW)"),
-        *("By assets (p/kVA/day; 18.19)", "Fixed adder (p/kVA/day; 18.21)", "In the year (£)"),
+        *("By assets in p/kVA/day (18.19)", "Fixed adder in p/kVA/day (18.21)", "In the year (£)"),
     )
     rows = [
         (
@@ -95,7 +95,7 @@ UNIT_ADDER = Page(
     "Storage and the CDCM unit adder",
     "Schedule 16, 92 to 95, as drafted by DCP 341",
     "One adder on every demand unit rate but storage's recovers the target revenue, and no rate "
-    "goes below zero. Leave the target blank for the year's own, before pass-through.",
+    "goes below zero. The target is the year's own, before pass-through, unless one is typed.",
     adder_report,
     choices=lambda network: {
         "target": amount("Target revenue (£, optional)", digits=POUNDS_DIGITS, required=False)

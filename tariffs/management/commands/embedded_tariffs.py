@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from portal.commands import PortalCommand
-from portal.tables.writer import Table, to_csv
+from portal.tables.writer import Table, Value, to_csv
 from tariffs import arguments
 from tariffs.lookup import published_values
 from tariffs.method.alternatives.embedded_tariffs import embedded_tariffs
@@ -21,7 +21,7 @@ class Command(PortalCommand):
         value_set = published_values(dno, year)
         if value_set.is_illustrative:
             self.stderr.write(f"These figures are illustrative: {value_set}.")
-        rows = [
+        rows: list[tuple[Value, ...]] = [
             (tariff.name, tariff.boundary, *tuple(tariff.rates)[:4])
             for tariff in embedded_tariffs(value_set.values)
         ]

@@ -12,7 +12,7 @@ from tariffs.method.halfhours import Meter
 from tariffs.method.measuring import Feed, customer_flows, measure
 from tariffs.method.periods import Period
 from tariffs.method.rates import COMPONENTS, Rates, Usage
-from tariffs.method.rounding import NIL, to_penny
+from tariffs.method.rounding import NIL, round_to, to_penny
 from tariffs.method.values import YearValues
 
 
@@ -55,12 +55,12 @@ class BoundaryCharge:
     def steps(self) -> list[Step]:
         steps = []
         for part in self.parts:
+            side = "Export" if TARIFFS[part.tariff].is_export else "Import"
             for component, quantity, rate in zip(COMPONENTS, part.usage, part.rates, strict=True):
                 if rate:
-                    what = (
-                        f"{component.label}: {quantity:,.1f} {component.quantity_unit} "
-                        f"at {rate} {component.rate_unit}"
-                    )
+                    used = f"{round_to(quantity, 3).normalize():,f} {component.quantity_unit}"
+                    price = f"{rate:.{component.places}f} {component.rate_unit}"
+                    what = f"{side}, {component.label.lower()}: {used} at {price}"
                     steps.append(Step("146A, 146B", what, quantity * rate / 100, "£"))
             steps.append(Step("146A, 146B", f"Charge on {part.tariff}", part.pounds, "£"))
         return [*steps, Step("4.31", "Charge to the one supplier", self.total, "£")]

@@ -62,10 +62,10 @@ class Impact:
     @property
     def steps(self) -> tuple[Step, ...]:
         return (
-            Step("7.4", "Customers on private networks", self.customers, "MPANs", 0),
-            Step("88E, 7.6", "Rebates, at the average customer's", self.rebates, "£"),
+            Step("7.4", "Customers", self.customers, "MPANs", 0),
+            Step("88E, 7.6", "Rebates", self.rebates, "£"),
             Step("7.6", "Revenue without pass-through", self.revenue, "£"),
-            Step("7.6", "Rebates as a share of revenue", self.percent_of_revenue, "%", 4),
+            Step("7.6", "Share of revenue", self.percent_of_revenue, "%", 4),
         )
 
 

@@ -40,7 +40,7 @@ def matched_revenue(values: YearValues) -> Decimal:
 def unit_adder(values: YearValues, target_pounds: Decimal) -> UnitAdder:
     before = {name: tariff.before_matching() for name, tariff in values.tariffs.items()}
     paying = [name for name in before if pays_adder(TARIFFS[name])]
-    units = []
+    units: list[tuple[Decimal, Decimal]] = []
     for name in paying:
         rates, forecast = before[name], values.tariffs[name].forecast
         units += zip(_unit_rates(rates), tuple(forecast)[:3], strict=True)

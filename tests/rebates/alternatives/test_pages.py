@@ -13,7 +13,9 @@ from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
 from portal.areas import AREAS
+from portal.files import store_file
 from portal.models import Role
+from rebates.alternatives.elections import Condition
 from rebates.alternatives.models import Schedule, StorageFacility, Worksheet
 from rebates.alternatives.pages import AREA_PAGES, NETWORK_PAGES
 from rebates.alternatives.pages.residual import SplitInputs
@@ -22,6 +24,7 @@ from rebates.demo.invented_files import schedule
 from rebates.networks.models import LdnoElection, Network
 from rebates.networks.mpans import invented_mpan
 from rebates.payments.models import LedgerEntry
+from tariffs.publishing import draft_values, publish_values
 from tariffs.reference import load_illustrative, load_reference, reference_values
 from tests import build
 
@@ -92,6 +95,7 @@ def test_auditors_only_read_and_others_see_nothing_outside_their_areas(client, d
 
     client.force_login(build.staff(Role.AUDITOR))
     assert statuses(client.get, about_network + general) == {200}
+    assert "Save and work out" not in client.get(url("edcm_residual")).text
     assert statuses(client.post, [*changes, url("schedules"), url("edcm_residual")]) == {403}
     client.force_login(build.staff(Role.FINANCE))
     assert statuses(client.get, about_network + general) == {403}
@@ -173,6 +177,50 @@ def test_a_schedule_is_kept_only_if_it_reads_and_is_for_the_uploaders_area(clien
     assert "not one of your areas" in upload(schedule(reference_values(12)))
     assert "Read 2 EHV sites and 224 LDNO tariffs" in upload(schedule(reference_values(22)))
     assert Schedule.objects.get().area == 22
+
+
+def test_the_workbook_behind_a_years_values_serves_without_a_second_upload(client):
+    values = reference_values(22)
+    draft = draft_values(values=values, source="Test", author=None)
+    draft.schedule = store_file("with values.xlsx", schedule(values))
+    draft.save()
+    publish_values(draft=draft, publisher=None)
+
+    page = client.get(url("ldno_value", build.network()))
+
+    # 55% off: 264.18 x 6.482 + 1,523.79 x 0.326 + 1,726.93 x 0.031 + 365 x 13.04 is £70.22.
+    assert headlines(page)["Value as an LDNO"] == "£85.80"
+    assert "with values.xlsx" in page.text
+
+
+def test_staff_record_and_undo_an_election_and_a_facility_on_the_pages(client):
+    network = build.network()
+
+    def day(field, *parts):
+        return dict(
+            zip([f"{field}_{part}" for part in ("day", "month", "year")], parts, strict=True)
+        )
+
+    def post(name, about, data):
+        return client.post(url(name, about), data, follow=True).text
+
+    dates = day("notified_date", 1, 2, 2023) | day("first_day", 1, 4, 2023)
+    assert "needs every condition" in post("elect", network, dates)
+    assert "1 April 2023 onwards" in post(
+        "elect", network, dates | {"conditions": Condition.values}
+    )
+    election = LdnoElection.objects.get()
+    assert "to 31 March 2024" in post("end_election", election, day("last_day", 31, 3, 2024))
+    assert "No election is recorded" in post("remove_election", election, {"reason": "A mistake"})
+
+    answers = {"name": "Battery", "registration": "CMRS", "import_id": "7001", "export_id": "7002"}
+    answers |= {"has_ct_metering": "on", "measures_only_storage": "on"}
+    assert "Needed from its customer" in post("add_facility", network, answers)
+    facility = StorageFacility.objects.get()
+    certificate = {"certified_by": "Example Ltd", "upload": ContentFile(build.PDF, "proof.pdf")}
+    assert "proof.pdf" in post("certify", facility, certificate)
+    assert client.get(url("certificate", facility)).getvalue() == build.PDF
+    assert "No storage facility is recorded" in post("remove_facility", facility, {})
 
 
 words = ["Mill", ",", ",", ",", "\t", "\n", '"', "1", "1e99", "-3", "0.5", "yes", "£", "\x00"]
