@@ -17,7 +17,7 @@ from django.views.decorators.http import require_POST
 
 from portal import audit, files
 from portal.access import require_role, signed_in
-from portal.admin.base import Link, RoleAdmin, Section
+from portal.admin.base import Link, RoleAdmin, Section, posted
 from portal.admin.filters import area_filter
 from portal.errors import Refused
 from portal.formatting import counted
@@ -42,7 +42,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
     menu_order = 10
     list_display = ["charging_year", "area", "state", "published_at"]
     list_filter = [area_filter()]
-    ordering = ["-year", "area", "-pk"]
+    ordering = ["is_illustrative", "-year", "area", "-pk"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ValueSet]:
         value_sets = ValueSet.objects.visible_to(signed_in(request)).with_replacement()
@@ -109,19 +109,19 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
     def upload_view(self, request: HttpRequest) -> HttpResponse:
         def save(upload: "File[bytes]") -> HttpResponse:
             draft = drafting.draft_from_schedule(upload=upload, author=signed_in(request))
-            return self._show(request, draft, "We have read the schedule. Check it below.")
+            return self._show(request, draft)
 
         return self._upload_page(request, "Add a charging year", ScheduleForm, save, "upload.html")
 
     def start_view(self, request: HttpRequest) -> HttpResponse:
         def save(area: int, year: int) -> HttpResponse:
             draft = drafting.draft_from_earlier(area=area, year=year, author=signed_in(request))
-            return self._show(request, draft, "The draft has been started.")
+            return self._show(request, draft)
 
         return self.form_page(
             request,
             "Add a year without its schedule",
-            AreaAndYearForm(_posted(request), areas=_charging_areas(request)),
+            AreaAndYearForm(posted(request), areas=_charging_areas(request)),
             save,
             intro="The draft takes its time bands and LLFCs from the area's latest values. "
             "Your file must then give the published rates and pass-through adders too.",
@@ -133,7 +133,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
 
         def save(upload: "File[bytes]") -> HttpResponse:
             drafting.fill_draft(draft=draft, upload=upload, author=signed_in(request))
-            return self._show(request, draft, "We have read the figures. Check them below.")
+            return self._show(request, draft)
 
         title = "Upload the figures from the CDCM model"
         return self._upload_page(request, title, ValuesForm, save, "fill.html", **self._on(draft))
@@ -148,7 +148,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
         return self.form_page(
             request,
             "Publish these values",
-            PublishForm(_posted(request), initial={"seen": request.GET.get("seen", draft.sha256)}),
+            PublishForm(posted(request), initial={"seen": request.GET.get("seen", draft.sha256)}),
             save,
             intro="Claims in this area will be calculated with these values, and the rebate table "
             "becomes public. Published values never change: a correction is a new version.",
@@ -167,7 +167,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
         return self.form_page(
             request,
             "Discard this draft",
-            forms.Form(_posted(request)),
+            forms.Form(posted(request)),
             save,
             intro="No claim has used it. To bring it back you would upload its files again.",
             button="Discard the draft",
@@ -183,7 +183,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             )
         except Refused as refusal:
             messages.error(request, str(refusal))
-            return redirect(self.link(value_set, "change", pk).url)
+            return self._show(request, value_set)
         return self._show(
             request, draft, "This draft is a copy. Download it, correct it and upload it."
         )
@@ -214,8 +214,9 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             "crumbs": crumbs,
         }
 
-    def _show(self, request: HttpRequest, value_set: ValueSet, message: str) -> HttpResponse:
-        messages.success(request, message)
+    def _show(self, request: HttpRequest, value_set: ValueSet, message: str = "") -> HttpResponse:
+        if message:
+            messages.success(request, message)
         return redirect(self.link(value_set, "change", value_set.pk).url)
 
     def _upload_page(
@@ -228,7 +229,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
         **context: Any,
     ) -> HttpResponse:
         """A form page that lists an unreadable file's problems by row and column."""
-        form = form_class(_posted(request), request.FILES or None)
+        form = form_class(posted(request), request.FILES or None)
         if form.is_valid():
             try:
                 return save(**form.cleaned_data)
@@ -244,7 +245,3 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
 
 def _charging_areas(request: HttpRequest) -> list[int]:
     return sorted(signed_in(request).areas_for(Role.CHARGING))
-
-
-def _posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None

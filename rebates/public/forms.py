@@ -204,7 +204,7 @@ def _typical(tariff: str, average: Usage | None) -> str:
     if average is None:
         return ""
     if TARIFFS[tariff].is_site_specific:
-        return f"An agreed capacity of about {_roughly(average.kva_days / average.days)} kVA."
+        return f"Capacity of about {_roughly(average.kva_days / average.days)} kVA."
     return f"About {_roughly(average.red_kwh + average.amber_kwh + average.green_kwh)} kWh a year."
 
 

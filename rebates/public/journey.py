@@ -33,8 +33,8 @@ BOUNDARY_METER = NoRebate(
 NOT_EVERY_CUSTOMER = NoRebate(
     "The rebate is only for networks on which every customer has its own supplier, supply number "
     "(MPAN) and meter.",
-    "You can claim from the day on which they all do. If some people only share another's meter, "
-    "as lodgers do, they are not separate customers: ask us if you are unsure.",
+    "Each supplier on the site is charged our published tariffs. If every customer gets its own "
+    "supplier and meter, you can claim from the day on which they all do.",
     "185, 187",
 )
 

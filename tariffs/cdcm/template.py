@@ -28,6 +28,7 @@ GUIDANCE = {
     Item.FORECAST: "kWh (not MWh) in each band; MPANs; kVA; exceeded kVA; kVArh.",
 }
 LEVEL_GUIDANCE = "This level's share of each rate, before revenue matching."
+UNFILLED: tuple[Value, ...] = (None,) * len(COMPONENTS)
 NOTES = (
     "Fill in each tariff's levels, Residual and Forecast from the CDCM model. Do not round them.",
     "Rates are in p/kWh (red, amber, green), p/MPAN/day (fixed), p/kVA/day (capacity and exceeded "
@@ -40,7 +41,7 @@ NOTES = (
 def values_template(values: YearValues) -> Table:
     """Filled with whatever `values` already have."""
     rows: list[list[Value]] = [
-        [name, str(item), *(figures or [None] * len(COMPONENTS)), guidance]
+        [name, str(item), *(figures or UNFILLED), guidance]
         for name, tariff in values.tariffs.items()
         for item, figures, guidance in _rows(tariff)
     ]
