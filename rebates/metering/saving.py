@@ -25,10 +25,6 @@ from tariffs.method.catalogue import TARIFFS
 BLOCKS_AT_ONCE = 200
 
 
-def screen(data: MeterData, *, user: User, network: Network | None = None) -> MeterData:
-    return screen_all([data], user=user, network=network)[0]
-
-
 def screen_all(
     contents: Sequence[MeterData], *, user: User, network: Network | None = None
 ) -> list[MeterData]:

@@ -48,12 +48,12 @@ def meters_from(blocks: Blocks, year: int) -> Meters:
 def load_meters(blocks: Blocks, year: int) -> dict[str, Meter]:
     stored = ReadingBlock.objects.in_bulk([pk for ids in blocks.values() for pk in ids])
     return {
-        mpan: merged_meter((_unpacked(stored[pk]) for pk in ids), year)
+        mpan: merged_meter((unpacked(stored[pk]) for pk in ids), year)
         for mpan, ids in blocks.items()
     }
 
 
-def _unpacked(block: ReadingBlock) -> tuple[Quantity, Channel]:
+def unpacked(block: ReadingBlock) -> tuple[Quantity, Channel]:
     wh = np.frombuffer(block.wh, "<i4")
     estimated = np.unpackbits(np.frombuffer(block.estimated, np.uint8), count=len(wh))
     return Quantity(block.quantity), Channel(block.first_slot, wh, estimated.view(bool))

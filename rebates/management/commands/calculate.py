@@ -18,11 +18,11 @@ from rebates.metering import readers
 from rebates.metering.data import MeterData, name_mpans
 from rebates.metering.readers.identity import ACTIVE, QUANTITIES, UNITS
 from rebates.networks.lists import read_extract, read_list
-from rebates.networks.supplies import _filled_in
+from rebates.networks.supplies import corrected_supplies
 from tariffs import arguments
 from tariffs.llfcs import read_llfc
 from tariffs.method.catalogue import Boundary
-from tariffs.method.supplies import Supply, by_mpan
+from tariffs.method.supplies import Supply
 from tariffs.method.window import claim_window
 from tariffs.names import read_tariff
 
@@ -57,6 +57,13 @@ class Command(PortalCommand):
         add("--tariff", help="for rows of the list that have none")
         add("--llfc", action="append", default=[], metavar="CODE=TARIFF", help="one on two tariffs")
         add("--sheet", help="which of the list's tables to read: its number, or all")
+        add(
+            "--dates",
+            action="append",
+            default=[],
+            metavar="COLUMN=first|last|ignore",
+            help="what an unheaded column of dates in the list holds",
+        )
         unsaid = parser.add_argument_group(
             "where a file does not say", "Write FILE=VALUE to answer for one file alone."
         )
@@ -112,15 +119,6 @@ class Command(PortalCommand):
             self.stderr.write(str(note), style_func=str)
 
 
-def corrected_supplies(listed: list[Supply], registered: list[Supply]) -> list[Supply]:
-    records = by_mpan(registered)
-    return [
-        part
-        for mpan, own in by_mpan(listed).items()
-        for part in [p for row in records.get(mpan, ()) for p in _filled_in(row, own)] or own
-    ]
-
-
 def _request_date(text: str) -> date:
     try:
         day = Dates().read(text)
@@ -141,6 +139,10 @@ def _answers(area: int, options: dict[str, Any]) -> dict[str, str]:
         answers |= dict.fromkeys(
             [f"llfc:{read_llfc(code)}", f"llfc:{area}:{read_llfc(code)}"], tariff
         )
+    for given in options["dates"]:
+        column, _, meaning = given.rpartition("=")
+        place = column if ":" in column else f"{Path(options['mpans']).name}:{column.upper()}"
+        answers[f"dates:{place}"] = meaning
     for topic, (choices, _) in TOPICS.items():
         for given in options[topic]:
             file, _, value = given.rpartition("=")
@@ -172,5 +174,7 @@ def _with_option(question: Question) -> str:
     if topic == "llfc":
         return f"{question.text} Give --llfc '{subject}=TARIFF', with {' or '.join(choices)}."
     shape = "|".join(choices) if 0 < len(choices) < 10 else topic.upper()
+    if topic == "dates":
+        shape = f"'{question.key.partition(':')[2]}={shape}'"
     hint = "" if choices else f" {question.hint}"
     return f"{question.text}{hint} Give {_option(topic)} {shape}."

@@ -102,7 +102,7 @@ def _recognised(source: Source, sheet: Sheet, session: Session) -> Part | None:
     for at, row in enumerate(top):
         if df2.is_df2(row):
             body = df2.plain_rows(chain(top[at:], rows), session)
-            return lambda: StampedReader(table(0, Row(1, df2.HEADINGS), body), "Stark DF2").read()
+            return lambda: StampedReader(table(0, Row(0, df2.HEADINGS), body), "Stark DF2").read()
         if header := heading_of_bills(row):
             return lambda: BillsReader(header, chain(top[at + 1 :], rows), session).read()
         if is_heading_of_days(row):
@@ -114,6 +114,6 @@ def _recognised(source: Source, sheet: Sheet, session: Session) -> Part | None:
         ):
             return lambda: StampedReader(table(at, row)).read()
         if is_chellow_row(row):
-            heading = Row(row.number, CHELLOW_HEADINGS)
+            heading = Row(0, CHELLOW_HEADINGS)
             return lambda: StampedReader(table(at, heading, chain(top[at:], rows))).read()
     return None

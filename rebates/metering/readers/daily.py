@@ -68,7 +68,7 @@ class DailyReader:
             usual=Basis.CLOCK if len(first.values) == 50 else None,
         )
         sample = (cell for column in self.values for cell in table.sample(column))
-        self.amounts = Parser(self.session, Amounts(self.session, sample))
+        self.amounts = Amounts(self.session, sample)
         self.days = Parser(self.session, Moments().day)
         self.flags = Parser(self.session, parse_flag)
         self.collector = Collector(self.session)
@@ -99,8 +99,9 @@ class DailyReader:
         for long_day in self.long_days:
             self._add_long_days(*long_day)
         columns = self.sets[-1]
-        filled = sorted(columns.values)[: periods_in(last_day, self.basis)]
-        self.table.check_ending(self.values, least_cells=filled[-1] + 1)
+        count = periods_in(last_day, self.basis)
+        filled, flags = sorted(columns.values)[:count], sorted(columns.flags)[:count]
+        self.table.check_ending(self.values, least_cells=max(filled + flags) + 1)
         numbered = columns.shape is Shape.NUMBERED
         return MeterData(
             name=self.session.file,

@@ -16,7 +16,6 @@ from rebates.metering.readers.clock import SLOTS_A_DAY, Basis, date_of, periods_
 from rebates.metering.readers.collector import Collector, Key, Readings, groups
 from rebates.metering.readers.parsing import (
     BAD,
-    Amounts,
     Codes,
     Flag,
     Parser,
@@ -30,6 +29,8 @@ from tariffs.method.periods import long_date
 
 LINES_AT_ONCE = 100_000
 FLAGS = {"A": Flag.ACTUAL, "E": Flag.ESTIMATED, "C": Flag.CLOCK_CHANGE}
+FLAG_COUNT = len(Flag)
+FLAG_AND_ENERGY = r"\|([AEC])\|(?:([0-9]{0,12})(?:\.([0-9]{0,3})0*)?|-)\|*\n?"
 FIRST_RECORD = re.compile(r"(ZHV|101|25B)\s*\|", re.IGNORECASE)
 ASK_AGAIN = "Ask the sender for the file again."
 NOT_A_HALF_HOUR = -1
@@ -71,9 +72,9 @@ def is_flow(source: Source) -> bool:
     return bool(FIRST_RECORD.match(first.strip()))
 
 
-def _fields(line: str) -> list[str]:
+def _fields(line: str, blanks: int = 12) -> list[str]:
     """With blanks for any that were left off the end."""
-    return [field.strip() for field in line.upper().split("|")] + [""] * 12
+    return [field.strip() for field in line.upper().split("|")] + [""] * blanks
 
 
 class FlowReader:
@@ -82,7 +83,7 @@ class FlowReader:
         self.lines = text_lines(source)
         self.row, header = next((n, line) for n, line in enumerate(self.lines, 1) if line.strip())
         self.flow, self.created_at = self._read_header(_fields(header))
-        self.amounts = Amounts(session)
+        self.half_hour_record = re.compile(self.flow.half_hour + FLAG_AND_ENERGY)
         self.parser = Parser(session, self._half_hour)
         self.collector = Collector(session)
         self.meters: list[Key] = []
@@ -127,18 +128,19 @@ class FlowReader:
 
     def _half_hour(self, line: str) -> int:
         """The reading and its flag as one number."""
-        group, flag, energy, extra, *_ = _fields(line)
-        if group != self.flow.half_hour:
-            return NOT_A_HALF_HOUR
-        if flag not in FLAGS or extra or line.count("|") < 2 or "," in energy:
-            raise ValueError(
-                f"{quoted(line)} is not a half hour's record, such as {group}|A|12.4|. {ASK_AGAIN}"
-            )
-        millionths = self.amounts(energy)
-        wh, fraction = (MISSING, 0) if millionths == MISSING else divmod(millionths, 1000)
-        if wh > MOST_WH or fraction:
-            raise ValueError(f"{quoted(energy)} cannot be a half hour's reading. {ASK_AGAIN}")
-        return (wh - MISSING) * len(Flag) + FLAGS[flag]
+        if not (record := self.half_hour_record.fullmatch(line)):
+            if _fields(line)[0] != self.flow.half_hour:
+                return NOT_A_HALF_HOUR
+            if not (record := self.half_hour_record.fullmatch("|".join(_fields(line, blanks=0)))):
+                raise ValueError(
+                    f"{quoted(line)} is not a half hour's record, such as "
+                    f"{self.flow.half_hour}|A|12.4|. {ASK_AGAIN}"
+                )
+        flag, kwh, decimals = record.groups("")
+        wh = int(kwh + decimals.ljust(3, "0")) if kwh or decimals else MISSING
+        if wh > MOST_WH:
+            raise ValueError(f"{quoted(line)} is too large for a half hour's reading. {ASK_AGAIN}")
+        return (wh - MISSING) * FLAG_COUNT + FLAGS[flag]
 
     def _read_lines(self, lines: list[str]) -> None:
         rows = np.arange(len(lines)) + self.row + 1
@@ -149,7 +151,7 @@ class FlowReader:
             _, starts, first_slots, lengths = runs[own].T
             offsets = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
             places = np.repeat(starts, lengths) + offsets
-            wh, flags = np.divmod(np.where(codes[places] == BAD, 0, codes[places]), len(Flag))
+            wh, flags = np.divmod(np.where(codes[places] == BAD, 0, codes[places]), FLAG_COUNT)
             wh += MISSING
             estimated = estimates(self.session, wh, flags)
             slots = np.repeat(first_slots, lengths) + offsets

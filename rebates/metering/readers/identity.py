@@ -3,7 +3,6 @@
 import hashlib
 import re
 from collections.abc import Collection, Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -138,8 +137,8 @@ class Identity:
         )
         return answer == "end"
 
-    def _read_labels(self, cells: tuple[Cell, ...]) -> int:
-        label = " ".join(map(as_text, cells)).strip()
+    def _read_labels(self, cell: Cell) -> int:
+        label = as_text(cell)
         meaning = meaning_of(label)
         if is_not_energy(label):
             self.session.warn(f"Rows marked {quoted(label)} are not energy, and were passed over.")
@@ -150,15 +149,23 @@ class Identity:
             self._meanings.append(meaning)
         return len(self._meanings) - 1
 
+    def _label_codes(self, batch: Batch) -> Codes:
+        if not self.label_columns:
+            return np.full(len(batch.rows), self._labels[""])
+        first, *others = self.label_columns
+        if not others:
+            return batch.codes(self._labels, first)
+        columns = (map(str, batch.columns[column]) for column in self.label_columns)
+        labels = list(map(" ".join, zip(*columns, strict=True)))
+        return self._labels.codes(labels, batch.rows, batch.header.label_at(first))
+
     def channels(self, batch: Batch, heading: Cell) -> Iterator[tuple[Key, str, NDArray[np.intp]]]:
         """Each MPAN and quantity under a heading, with its unit and its places in the batch."""
         count = len(batch.rows)
         mpans = np.full(count, self._mpan)
         if self._mpan_column is not None:
             mpans = batch.codes(self._mpans, self._mpan_column)
-        cells: list[Any] = list(zip(*(batch.columns[i] for i in self.label_columns), strict=True))
-        column = batch.header.label_at(self.label_columns[0]) if cells else ""
-        labels = self._labels.codes(cells or [()] * count, batch.rows, column)
+        labels = self._label_codes(batch)
         for label, labelled in groups(labels):
             if label != BAD and (meaning := self._meanings[label]) is not None:
                 quantity, unit = self._settled(meaning, meaning_of(heading))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from decimal import ROUND_HALF_UP
 from enum import IntEnum
@@ -26,6 +27,7 @@ MOST_REMEMBERED = 500_000
 MOST_REPORTS_OF_A_CELL = 10
 GAPS = frozenset({"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "#n/a", "na", "nan", "null"})
 PLAIN_NUMBER = re.compile(r"([0-9]{1,9})(?:\.([0-9]{0,6}))?")
+PLAIN_NUMBERS = re.compile(r"(?:[0-9]{1,9}+(?:\.[0-9]{0,6}+)?+\x00)*+")
 BARE_TIME = re.compile(r"([0-9]{0,2}?)\.?([0-9]{1,2})")
 DATE_AND_TIME = re.compile(r"(.{6,}?),?[ Tt]+([0-9]{1,2}:[0-9]{2}.*)")
 ANY_DAY = datetime.combine(date(2000, 1, 1), time())
@@ -40,8 +42,6 @@ class Parser(dict[Any, int]):
         self._reports: Counter[Cell] = Counter()
 
     def __missing__(self, cell: Cell) -> int:
-        if len(self) >= MOST_REMEMBERED:
-            self.clear()
         try:
             code = self._parse(cell)
         except ValueError as error:
@@ -51,6 +51,8 @@ class Parser(dict[Any, int]):
 
     def codes(self, cells: Sequence[Any], rows: Codes, column: str = "") -> Codes:
         """A cell that cannot be read is `BAD`, and is noted as a problem."""
+        if len(self) > MOST_REMEMBERED:
+            self.clear()
         codes = np.fromiter(map(self.__getitem__, cells), np.int64, len(cells))
         for index in np.flatnonzero(codes == BAD) if self._errors else ():
             cell = cells[index]
@@ -61,11 +63,11 @@ class Parser(dict[Any, int]):
         return codes
 
 
-class Amounts:
-    """Reads a reading as millionths of its unit, which is exact. A gap is `MISSING`."""
+class Amounts(Parser):
+    """Reads readings as millionths of their unit, which is exact. A gap is `MISSING`."""
 
-    def __init__(self, session: Session, sample: Iterable[Cell] = ()) -> None:
-        self._session = session
+    def __init__(self, session: Session, sample: Iterable[Cell]) -> None:
+        super().__init__(session, self._read)
         self._sample = [cell for cell in dict.fromkeys(sample) if isinstance(cell, str)]
         self._has_commas = "," in "".join(self._sample)
 
@@ -73,7 +75,15 @@ class Amounts:
     def _numbers(self) -> Numbers:
         return Numbers(self._sample, file=self._session.file, answers=self._session.answers)
 
-    def __call__(self, cell: Cell) -> int:
+    def codes(self, cells: Sequence[Any], rows: Codes, column: str = "") -> Codes:
+        with suppress(TypeError):  # Some are not text.
+            if not self._has_commas and PLAIN_NUMBERS.fullmatch("\0".join([*cells, ""])):
+                # With at most 15 digits, a float is out by far less than half a millionth.
+                floats = np.fromiter(map(float, cells), float, len(cells))
+                return np.rint(floats * MILLION).astype(np.int64)
+        return super().codes(cells, rows, column)
+
+    def _read(self, cell: Cell) -> int:
         if isinstance(cell, str):
             if not self._has_commas and (plain := PLAIN_NUMBER.fullmatch(cell)):
                 return int(plain[1] + (plain[2] or "").ljust(6, "0"))
@@ -194,3 +204,13 @@ class Moments:
             return self.day(parts[1]) * SLOTS_A_DAY + self.time(parts[2])
         moment = self._dates.read_moment(cell)
         return checked_day(moment.date(), cell) * SLOTS_A_DAY + self.time(moment.time())
+
+
+def dates_and_times(stamps: Sequence[Any]) -> tuple[list[str], list[str]] | None:
+    """The two halves of stamps that are all parted alike. There are few distinct ones to parse."""
+    if set(map(type, stamps)) != {str} or not (first := DATE_AND_TIME.fullmatch(stamps[0])):
+        return None
+    end, start = first.end(1), first.start(2)
+    if len({stamp[end:start] for stamp in stamps}) > 1:
+        return None
+    return [stamp[:end] for stamp in stamps], [stamp[start:] for stamp in stamps]

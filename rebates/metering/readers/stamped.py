@@ -16,6 +16,7 @@ from rebates.metering.readers.parsing import (
     Codes,
     Moments,
     Parser,
+    dates_and_times,
     estimates,
     parse_flag,
 )
@@ -23,6 +24,7 @@ from rebates.metering.readers.stamp_columns import find_stamp_columns
 from rebates.metering.readers.table import Batch, ReadingsTable
 
 LAST_HALF_HOUR = SLOTS_A_DAY - 1
+MOST_PERIODS = 50
 
 
 class StampedReader:
@@ -36,11 +38,11 @@ class StampedReader:
         self.identity = Identity(table, {*self.clock_columns, *columns.values})
         self.flag_column = self.identity.flag_column()
         sample = (cell for column in columns.values for cell in table.sample(column))
-        self.amounts = Parser(self.session, Amounts(self.session, sample))
+        self.amounts = Amounts(self.session, sample)
         self.flags = Parser(self.session, parse_flag)
         self.moments = Moments()
-        has_times = columns.time is not None
-        self.dates = Parser(self.session, self.moments.day if has_times else self.moments.stamp)
+        self.whole_stamps = Parser(self.session, self.moments.stamp)
+        self.dates = Parser(self.session, self.moments.day)
         self.times = Parser(self.session, _period if columns.is_numbered else self.moments.time)
         self.collector = Collector(self.session)
         self.changes = ClockChanges(self.session, self.collector)
@@ -76,20 +78,32 @@ class StampedReader:
 
     def _stamps(self, batch: Batch) -> Codes:
         columns = self.columns
-        stamps = dates = batch.codes(self.dates, columns.date)
-        if columns.time is not None:
-            times = batch.codes(self.times, columns.time)
-            is_bad = (dates == BAD) | (times == BAD)
-            stamps = np.where(is_bad, BAD, np.where(is_bad, 0, dates) * SLOTS_A_DAY + times)
-            if columns.is_numbered:
-                return np.where(is_bad, BAD, np.where(is_bad, 0, dates) * 100 + times)
+        if columns.time is None:
+            stamps = self._whole_stamps(batch, columns.date)
+        else:
+            days, times = (
+                batch.codes(self.dates, columns.date),
+                batch.codes(self.times, columns.time),
+            )
+            stamps = _joined(days, times, MOST_PERIODS if columns.is_numbered else SLOTS_A_DAY)
         if columns.end is not None:
             self._check_lengths(batch, stamps, columns.end)
         return stamps
 
+    def _whole_stamps(self, batch: Batch, column: int) -> Codes:
+        if not (halves := dates_and_times(batch.columns[column])):
+            return batch.codes(self.whole_stamps, column)
+        place = batch.rows, batch.header.label_at(column)
+        days, times = self.dates.codes(halves[0], *place), self.times.codes(halves[1], *place)
+        return _joined(days, times, SLOTS_A_DAY)
+
     def _check_lengths(self, batch: Batch, starts: Codes, column: int) -> None:
-        ends = batch.codes(self.dates if self.columns.time is None else self.times, column)
-        lengths = ends - starts if self.columns.time is None else (ends - starts) % SLOTS_A_DAY
+        if self.columns.time is None:
+            ends = self._whole_stamps(batch, column)
+            lengths = ends - starts
+        else:
+            ends = batch.codes(self.times, column)
+            lengths = (ends - starts) % SLOTS_A_DAY
         # Across a change of the clocks, half an hour can look like an hour more or less.
         changing = self.changes.is_near(starts) & np.isin(lengths, (-1, 3, LAST_HALF_HOUR))
         wrong = (starts != BAD) & (ends != BAD) & (lengths != 1) & ~changing
@@ -164,7 +178,7 @@ class StampedReader:
         return readings.at(stamps)
 
     def _add_numbered(self, key: Key, readings: Readings) -> None:
-        days, periods = np.divmod(readings.slots, 100)
+        days, periods = np.divmod(readings.slots, MOST_PERIODS)
         beyond = periods >= [periods_in(day, self.basis) for day in days.tolist()]
         for index in np.flatnonzero(beyond & (readings.wh > 0)):
             finding = f"has a reading for period {periods[index] + 1}"
@@ -173,7 +187,11 @@ class StampedReader:
         self.collector.add(key, readings.at(slots)[~beyond])
 
 
+def _joined(days: Codes, times: Codes, times_a_day: int) -> Codes:
+    return np.where((days == BAD) | (times == BAD), BAD, days * times_a_day + times)
+
+
 def _period(cell: Cell) -> int:
-    if as_text(cell) not in map(str, range(1, 51)):
+    if as_text(cell) not in map(str, range(1, MOST_PERIODS + 1)):
         raise ValueError(f"{quoted(cell)} is not a period of the day. Number them from 1 to 50.")
     return int(as_text(cell)) - 1

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from portal.tables.reader import Row, is_workbook
 from portal.tables.sources import Source
 from portal.tables.text import text_lines
 from rebates.metering.readers.parsing import Codes, Parser
+from rebates.metering.readers.plain import Irregular, plain_columns
 from rebates.metering.readers.session import Session
 from rebates.metering.readers.wording import words
 from rebates.networks.mpans import parse_mpan
 
-ROWS_AT_ONCE = 5000
+ROWS_AT_ONCE = 1000
 ROWS_SAMPLED = 200
 TOTAL = re.compile(r"((grand|sub|monthly|daily) ?)?(totals?|sum|average|max|maximum|min|minimum)\b")
 
@@ -40,7 +41,10 @@ class Batch:
 
 
 class ReadingsTable:
-    """`rows` are those below the heading, and `titles` the lines above it."""
+    """`rows` are those below the heading, and `titles` the lines above it.
+
+    A layout with no headings of its own is given some, as row 0.
+    """
 
     def __init__(
         self, source: Source, session: Session, titles: list[Row], heading: Row, rows: Iterator[Row]
@@ -50,45 +54,61 @@ class ReadingsTable:
         self.header = Header(heading, {}, {})
         self.headings = heading.cells
         self.words = [words(cell) for cell in heading.cells]
-        self._sample = list(islice(rows, ROWS_SAMPLED))
-        self._rows = chain(self._sample, rows)
+        first_rows = list(islice(rows, ROWS_SAMPLED))
+        self._sample = self._as_batch(first_rows)
+        self._rows = chain(first_rows, rows)
         self._last_rows: list[Row] = []
+        self._is_text = heading.number > 0 and not is_workbook(source)
 
     def sample(self, column: int) -> list[Cell]:
         """A column's first cells, but for blanks and repeats of its heading."""
         unwanted = ("", self.header.row.cell(column))
-        return [cell for row in self._sample if (cell := row.cell(column)) not in unwanted]
+        cells = self._sample.columns[column] if self._sample.columns else ()
+        return [cell for cell in cells if cell not in unwanted]
 
     def headed(self, pattern: str) -> list[int]:
         return [index for index, text in enumerate(self.words) if re.fullmatch(pattern, text)]
 
     def batches(self, date: int, values: Collection[int]) -> Iterator[Batch]:
         """Totals, notes and repeated headings are passed over."""
-        width = max(len(self.headings), max(values) + 1)
-        while rows := list(islice(self._rows, ROWS_AT_ONCE)):
-            kept = [
-                row
-                for row in rows
-                if (len(row.cells) == width and str(row.cells[date])[:1].isdigit())
-                or self._is_data(row, date, values, width)
-            ]
-            if kept:
-                self._last_rows = [*self._last_rows, *kept[-ROWS_SAMPLED:]][-ROWS_SAMPLED:]
-                numbers, cells = zip(*kept, strict=True)
-                if set(map(len, cells)) != {width}:
-                    cells = tuple((own + [""] * width)[:width] for own in cells)
-                yield Batch(self.header, np.array(numbers), list(zip(*cells, strict=True)))
+        for batch in self._batches(date, values):
+            yield batch
             self.session.stop_for_questions()
 
-    def _is_data(self, row: Row, date: int, values: Collection[int], width: int) -> bool:
-        if any(cell != "" for cell in row.cells[width:]):
+    def _batches(self, date: int, values: Collection[int]) -> Iterator[Batch]:
+        done = 0
+        if self._is_text:
+            with suppress(Irregular):
+                for numbers, columns in plain_columns(self.source, self.header.row, date):
+                    tails = (column[-ROWS_SAMPLED:] for column in (numbers.tolist(), *columns))
+                    self._remember([Row(n, cells) for n, *cells in zip(*tails, strict=True)])
+                    done = int(numbers[-1])
+                    yield Batch(self.header, numbers, columns)
+                return
+        rest = dropwhile(lambda row: row.number <= done, self._rows)
+        while rows := list(islice(rest, ROWS_AT_ONCE)):
+            if kept := [row for row in rows if self._is_data(row, date, values)]:
+                self._remember(kept)
+                yield self._as_batch(kept)
+
+    def _remember(self, rows: list[Row]) -> None:
+        self._last_rows = [*self._last_rows, *rows[-ROWS_SAMPLED:]][-ROWS_SAMPLED:]
+
+    def _as_batch(self, rows: list[Row]) -> Batch:
+        width = len(self.headings)
+        padded = (row.cells + [""] * (width - len(row.cells)) for row in rows)
+        columns = list(zip(*padded, strict=False))
+        return Batch(self.header, np.array([row.number for row in rows]), columns)
+
+    def _is_data(self, row: Row, date: int, values: Collection[int]) -> bool:
+        if (surplus := row.cells[len(self.headings) :]) and surplus.count("") < len(surplus):
             self.session.add(
                 "This row has more cells than there are headings, so its columns may have "
                 "slipped. Look for a stray separator, such as a comma inside a number.",
                 row.number,
             )
             return False
-        if as_text(row.cell(date))[:1].isdigit():
+        if str(row.cell(date))[:1].isdigit():
             return True
         if all(heading_key(row.cell(i)) == heading_key(h) for i, h in enumerate(self.headings)):
             return False
@@ -111,17 +131,12 @@ class ReadingsTable:
         if not self._last_rows or not all(isinstance(c, str) for c in self._last_rows[-1].cells):
             return
         *earlier, last = self._last_rows
-        end = len(last.cells) - 1
-        is_short = len(last.cells) < min([least_cells, *(len(row.cells) for row in earlier[-1:])])
-        places = {_places(row.cell(end)) for row in earlier if _is_number(row.cell(end))}
-        is_clipped = (
-            end in values
-            and len(earlier) >= 10
-            and _is_number(last.cells[end])
-            and len(places) == 1
-            and _places(last.cells[end]) < min(places)
-        )
-        if (is_short or is_clipped) and not self._ends_with_a_whole_line():
+        width = len(last.cells)
+        # Some files pad every row to one width, and some stop each row at its last reading.
+        widths = {len(row.cells) for row in earlier}
+        is_short = width < min([least_cells, *widths])
+        is_unpadded = width < len(self.headings) and widths == {len(self.headings)}
+        if (is_short or is_unpadded or self._is_clipped(values)) and not self._ends_with_newline():
             self.session.add(
                 "The file stops part of the way through this row, so it has been cut short. "
                 "Download or export it again.",
@@ -130,7 +145,17 @@ class ReadingsTable:
         elif is_short:
             self.session.warn("The last row is incomplete. Check that the file was not cut short.")
 
-    def _ends_with_a_whole_line(self) -> bool:
+    def _is_clipped(self, values: Collection[int]) -> bool:
+        """Whether the last cell is a reading with fewer decimals than each of many before it."""
+        final = self._last_rows[-1].cells
+        if len(final) - 1 not in values or not _is_number(final[-1]):
+            return False
+        rows = self._last_rows[-max(2, ROWS_SAMPLED // len(values)) :]
+        cells = (row.cell(column) for row in rows for column in sorted(values))
+        *earlier, places = (_places(cell) for cell in cells if _is_number(cell))
+        return len(earlier) >= 20 and len(set(earlier)) == 1 and places < earlier[0]
+
+    def _ends_with_newline(self) -> bool:
         return is_workbook(self.source) or deque(text_lines(self.source), 1)[0].endswith("\n")
 
 
