@@ -42,7 +42,7 @@ class RowsField(forms.CharField):
         super().__init__(
             initial=self.headings,
             help_text=(
-                f"{help_text} Keep the headings, and put each on its own line below them, with "
+                f"{help_text} Keep the headings, and write a line for each row, with "
                 "commas between cells and none inside numbers. You can paste from a spreadsheet."
             ),
             widget=forms.Textarea({"rows": 6, "wrap": "off", "spellcheck": "false"}),

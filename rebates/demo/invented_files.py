@@ -36,7 +36,7 @@ def schedule(values: YearValues) -> bytes:
     title = [f"{AREAS[values.area].licensee} - Effective from 1 April {values.year} - Invented"]
     charges = ("super red unit", "fixed", "capacity", "exceeded capacity")
     edcm = ["Name", *(f"{side} {each} charge" for side in ("Import", "Export") for each in charges)]
-    sites = [
+    sites: list[list[Value]] = [
         [
             "Sample Freeport",
             *map(Decimal, ["1.2", "18250", "1.45", "1.45", "-0.9", "940", "0.05", "0.05"]),

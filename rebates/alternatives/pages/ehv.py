@@ -39,6 +39,7 @@ class SharesInputs(PeriodInputs):
         label="The boundary's tariff in Annex 2",
         help_text="Sites are listed once the year's schedule of charges has been uploaded.",
         required=False,
+        error_messages={"invalid_choice": "%(value)s is not in the latest schedule. Choose again."},
     )
     import_fixed = amount("Or type it: import fixed charge (p/day)", least=None, required=False)
     import_capacity = amount("Import capacity rate (p/kVA/day)", least=None, required=False)
@@ -104,7 +105,13 @@ def shares_report(
         headlines.append((label, pounds(Decimal(p_per_day) * period.days / 100)))
         tables += [_shares_table(side, result), working(result.steps, f"Working for {side}")]
     mpans = [row[f"{side}_mpan"] for row in customers for side in SIDES if row[f"{side}_mpan"]]
-    if unmetered := [r["name"] for r in customers if not (r["import_mpan"] or r["export_mpan"])]:
+    unmetered = [
+        f"{row['name']} ({side})"
+        for row in customers
+        for side in SIDES
+        if row[f"{side}_kva"] and not row[f"{side}_mpan"]
+    ]
+    if unmetered:
         warnings.append(f"The boundary flow needs an MPAN for: {', '.join(unmetered)}.")
     else:
         try:

@@ -9,7 +9,7 @@ import numpy as np
 from tariffs.method.alternatives.steps import CannotCalculate
 from tariffs.method.halfhours import MISSING, MOST_WH, Channel, Meter, Quantity, slots_of
 from tariffs.method.measuring import Energy, Feed, MissingReadings, days_with
-from tariffs.method.periods import Period
+from tariffs.method.periods import Period, describe
 
 ACTIVE = (Quantity.AI, Quantity.AE)
 REACTIVE = (Quantity.RI, Quantity.RE)
@@ -23,10 +23,11 @@ def summed(feeds: Iterable[Feed], period: Period) -> Meter:
     """
     slots = slots_of(period)
     totals = {quantity: np.zeros(len(slots), np.int64) for quantity in ACTIVE}
-    gaps = []
+    gaps, covered = [], []
     for feed in feeds:
         if not (days := feed.period.overlap(period)):
             continue
+        covered.append(days)
         own = slots_of(days)
         channels = {q: channel.over(own) for q, channel in feed.meter.items()}
         recorded = {q: channel for q, channel in channels.items() if channel.wh.max() != MISSING}
@@ -38,6 +39,8 @@ def summed(feeds: Iterable[Feed], period: Period) -> Meter:
                 gaps.append(f"MPAN {feed.mpan} is missing {quantity} half hours on {dates}")
             total = totals.setdefault(quantity, np.zeros(len(slots), np.int64))
             total[own.start - slots.start : own.stop - slots.start] += channel.wh
+    if uncovered := period.without(covered):
+        gaps.append(f"No MPAN is listed for {describe(uncovered)}")
     if gaps:
         raise MissingReadings("; ".join(gaps) + ".")
     return {quantity: _channel(slots, wh) for quantity, wh in totals.items()}

@@ -150,7 +150,7 @@ def test_a_typed_boundary_tariff_is_saved_and_shared_and_names_stay_text(client)
 
     page = client.post(address, answers | {"customers": pasted}, follow=True)
     assert page.context["report"].tables[0].rows[0] == ("=<b>A", 7500, 900, Decimal("1.20"))
-    assert "The boundary flow needs an MPAN for: B." in page.text
+    assert "The boundary flow needs an MPAN for: B (import)." in page.text
     assert "<b>A" not in page.text
     assert "=<b>A" in cells(client.get(address, {"download": ""}))
 

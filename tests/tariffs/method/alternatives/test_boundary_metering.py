@@ -104,6 +104,11 @@ def test_an_mpan_with_no_active_readings_stops_the_sum():
         summed([feed("boundary", AI=1000), feed("shop", RI=5)], WEDNESDAY)
 
 
+def test_a_day_with_no_mpan_stops_the_sum():
+    with pytest.raises(MissingReadings, match="No MPAN is listed for 2 June 2022"):
+        summed([feed("boundary", AI=1000)], Period(WEDNESDAY.first, date(2022, 6, 2)))
+
+
 def test_an_mpan_counts_only_on_its_own_days_across_a_clock_change():
     weekend = Period(date(2022, 10, 29), date(2022, 10, 30))
     sunday = Period(weekend.last, weekend.last)
