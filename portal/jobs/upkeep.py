@@ -12,7 +12,7 @@ from portal import audit
 from portal.errors import Refused
 from portal.jobs import broker
 from portal.jobs.queue import due_jobs
-from portal.models import CacheEntry, Job, User
+from portal.models import CacheEntry, Job, UnsentEmail, User
 
 KEPT_FOR = timedelta(days=30)
 LEASES_TO_STALL = 5
@@ -54,8 +54,14 @@ def retry_failing_jobs(*, administrator: User) -> int:
 
 
 def tidy() -> None:
-    """Beat's job. Failed jobs stay until someone has dealt with them."""
+    """Beat's job. A failed job stays until it is retried, but an old email is given up."""
     now = timezone.now()
     Job.objects.filter(status=Job.Status.DONE, finished_at__lt=now - KEPT_FOR).delete()
+    undeliverable = Job.objects.filter(
+        function="portal.mail.send_email", status=Job.Status.FAILED, due_at__lt=now - KEPT_FOR
+    )
+    for job in undeliverable:
+        UnsentEmail.objects.filter(pk=job.arguments["email_id"]).delete()
+        job.delete()
     CacheEntry.objects.filter(expires__lt=now).delete()
     call_command("clearsessions")

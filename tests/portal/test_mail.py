@@ -1,10 +1,11 @@
+from datetime import timedelta
 from unittest import mock
 
 import pytest
 from django.core import mail
 from django.db import connection, transaction
 
-from portal.jobs import run_due_jobs
+from portal.jobs import run_due_jobs, upkeep
 from portal.mail import notify, send_email
 from portal.models import Job, UnsentEmail
 from tests import build
@@ -51,6 +52,16 @@ def test_a_failed_email_is_sent_later_and_only_once(clock):
     send_email(**Job.objects.get().arguments)
 
     assert [message.message()["Message-ID"] for message in mail.outbox] == [message_id]
+
+
+def test_an_email_that_cannot_be_delivered_is_kept_for_thirty_days(clock):
+    tell("nobody@example.com")
+    Job.objects.update(status=Job.Status.FAILED)
+
+    for days, kept in [(29, 1), (2, 0)]:
+        clock.shift(timedelta(days=days))
+        upkeep.tidy()
+        assert Job.objects.count() == UnsentEmail.objects.count() == kept
 
 
 def test_a_rolled_back_change_sends_nothing():
