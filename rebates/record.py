@@ -12,10 +12,12 @@ from django.utils import timezone
 from portal import audit
 from portal.access import require_role
 from portal.models import Role, StoredFile, User
-from portal.tables.writer import Table, to_csv_file
+from portal.tables.writer import Table, Value, to_csv_file
 from rebates.claims.models import Claim, StatementDocuments
-from rebates.metering.models import UsageFile
+from rebates.metering.models import ReadingBlock
+from rebates.metering.stored import unpacked
 from rebates.payments.reconciliation import claim_payments
+from tariffs.method.halfhours import MISSING, start_of
 from tariffs.models import ValueSet
 
 
@@ -27,7 +29,7 @@ def claim_record(claim: Claim, *, auditor: User) -> IO[bytes]:
         for name, data in _records(claim, auditor):
             archive.writestr(name, data)
         manifest = []
-        for folder, stored in dict.fromkeys(_files(claim)):
+        for folder, stored in dict.fromkeys(_files(claim, auditor)):
             name = f"{folder}/{stored.pk}-{stored.name}"
             with (
                 stored.content.open("rb") as source,
@@ -66,15 +68,19 @@ def _records(claim: Claim, auditor: User) -> Iterator[tuple[str, str | bytes]]:
         ),
     )
     yield "payments.csv", to_csv_file(claim_payments(claim))
+    block_ids: set[int] = set()
     for calculation in claim.calculations.select_related("detail").iterator(chunk_size=1):
+        block_ids.update(*calculation.inputs.reading_blocks.values())
         for part in ("window", "inputs", "working"):
             name = f"calculations/{calculation.year}-{calculation.pk}-{part}.json"
             yield name, getattr(calculation.detail, part)
+    for block in ReadingBlock.objects.filter(pk__in=block_ids).iterator(chunk_size=50):
+        yield f"readings/{block.pk}-{block.mpan}-{block.quantity}.csv", _readings(block)
     for value_set in ValueSet.objects.filter(pk__in=claim.calculations.values("value_set")):
         yield f"values/{value_set.area}-{value_set.year}-{value_set.pk}.json", value_set.data
 
 
-def _files(claim: Claim) -> Iterator[tuple[str, StoredFile]]:
+def _files(claim: Claim, auditor: User) -> Iterator[tuple[str, StoredFile]]:
     network = claim.network
     for evidence in network.evidence.select_related("file"):
         yield "evidence", evidence.file
@@ -84,8 +90,21 @@ def _files(claim: Claim) -> Iterator[tuple[str, StoredFile]]:
     for documents in StatementDocuments.objects.filter(statement__claim=claim):
         yield "statements", documents.pdf
         yield "statements", documents.spreadsheet
-    for usage in UsageFile.objects.filter(network__in=network.lineage).select_related("file"):
-        yield "usage", usage.file
+    for upload in network.uploads.visible_to(auditor).prefetch_related("files"):
+        yield from (("uploads", original) for original in upload.originals)
+
+
+def _readings(block: ReadingBlock) -> bytes:
+    """Only this claim's half hours: the DNO's own files hold other customers' too."""
+    _, channel = unpacked(block)
+    rows: list[list[Value]] = [
+        [start_of(slot).isoformat(), wh, "yes" if estimated else "no"]
+        for slot, wh, estimated in zip(
+            channel.slots, channel.wh.tolist(), channel.estimated.tolist(), strict=True
+        )
+        if wh != MISSING
+    ]
+    return to_csv_file(Table("Readings", ["start", "wh_or_varh", "estimated"], rows))
 
 
 def _json(data: object) -> bytes:

@@ -68,6 +68,7 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "allauth.mfa",
+    "drf_spectacular",
 ]
 
 MIDDLEWARE = [
@@ -180,6 +181,39 @@ CACHES = {
 }
 # For each person: the most attempts, and in how many minutes.
 RATE_LIMITS = {"invitation": (30, 60), "password": (10, 15), "upload": (60, 5)}
+
+REST_FRAMEWORK: dict[str, object] = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["rebates.api.policies.BearerToken"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "rebates.api.policies.AnyAccept",
+    "DEFAULT_FILTER_BACKENDS": ["rebates.api.policies.Filters"],
+    "DEFAULT_PAGINATION_CLASS": "rebates.api.policies.Pages",
+    "DEFAULT_PERMISSION_CLASSES": ["rebates.api.policies.OperatorsWriteStaffRead"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_THROTTLE_CLASSES": [
+        "rest_framework.throttling.AnonRateThrottle",
+        "rest_framework.throttling.UserRateThrottle",
+    ],
+    "DEFAULT_THROTTLE_RATES": {"anon": "60/minute", "user": "600/minute"},
+    "EXCEPTION_HANDLER": "rebates.api.errors.answer_error",
+    "NUM_PROXIES": 0,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Private network rebates",
+    "VERSION": "1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "ENUM_NAME_OVERRIDES": {
+        "ClaimStatus": "rebates.claims.models.Claim.Status",
+        "EvidenceKind": "rebates.networks.models.Evidence.Kind",
+        "MessageKind": "rebates.claims.models.Message.Kind",
+        "NetworkBoundary": "rebates.networks.models.Network.Boundary",
+        "PaymentStatus": "rebates.payments.models.Payment.Status",
+        "UploadKind": "rebates.uploads.models.Upload.Kind",
+        "UploadStatus": "rebates.uploads.models.Upload.Status",
+    },
+}
 
 _logo = urlsplit(DNO_LOGO)
 CONTENT_SECURITY_POLICY = {

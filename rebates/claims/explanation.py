@@ -103,7 +103,7 @@ def _bars(tariff: RebateTariff) -> list[Bar]:
 
 
 def _percent(part: Decimal | int, whole: Decimal | int) -> Decimal:
-    return round_to(Decimal(abs(part)) * 100 / whole, 2)
+    return round_to(abs(Decimal(part)) * 100 / whole, 2)
 
 
 def _steps(tariff: RebateTariff) -> Table:

@@ -53,7 +53,7 @@ def gather(claim: Claim, years: Iterable[int], today: date) -> Iterator[Gathered
         if span is None or not inputs.supplies:
             yield Gathered(inputs, through)
         elif through is None:
-            yield Gathered(replace(inputs, waiting_reason=_not_ended(ends, span)), None)
+            yield Gathered(replace(inputs, waiting_reason=not_ended(ends, span)), None)
         elif value_set := ValueSet.objects.current(network.area, year):
             inputs = replace(inputs, value_set_id=value_set.pk)
             yield Gathered(_with_usage(inputs, network), through, value_set)
@@ -65,7 +65,7 @@ def no_values(year: int) -> str:
     return f"The charging values for {year_label(year)} have not been published yet."
 
 
-def _not_ended(ends: list[date], span: Period) -> str:
+def not_ended(ends: list[date], span: Period) -> str:
     end = next(end for end in ends if end >= span.first)
     period = "year" if len(ends) == 1 else "period"
     return f"This {period} has not ended. It will be calculated after {long_date(end)}."

@@ -64,5 +64,6 @@ def _tariffs(working: YearRebate) -> Table:
     rows: list[list[Value]] = []
     for tariff in map(explain_tariff, working.tariffs):
         rows += [[tariff.name, *row] for row in (tariff.steps.headings, *tariff.steps.rows)]
-        rows += [*([tariff.name, sentence] for sentence in tariff.conclusions), []]
+        rows += [[tariff.name, sentence] for sentence in tariff.conclusions]
+        rows.append([])
     return Table("Tariffs", ["Tariff", "Working"], rows)

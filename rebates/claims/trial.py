@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from portal.tables.writer import Table, Value
-from rebates.claims.gathering import _not_ended, no_values
+from rebates.claims.gathering import not_ended, no_values
 from rebates.metering.data import MeterData
 from rebates.metering.unsaved import bills_in, meters_in
 from tariffs.method.catalogue import TARIFFS, Boundary
@@ -52,7 +52,7 @@ class Trial:
             return YearRebate(year, ())
         supplies = supplies_within(self.supplies, [days])
         if not self._has_ended(year):
-            return waiting_year(year, supplies, _not_ended([charging_year(year).last], days))
+            return waiting_year(year, supplies, not_ended([charging_year(year).last], days))
         if value_set is None:
             return waiting_year(year, supplies, no_values(year))
         values = value_set.values

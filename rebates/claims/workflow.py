@@ -87,7 +87,14 @@ def missing_from(claim: Claim) -> dict[str, str]:
 
 
 @transaction.atomic
-def submit_claim(*, claim: Claim, user: User, today: date, answer: str = "") -> None:
+def submit_claim(
+    *,
+    claim: Claim,
+    user: User,
+    today: date,
+    answer: str = "",
+    declarations: Collection[str] | None = None,
+) -> None:
     """Submit a draft, or answer a request for more. Repeating it changes nothing.
 
     Reading: the request date is that of the first submission, so review never costs a day.
@@ -98,6 +105,8 @@ def submit_claim(*, claim: Claim, user: User, today: date, answer: str = "") -> 
     if claim.status in (Status.SUBMITTED, Status.APPROVED):
         return
     require_status(claim, Status.DRAFT, Status.QUERIED)
+    if declarations is not None:
+        declare(claim=claim, user=user, declarations=declarations)
     if missing := missing_from(claim):
         raise ClaimIncomplete(missing)
     again = claim.request_date is not None

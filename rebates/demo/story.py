@@ -15,6 +15,7 @@ from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim
 from rebates.demo import SAMPLES
 from rebates.demo.accounts import ACCOUNTS
+from rebates.demo.alternatives import seed_alternatives
 from rebates.demo.steps import Claimant, approve, calculate, customers
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
@@ -43,6 +44,9 @@ def seed() -> None:
         harbour = Claimant.register(people["port"], "Sample Harbour Company Ltd")
         _paid_and_adjusted(estates, people)
         _not_yet_approved(estates, harbour, people["reviewer"])
+        seed_alternatives(
+            owner=people["port"], reviewer=people["reviewer"], charging=people["charging"]
+        )
     # These come last, so that all the money seeded above rests on real values.
     for area in AREAS:
         load_illustrative(area, up_to_year=year_of(timezone.localdate()))

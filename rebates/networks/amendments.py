@@ -23,7 +23,7 @@ def hosting_boundary(network: Network) -> Boundary:
 @transaction.atomic
 def save_row(
     *, network: Network, user: User, supply: Supply, replacing: ListedSupply | None = None
-) -> None:
+) -> ListedSupply:
     """Add a row, or change the one that it is `replacing`. Raises `Refused`."""
     require_member_or_reviewer(user, network)
     lock(network)
@@ -39,11 +39,13 @@ def save_row(
                 f"MPAN {supply.mpan} is already on the list, {describe_days(other.period)}. If its "
                 "tariff or capacity changed, give that row a last day and start this one after it."
             )
-    ListedSupply.from_supply(supply, network=network, pk=row_id).save()
+    row = ListedSupply.from_supply(supply, network=network, pk=row_id)
+    row.save()
     summary = f"{'Changed' if replacing else 'Added'} MPAN {supply.mpan}: {describe_supply(supply)}"
     was = replacing and f"{replacing.mpan}: {describe_supply(replacing.supply)}"
     audit.record(network, "network.mpans", summary, actor=user, was=was)
     announce_change(network)
+    return row
 
 
 @transaction.atomic

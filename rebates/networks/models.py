@@ -145,10 +145,17 @@ class SupplyRow(DatedRow):
         )
 
 
+class ListedSupplyQuerySet(models.QuerySet["ListedSupply"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(network__in=Network.objects.visible_to(user))
+
+
 class ListedSupply(SupplyRow):
     """A row of the operator's MPAN list."""
 
     network = models.ForeignKey(Network, models.CASCADE, related_name="supplies")
+
+    objects = ListedSupplyQuerySet.as_manager()
 
 
 class RegisteredSupply(SupplyRow):

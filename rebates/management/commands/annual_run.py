@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.core.management.base import CommandError
-from django.db.models import Count, Sum
+from django.db.models import Count, Q, Sum
 from django.utils import timezone
 
 from portal.commands import PortalCommand
@@ -26,12 +26,16 @@ class Command(PortalCommand):
         ask_for_confirmations()
         rows = ClaimYear.objects.filter(year=year, claim__in=Claim.objects.standing())
         self.stdout.write(f"{year_label(year)}: {counted(rows.count(), 'standing claim')}")
-        groups = rows.with_state().values_list("state", "current__is_illustrative")
-        for state, illustrative, claims, total in groups.annotate(
-            claims=Count("pk"), total=Sum("current__total")
-        ).order_by("state"):
-            amount = f", {pounds(total)}{' (illustrative)' * illustrative}" if total else ""
-            self.stdout.write(f"{ClaimYear.State(state).label}: {counted(claims, 'claim')}{amount}")
+        for state in ClaimYear.State:
+            found = rows.in_state(state).aggregate(
+                claims=Count("pk"),
+                total=Sum("current__total"),
+                illustrative=Count("pk", filter=Q(current__is_illustrative=True)),
+            )
+            if found["claims"]:
+                label = " (illustrative)" * bool(found["illustrative"])
+                amount = f", {pounds(found['total'])}{label}" if found["total"] else ""
+                self.stdout.write(f"{state.label}: {counted(found['claims'], 'claim')}{amount}")
         if failed:
             raise CommandError(
                 f"{counted(len(failed), 'job')} failed, and will be tried again by the worker. "

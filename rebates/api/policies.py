@@ -1,0 +1,77 @@
+"""What every API request passes through. The settings name these classes."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+from django_filters import rest_framework as filters
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework import authentication, exceptions, negotiation, pagination, permissions
+from rest_framework.renderers import BaseRenderer
+from rest_framework.request import Request
+
+from portal.models import User
+from rebates.api.models import Token
+from rebates.api.tokens import use_token
+
+if TYPE_CHECKING:
+    from rest_framework.views import APIView
+
+
+class BearerToken(authentication.TokenAuthentication):
+    keyword = "Bearer"
+
+    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
+        if token := use_token(key):
+            return token.user, token
+        raise exceptions.AuthenticationFailed(
+            "This token is unknown, revoked or expired. Make a new one under Your account."
+        )
+
+
+class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+    target_class = BearerToken
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+class OperatorsWriteStaffRead(permissions.IsAuthenticated):
+    """A token skips the second factor, so staff's decisions stay in the admin."""
+
+    message = "A staff token can only read."
+
+    def has_permission(self, request: Request, view: "APIView") -> bool:
+        may_write = not request.user.is_staff
+        return super().has_permission(request, view) and (
+            may_write or request.method in permissions.SAFE_METHODS
+        )
+
+
+class Pages(pagination.PageNumberPagination):
+    page_size = 50
+    page_size_query_param = "page_size"
+    max_page_size = 500
+
+
+class IdFilters(filters.FilterSet):  # type: ignore[misc]
+    """Filters by id as a number, since a choice of rows would reveal which ids exist."""
+
+    FILTER_DEFAULTS = filters.FilterSet.FILTER_DEFAULTS | {
+        models.ForeignKey: {"filter_class": filters.NumberFilter}
+    }
+
+
+class Filters(filters.DjangoFilterBackend):  # type: ignore[misc]
+    filterset_base = IdFilters
+
+
+class AnyAccept(negotiation.DefaultContentNegotiation):
+    """Each route has one form of answer, so a client that asks for a PDF is not refused."""
+
+    def select_renderer(
+        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
+        renderer = next(iter(renderers))
+        return renderer, renderer.media_type

@@ -1,0 +1,1 @@
+"""A module for each subject, holding its serializers and its views."""
