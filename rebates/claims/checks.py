@@ -95,8 +95,16 @@ def checks() -> list[Check]:
             findings.noted(Note.FROM_CAPACITY),
             Weight.LOOK_FIRST,
             "Rebates that come mostly from capacity",
-            f"{Note.FROM_CAPACITY} Check the agreed capacities.",
+            f"{Note.FROM_CAPACITY.text} Check the agreed capacities.",
             "No rebate comes mostly from capacity charges",
+        ),
+        Check(
+            "idle-capacity",
+            findings.idle_capacity,
+            Weight.LOOK_FIRST,
+            "Agreed capacities far above the customer's use",
+            "A larger capacity gives a larger rebate. Check each against our own records.",
+            "No agreed capacity is far above the customer's use",
         ),
         Check(
             "storage",

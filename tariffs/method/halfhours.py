@@ -27,6 +27,11 @@ class Quantity(StrEnum):
     RI = "RI"
     RE = "RE"
 
+    @property
+    def in_words(self) -> str:
+        direction = "import" if self.endswith("I") else "export"
+        return f"{'reactive ' * self.startswith('R')}{direction} ({self})"
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Channel:

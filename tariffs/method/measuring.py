@@ -67,10 +67,12 @@ def customer_flows(feeds: Sequence[Feed], period: Period, *, export: bool) -> Fl
             channel = feed.meter[quantity].over(own) if quantity in feed.meter else None
             if channel is None or channel.wh.max() == MISSING:
                 if quantity is active:
-                    gaps.append(f"MPAN {feed.mpan} has no {quantity} readings for {days}")
+                    gaps.append(f"MPAN {feed.mpan} has no {quantity.in_words} readings for {days}")
             elif channel.wh.min() == MISSING:
                 dates = days_with(channel.wh == MISSING, days)
-                gaps.append(f"MPAN {feed.mpan} is missing {quantity} half hours on {dates}")
+                gaps.append(
+                    f"MPAN {feed.mpan} is missing {quantity.in_words} half hours on {dates}"
+                )
             else:
                 totals.setdefault(quantity, np.zeros(len(slots), np.int64))[place] += channel.wh
                 estimated[place] |= channel.estimated

@@ -6,7 +6,7 @@ It is stored with each calculation, so a field added here needs a default.
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
-from enum import StrEnum
+from enum import StrEnum, auto
 
 from tariffs.method.periods import Period
 from tariffs.method.rates import Usage
@@ -23,21 +23,46 @@ class Status(StrEnum):
 class Note(StrEnum):
     """Something about an MPAN's rebate that its reader should know."""
 
-    UNMETERED = "Unmetered Supplies earn no rebate, as Fully Settled requires a meter."
-    NO_AVERAGE = "The DNO forecasts no customers on this tariff or its family, so it has no rebate."
-    NOT_CHEAPER = "The rebate tariff is no cheaper than the bill, so the rebate is nil."
-    NOTHING_BILLED = "The bill is nil or a credit, so there is nothing to rebate."
-    CAPPED_AT_BILL = "The rebate is capped at the amount billed."
-    FROM_CAPACITY = (
+    UNMETERED = auto()
+    NO_AVERAGE = auto()
+    NOT_CHEAPER = auto()
+    NOTHING_BILLED = auto()
+    CAPPED_AT_BILL = auto()
+    FROM_CAPACITY = auto()
+    POWER_FACTOR = auto()
+    ESTIMATES = auto()
+    DNO_BILLS = auto()
+    BILL_SHARED = auto()
+    SITE_LEAD = auto()
+    SITE_MEMBER = auto()
+
+    @property
+    def text(self) -> str:
+        return NOTES[self]
+
+
+# Kept apart from what is stored, so that the wording can change.
+NOTES = {
+    Note.UNMETERED: ("Unmetered Supplies earn no rebate, as Fully Settled requires a meter."),
+    Note.NO_AVERAGE: (
+        "The DNO forecasts no customers on this tariff or its family, so it has no rebate."
+    ),
+    Note.NOT_CHEAPER: ("The rebate tariff is no cheaper than the bill, so the rebate is nil."),
+    Note.NOTHING_BILLED: "The bill is nil or a credit, so there is nothing to rebate.",
+    Note.CAPPED_AT_BILL: "The rebate is capped at the amount billed.",
+    Note.FROM_CAPACITY: (
         "The rebate comes mostly from capacity and reactive charges above the average customer's "
         "(88C, 88D), not from network levels that are left out."
-    )
-    POWER_FACTOR = "There are no reactive readings, so a power factor of 0.95 is assumed."
-    ESTIMATES = "Some readings are estimates."
-    DNO_BILLS = "The amount billed is the DNO's own figure (88F)."
-    BILL_SHARED = "A bill that runs outside the days claimed is shared by days."
-    SITE_LEAD = "The figures are for the whole site, which is billed as one (141, note 7)."
-    SITE_MEMBER = "Counted under the first MPAN of its site, which is billed as one (141, note 7)."
+    ),
+    Note.POWER_FACTOR: ("There are no reactive readings, so a power factor of 0.95 is assumed."),
+    Note.ESTIMATES: "Some readings are estimates.",
+    Note.DNO_BILLS: "The amount billed is the DNO's own figure (88F).",
+    Note.BILL_SHARED: "A bill that runs outside the days claimed is shared by days.",
+    Note.SITE_LEAD: ("The figures are for the whole site, which is billed as one (141, note 7)."),
+    Note.SITE_MEMBER: (
+        "Counted under the first MPAN of its site, which is billed as one (141, note 7)."
+    ),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +110,7 @@ class MpanRebate:
 
     @property
     def reason(self) -> str:
-        return self.obstacle or " ".join(self.notes)
+        return self.obstacle or " ".join(note.text for note in self.notes)
 
 
 @dataclass(frozen=True, slots=True)

@@ -92,7 +92,7 @@ def test_the_page_marks_the_levels_left_out_and_shows_each_mpans_sum(client):
         "Residual: the rest",
     ]
     assert "£52.55 \N{MULTIPLICATION SIGN} 365 ÷ 365 days" in response.text
-    assert "MPAN 2299990005010 has no AI readings" in response.text
+    assert "MPAN 2299990005010 has no import (AI) readings" in response.text
 
 
 def test_the_timeline_accounts_for_every_day_of_the_year(clock):

@@ -19,6 +19,7 @@ from rebates.networks.mpans import invented_mpan
 from tariffs.method.halfhours import slots_of
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
+from tariffs.reference import load_reference
 from tests import build
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import DOCK, SHOP, SUMMER, daily, flow, usage
@@ -29,8 +30,8 @@ LONDON = invented_mpan(12, 1)
 BILLS = "MPAN,From,To,Red,Amber,Green,Amount\n" + SHOP + ",{},1,2,3,{}\n"
 
 
-def site_specific(mpan=SHOP, period=DAY, tariff="LV Site Specific Band 1"):
-    return Supply(mpan, period, tariff, capacity_kva=Decimal(100))
+def site_specific(mpan=SHOP, period=DAY):
+    return Supply(mpan, period, "LV Site Specific Band 1", capacity_kva=Decimal(100))
 
 
 @pytest.fixture
@@ -64,7 +65,10 @@ def test_a_later_file_completes_a_partial_day_and_releases_the_held_customer(net
     [(key, readings)] = usage(SUMMER).items()
     save(daily({key: dict(list(readings.items())[:20])}), network)
     claim = build.submitted_claim(network)
-    assert "missing AI half hours" in claim.years.get(year=2022).current.working.lines[0].reason
+    assert (
+        "missing import (AI) half hours"
+        in claim.years.get(year=2022).current.working.lines[0].reason
+    )
     save(daily({key: dict(list(readings.items())[20:])}), network)
     build.work()
     assert claim.years.get(year=2022).current.working.lines[0].status == "calculated"
@@ -124,8 +128,12 @@ def test_only_staff_can_say_what_was_billed_and_their_latest_word_stands(network
     assert [bill.pounds for bill in bills_for(network, 2022)] == [20]
 
 
-def test_active_energy_is_export_for_an_export_mpan(db):
-    network = build.network(supplies=[site_specific(tariff="LV Generation Site Specific")])
+@pytest.mark.parametrize("by_llfc", [False, True])
+def test_active_energy_is_export_for_an_export_mpan(db, by_llfc):
+    tariff = "LV Generation Site Specific"
+    llfc = load_reference(22).values.tariffs[tariff].llfcs[0]
+    supply = Supply(SHOP, DAY, llfc=llfc) if by_llfc else Supply(SHOP, DAY, tariff)
+    network = build.network(supplies=[supply])
     save(layouts.chellow(usage(SUMMER)), network)
     assert stored(network, "AE").wh[0] == 10_100
 

@@ -77,7 +77,9 @@ def test_an_export_tariff_measures_export():
 
 
 def test_a_missing_half_hour_is_never_zero_and_its_date_is_named():
-    with pytest.raises(MissingReadings, match=r"missing RI half hours on 1 July 2022\."):
+    with pytest.raises(
+        MissingReadings, match=r"missing reactive import \(RI\) half hours on 1 July 2022\."
+    ):
         usage(
             JUNE_AND_JULY,
             AI=channel(JUNE_AND_JULY, 1000),

@@ -102,7 +102,7 @@ def test_a_customer_that_lacks_something_is_held_and_the_rest_are_not():
 
     assert (shop.status, shop.rebate) == (Status.HELD, None)
     assert "no agreed capacity" in shop.reason
-    assert "no AI readings for 1 April 2022 to 30 April 2022" in shop.reason
+    assert "no import (AI) readings for 1 April 2022 to 30 April 2022" in shop.reason
     assert home.rebate == Decimal("42.44")
 
 
@@ -188,4 +188,4 @@ class TestBills:
     def test_days_without_a_bill_need_readings(self):
         [line] = lines(replace(SHOP, period=Period(APRIL.first, MAY.last)), bills=[self.BILL])
 
-        assert "no AI readings for 1 May 2022 to 31 May 2022" in line.reason
+        assert "no import (AI) readings for 1 May 2022 to 31 May 2022" in line.reason
