@@ -7,6 +7,7 @@ it loads a list or a working.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
 from rebates.alternatives.storage import uncertified_storage_mpans
@@ -20,7 +21,9 @@ from tariffs.method.periods import Period, between, describe, long_date, merged,
 from tariffs.method.rebate import supplies_within
 from tariffs.method.supplies import ALWAYS, Supply, by_mpan
 from tariffs.method.values import YearValues
-from tariffs.method.working import Note, Status
+from tariffs.method.working import MpanRebate, Note, Status
+
+LEAST_USE_OF_CAPACITY = Decimal("0.05")
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,15 @@ class Facts:
     def latest_values(self) -> YearValues | None:
         value_set = self.years[-1].current.value_set if self.years else None
         return value_set.values if value_set else None
+
+    def lines_of_years_mentioning(self, text: str) -> Iterator[tuple[int, MpanRebate]]:
+        mentioning = CalculationDetail.objects.filter(
+            pk__in=[row.current_id for row in self.years], working__contains=text
+        )
+        calculation_ids = set(mentioning.values_list("pk", flat=True))
+        for row in self.years:
+            if row.current_id in calculation_ids:
+                yield from ((row.year, line) for line in row.current.working.lines)
 
     def tariff_of(self, supply: Supply) -> str:
         if supply.tariff:
@@ -150,25 +162,32 @@ def cannot_be_hosted(facts: Facts) -> Iterator[Finding]:
 def held(facts: Facts) -> Iterator[Finding]:
     for row in facts.years:
         for line in row.current.working.with_status(Status.HELD) if row.current.held_mpans else ():
-            yield Finding(f"{year_label(row.year)}. {line.obstacle}", line.mpan)
+            yield Finding(f"{year_label(row.year)}: {line.obstacle}", line.mpan)
 
 
 def noted(note: Note) -> Callable[[Facts], Iterator[Finding]]:
     """Finds the MPANs whose working carries `note`, and in which years."""
 
     def find(facts: Facts) -> Iterator[Finding]:
-        mentioning = CalculationDetail.objects.filter(
-            pk__in=[row.current_id for row in facts.years], working__contains=note.value
-        )
-        calculation_ids = set(mentioning.values_list("pk", flat=True))
         years = defaultdict(list)
-        for row in facts.years:
-            for line in row.current.working.lines if row.current_id in calculation_ids else ():
-                if note in line.notes:
-                    years[line.mpan].append(year_label(row.year))
+        for year, line in facts.lines_of_years_mentioning(note):
+            if note in line.notes:
+                years[line.mpan].append(year_label(year))
         return (Finding(", ".join(labels), mpan) for mpan, labels in years.items())
 
     return find
+
+
+def idle_capacity(facts: Facts) -> Iterator[Finding]:
+    """The rebate grows with the agreed capacity, which may rest on the operator's word alone."""
+    for year, line in facts.lines_of_years_mentioning("Site Specific"):
+        usages = [part.usage for part in line.priced if not part.from_bills]
+        if not (line.rebate and (kva_days := sum(usage.kva_days for usage in usages))):
+            continue
+        kwh = sum(usage.red_kwh + usage.amber_kwh + usage.green_kwh for usage in usages)
+        if (share := kwh / Decimal(24 * kva_days)) < LEAST_USE_OF_CAPACITY:
+            text = f"Its average demand in {year_label(year)} was {share:.1%} of its capacity."
+            yield Finding(text, line.mpan)
 
 
 def uncertified_storage(facts: Facts) -> Iterator[Finding]:

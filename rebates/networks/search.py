@@ -6,6 +6,8 @@ from django.db.models.functions import Replace
 from rebates.networks.models import ListedSupply, Network
 from rebates.networks.mpans import parse_mpan
 
+MOST_WORDS = 12
+
 
 def mpan_in(text: str) -> str | None:
     """The core of an MPAN typed as a bill prints it, with or without spaces and the top line."""
@@ -25,7 +27,7 @@ def networks_matching(text: str) -> QuerySet[Network]:
             pk__in=ListedSupply.objects.filter(mpan=mpan).values("network")
         )
     matches = Q()
-    for word in text.split():
+    for word in text.split()[:MOST_WORDS]:
         matches &= Q(name__icontains=word) | Q(operator__name__icontains=word)
     if code := "".join(text.split()).upper():
         matches |= Q(bare_postcode__istartswith=code) | Q(operator__company_number=code.zfill(8))

@@ -136,7 +136,7 @@ class ClaimAdmin(RoleAdmin[Claim]):
         if request.method != "POST":
             return redirect(self.link_to(claim).url)
         step = review.STEPS[name]
-        form = step.form(claim, user, request.POST, request.FILES)
+        form = step.form(request.POST, request.FILES, claim=claim, reviewer=user)
         if form.is_valid():
             with refusals_on(form):
                 messages.success(request, step.take(claim, user, **form.cleaned_data))

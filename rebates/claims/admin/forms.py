@@ -37,7 +37,18 @@ class IdsField(forms.Field):
             raise forms.ValidationError("Reload the page, then try again.") from None
 
 
-class ApproveForm(forms.Form):
+class StepForm(forms.Form):
+    """One of the review screen's forms."""
+
+    def __init__(self, *data: Any, claim: Claim, reviewer: User) -> None:
+        super().__init__(*data)
+        self.fit(claim, reviewer)
+
+    def fit(self, claim: Claim, reviewer: User) -> None:
+        """Set any choices that depend on the claim."""
+
+
+class ApproveForm(StepForm):
     UNCHECKED = "Tick each part of the definition when you have checked it."
 
     checked = forms.MultipleChoiceField(
@@ -55,7 +66,7 @@ class ApproveForm(forms.Form):
         return checked
 
 
-class QueryForm(forms.Form):
+class QueryForm(StepForm):
     question = _words(
         "What do you need?",
         "Say what you need from the operator.",
@@ -63,7 +74,7 @@ class QueryForm(forms.Form):
     )
 
 
-class RejectForm(forms.Form):
+class RejectForm(StepForm):
     reason = _words(
         "Why are you rejecting it?",
         "Give the reason for rejecting the claim.",
@@ -71,7 +82,7 @@ class RejectForm(forms.Form):
     )
 
 
-class MessageForm(forms.Form):
+class MessageForm(StepForm):
     text = _words("Message to the operator", "Write your message.", "We email it to all its users.")
     attachment = forms.FileField(
         label="Attachment (optional)",
@@ -80,11 +91,11 @@ class MessageForm(forms.Form):
     )
 
 
-class SetAsideForm(forms.Form):
+class SetAsideForm(StepForm):
     last_seen = forms.IntegerField(min_value=1, max_value=LARGEST_ID)
 
 
-class AssignForm(forms.Form):
+class AssignForm(StepForm):
     assignee = forms.ModelChoiceField(
         User.objects.none(),
         label="Assigned to",
@@ -93,13 +104,13 @@ class AssignForm(forms.Form):
         error_messages={"invalid_choice": "Choose a reviewer for this licence area."},
     )
 
-    def __init__(self, *args: Any, claim: Claim, reviewer: User) -> None:
-        super().__init__(*args, initial={"assignee": claim.assigned_to_id})
+    def fit(self, claim: Claim, reviewer: User) -> None:
         # An administrator holds every role without a grant, so may not be among the first.
         in_area = Q(pk__in=User.objects.with_role(Role.REVIEWER, claim.area))
         people = User.objects.filter(in_area | Q(pk__in=[reviewer.pk, claim.assigned_to_id]))
         field: Any = self.fields["assignee"]
         field.queryset = people.order_by("name", "email")
+        field.initial = claim.assigned_to_id
 
 
 class FrequencyForm(forms.Form):

@@ -4,14 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from django import forms
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal.formatting import counted, pounds
 from portal.models import Event, Role, User
 from rebates.claims import approval, conversation, workflow
-from rebates.claims.admin import forms as desk_forms
+from rebates.claims.admin import forms
 from rebates.claims.admin.queue import age, next_for
 from rebates.claims.checks import Weight, run_checks
 from rebates.claims.models import Claim, ClaimYear, Message
@@ -63,22 +62,17 @@ def _assign(claim: Claim, reviewer: User, assignee: User | None) -> str:
 class Step:
     """`take` calls a service with the form's answers, and says what happened."""
 
-    form_class: type[forms.Form]
+    form: type[forms.StepForm]
     take: Callable[..., str]
-
-    def form(self, claim: Claim, reviewer: User, *data: Any) -> forms.Form:
-        if self.form_class is desk_forms.AssignForm:
-            return desk_forms.AssignForm(*data, claim=claim, reviewer=reviewer)
-        return self.form_class(*data)
 
 
 STEPS = {
-    "approve": Step(desk_forms.ApproveForm, _approve),
-    "query": Step(desk_forms.QueryForm, _query),
-    "reject": Step(desk_forms.RejectForm, _reject),
-    "message": Step(desk_forms.MessageForm, _message),
-    "set_aside": Step(desk_forms.SetAsideForm, _set_aside),
-    "assign": Step(desk_forms.AssignForm, _assign),
+    "approve": Step(forms.ApproveForm, _approve),
+    "query": Step(forms.QueryForm, _query),
+    "reject": Step(forms.RejectForm, _reject),
+    "message": Step(forms.MessageForm, _message),
+    "set_aside": Step(forms.SetAsideForm, _set_aside),
+    "assign": Step(forms.AssignForm, _assign),
 }
 
 
@@ -115,7 +109,7 @@ def screen(claim: Claim, user: User) -> dict[str, Any]:
         }
     if claim.area in user.areas_for(Role.REVIEWER):
         context |= {
-            "forms": {name: step.form(claim, user) for name, step in STEPS.items()},
+            "forms": {name: step.form(claim=claim, reviewer=user) for name, step in STEPS.items()},
             "unanswered": unanswered_messages().filter(claim=claim).last(),
             "next_claim": next_for(user).exclude(pk=claim.pk).first(),
         }

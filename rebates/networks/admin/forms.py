@@ -98,4 +98,5 @@ class TransferForm(forms.Form):
 def _described(operator: Operator) -> str:
     company = f"Company {operator.company_number}. " * bool(operator.company_number)
     users = ", ".join(sorted(operator.member_emails()))
-    return f"{company}{operator.address}, {operator.postcode}. Users: {users}"
+    address = ", ".join([*operator.address.splitlines(), operator.postcode])
+    return f"{company}{address}. Users: {users}"

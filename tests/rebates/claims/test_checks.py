@@ -4,8 +4,13 @@ from decimal import Decimal
 
 import pytest
 
+from portal.files import store_file
+from portal.tables.sources import Source
 from rebates.claims.checks import Weight, run_checks
 from rebates.claims.workflow import withdraw_claim
+from rebates.demo import SAMPLES
+from rebates.metering.readers import read
+from rebates.metering.saving import save_usage
 from rebates.networks.models import LdnoElection, RegisteredSupply
 from tariffs.method.periods import Period
 from tariffs.reference import load_illustrative, reference_values
@@ -114,6 +119,26 @@ def test_customers_without_readings_meters_or_certificates_are_named():
         "unmetered": [lamp.mpan],
         "storage": [battery.mpan],
     }
+
+
+@pytest.mark.parametrize(
+    ("kva", "boundary", "slugs"),
+    # It used 417,669.6 kWh, or 47.7 kW on average: 40% of 120 kVA, and 1% of 5,000.
+    [(120, "HV", []), (5000, "HV", ["idle-capacity"]), (5000, "LV", ["capacity", "idle-capacity"])],
+)
+def test_a_rebate_swollen_by_an_outsized_capacity_is_named(kva, boundary, slugs):
+    supplies = build.sample_supplies("port")
+    usual = next(each for each in supplies if each.tariff.startswith("LV Site Specific"))
+    network = build.network(supplies=[replace(usual, capacity_kva=Decimal(kva))], boundary=boundary)
+    readings = SAMPLES / "port" / "readings-by-day.csv.gz"
+    save_usage(
+        file=store_file(readings.name, readings.read_bytes()),
+        contents=read(Source.from_path(readings)),
+        user=build.owner(network),
+        network=network,
+    )
+
+    assert list(found(build.submitted_claim(network))) == slugs
 
 
 def test_an_ldno_election_gives_the_days_that_earn_nothing():

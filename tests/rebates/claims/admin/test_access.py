@@ -1,5 +1,8 @@
 """Every address of the desk, tried by each kind of person who should not have it."""
 
+import re
+from html import unescape
+
 import pytest
 from django.urls import reverse
 
@@ -107,3 +110,17 @@ def test_autocomplete_offers_nothing_from_another_area(claim):
     found = desk.get("autocomplete", app_label="claims", model_name="claim", field_name="network")
 
     assert found.json()["results"] == []
+
+
+@pytest.mark.parametrize("role", Role)
+def test_every_link_that_a_role_is_shown_opens_for_it(claim, role):
+    desk = Desk(build.staff(role))
+    subjects = [network_pages(claim)[0]]
+    if role != Role.CHARGING:
+        subjects += [pages_to_read(claim)[0], pages_to_read(claim)[-1]]
+    bodies = "".join(desk.get(*page).text.partition("<main")[2] for page in subjects)
+
+    links = set(map(unescape, re.findall(r'<a [^>]*href="(/[^"#]*)', bodies)))
+
+    assert links
+    assert [link for link in links if desk.client.get(link).status_code != 200] == []

@@ -37,7 +37,7 @@ def test_a_clean_claim_is_approved_from_one_screen(desk, claim):
     evidence = reverse("networks:evidence_file", args=[claim.network.evidence.get().pk])
 
     assert f'<iframe src="{evidence}?in_place' in page.text
-    assert "All 10 checks found nothing" in words(page)
+    assert "All 11 checks found nothing" in words(page)
     assert "Approving adds £42.44 for 1 year" in words(page)
 
     outcome = words(approve(desk, claim, page))
