@@ -5,6 +5,7 @@ import sys
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
+from django.db import OperationalError, ProgrammingError
 
 
 def main() -> None:
@@ -13,3 +14,10 @@ def main() -> None:
         execute_from_command_line()
     except ImproperlyConfigured as fault:
         sys.exit(str(fault))
+    except (OperationalError, ProgrammingError) as fault:
+        if "--traceback" in sys.argv:
+            raise
+        sys.exit(
+            f"The database could not be used: {fault}\n"
+            "Check that it is running and that the migrate command has been run."
+        )

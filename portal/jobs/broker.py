@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable
+from typing import Any
 
 from django.conf import settings
 
@@ -34,7 +35,7 @@ def waiting_messages() -> int | None:
 
     try:
         with app.connection_for_write() as connection:
-            queue = app.amqp.queues[app.conf.task_default_queue]
-            return int(queue(connection.default_channel).queue_declare().message_count)
+            channel: Any = connection.default_channel
+            return int(channel.queue_declare(app.conf.task_default_queue).message_count)
     except BROKER_ERRORS:
         return None

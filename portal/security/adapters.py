@@ -17,7 +17,7 @@ from portal.mail import queue_email
 from portal.security.second_factor import needs_second_factor
 
 
-class AccountAdapter(DefaultAccountAdapter):
+class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         name = {"name": settings.DNO_NAME, "domain": self.request.get_host()}
         shared = branding() | {"request": self.request, "email": email, "current_site": name}
@@ -37,7 +37,7 @@ class AccountAdapter(DefaultAccountAdapter):
         return reverse("admin:index") if request.user.is_staff else "/"
 
 
-class SecondFactorAdapter(DefaultMFAAdapter):
+class SecondFactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
     def encrypt(self, text: str) -> str:
         return encryption.encrypt(text)
 

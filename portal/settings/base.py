@@ -1,13 +1,16 @@
 """Settings common to every way of running the portal, read from the environment."""
 
+import re
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
 from celery.schedules import crontab
+from django.core.exceptions import ImproperlyConfigured
 
 from portal.logs import logging_config
 
@@ -31,8 +34,14 @@ DNO_COLOUR = env.str("PORTAL_DNO_COLOUR", "#0b4f6c")
 SITE_URL = env.str("PORTAL_SITE_URL", "http://127.0.0.1:8000").rstrip("/")
 
 # The scheme
-SCHEME_START = date.fromisoformat(env.str("PORTAL_SCHEME_START", "2022-04-01"))
-VAT_PERCENT = Decimal(env.str("PORTAL_VAT_PERCENT", "0"))
+try:
+    SCHEME_START = date.fromisoformat(env.str("PORTAL_SCHEME_START", "2022-04-01"))
+except ValueError:
+    raise ImproperlyConfigured("Write PORTAL_SCHEME_START as a date, such as 2022-04-01.") from None
+_vat = env.str("PORTAL_VAT_PERCENT", "0")
+if not re.fullmatch(r"\d\d?(\.\d\d?)?", _vat):
+    raise ImproperlyConfigured("Write PORTAL_VAT_PERCENT as a number from 0 to 99, such as 20.")
+VAT_PERCENT = Decimal(_vat)
 DEMO = env.bool("PORTAL_DEMO", False)
 DEMO_EMAIL_ENDING = "@demo.example"
 PRODUCTION = False
@@ -108,7 +117,9 @@ TEMPLATES = [
 ]
 
 _sqlite = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "portal.sqlite3"}
-DATABASES = {"default": env.db("DATABASE_URL") if env.str("DATABASE_URL", "") else _sqlite}
+DATABASES: dict[str, dict[str, Any]] = {
+    "default": env.db("DATABASE_URL") if env.str("DATABASE_URL", "") else _sqlite
+}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # The site and the worker share the file, so writers queue for it instead of failing.
     DATABASES["default"]["OPTIONS"] = {

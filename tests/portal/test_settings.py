@@ -72,12 +72,23 @@ def test_a_command_lists_what_production_lacks_without_a_traceback(live):
     assert done.stderr.splitlines()[1:] == ["  Set PORTAL_SECRET_KEY.", "  Set EMAIL_URL."]
 
 
+def test_a_command_run_before_migrate_says_so(tmp_path):
+    local = {"DJANGO_SETTINGS_MODULE": "portal.settings.local", "DATABASE_URL": ""}
+    done = manage(local | {"PORTAL_DATA_DIR": str(tmp_path)}, "rotate_keys")
+
+    assert done.returncode == 1
+    assert "the migrate command" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
 @pytest.mark.parametrize(
     ("change", "remedy"),
     [
         ({"PORTAL_SECRET_KEY": ""}, "Set PORTAL_SECRET_KEY"),
         ({"PORTAL_SECRET_KEY": "short"}, "at least 50 characters"),
         ({"PORTAL_ENCRYPTION_KEYS": ""}, "Set PORTAL_ENCRYPTION_KEYS"),
+        ({"PORTAL_VAT_PERCENT": "20%"}, "PORTAL_VAT_PERCENT as a number"),
+        ({"PORTAL_SCHEME_START": "1/4/2022"}, "PORTAL_SCHEME_START as a date"),
         ({"PORTAL_DEMO": "1"}, "Unset PORTAL_DEMO"),
         ({"PORTAL_SITE_URL": "http://rebates.dno.example"}, "https://"),
         ({"PORTAL_DATA_DIR": ""}, "where files are kept"),
