@@ -29,6 +29,23 @@ class Show(TextChoices):
     APPROVED = "approved", "Approved"
 
 
+# What to ask for one network and for many, and why.
+WORDS = {
+    Show.QUERIED: (
+        "Answer our question about",
+        "Answer our questions about",
+        "We cannot decide until you do.",
+    ),
+    Show.DRAFT: (
+        "Finish your claim for",
+        "Finish your claims for",
+        "A claim is dated from the day you send it.",
+    ),
+    Show.HELD: ("Fill gaps in the data for", "Fill gaps in the data for", "Some rebates are held."),
+    Show.UNCLAIMED: ("Start a claim for", "Start claims for", "You may be due a rebate."),
+}
+
+
 @dataclass(frozen=True)
 class Step:
     text: str
@@ -37,10 +54,16 @@ class Step:
 
 
 def with_latest_claim(networks: QuerySet[Network]) -> QuerySet[Network]:
-    """Annotate `claim_pk`, `claim_status` and `claim_reference`. A live claim is the latest."""
-    latest = Claim.objects.filter(network=OuterRef("pk")).order_by("-pk")[:1]
-    fields = ("pk", "status", "reference")
-    return networks.annotate(**{f"claim_{name}": Subquery(latest.values(name)) for name in fields})
+    return networks.annotate(
+        claim_pk=_of_latest_claim("pk"),
+        claim_status=_of_latest_claim("status"),
+        claim_reference=_of_latest_claim("reference"),
+    )
+
+
+def _of_latest_claim(field: str) -> Subquery:
+    """A network's live claim, if it has one, is always its latest."""
+    return Subquery(Claim.objects.filter(network=OuterRef("pk")).order_by("-pk").values(field)[:1])
 
 
 def narrowed(networks: QuerySet[Network], show: str) -> QuerySet[Network]:
@@ -81,34 +104,28 @@ def matching(networks: QuerySet[Network], text: str) -> QuerySet[Network]:
 
 
 def next_steps(operators: QuerySet[Operator], networks: QuerySet[Network]) -> Iterator[Step]:
-    """The most pressing first, with only a few of each kind."""
-    yield from _claim_steps(
-        networks, Show.QUERIED, "Answer our question about {}", "We cannot decide until you do."
-    )
+    """The most pressing first. Many of one kind become a single step."""
+    yield from _claim_steps(networks, Show.QUERIED)
     yield from _confirmations(networks)
     accounts = BankAccount.objects.filter(operator=OuterRef("pk"), replaced_at=None)
     for operator in operators.filter(~Exists(accounts))[:MOST_OF_A_KIND]:
         url = reverse("operators:bank", args=[operator.pk])
         yield Step(f"Give bank details for {operator}", "We cannot pay without them.", url)
-    yield from _claim_steps(
-        networks, Show.DRAFT, "Finish your claim for {}", "It is dated from the day you send it."
-    )
-    yield from _claim_steps(
-        networks, Show.HELD, "Fill gaps in the data for {}", "Some customers' rebates are held."
-    )
-    yield from _claim_steps(
-        networks, Show.UNCLAIMED, "Start a claim for {}", "It can earn a rebate."
-    )
+    for show in (Show.DRAFT, Show.HELD, Show.UNCLAIMED):
+        yield from _claim_steps(networks, show)
 
 
-def _claim_steps(networks: QuerySet[Network], show: Show, text: str, detail: str) -> Iterator[Step]:
-    rows = list(with_latest_claim(narrowed(networks, show)).values_list("pk", "name", "claim_pk"))  # type: ignore[misc]
-    for pk, name, claim_pk in rows[:MOST_OF_A_KIND]:
-        route = "claims:detail" if claim_pk else "networks:detail"
-        yield Step(text.format(name), detail, reverse(route, args=[claim_pk or pk]))
-    if others := len(rows[MOST_OF_A_KIND:]):
+def _claim_steps(networks: QuerySet[Network], show: Show) -> Iterator[Step]:
+    for_one, for_many, detail = WORDS[show]
+    found = narrowed(networks, show).annotate(claim_pk=_of_latest_claim("pk"))
+    rows = list(found.values_list("pk", "name", "claim_pk"))
+    if len(rows) > MOST_OF_A_KIND:
         url = f"{reverse('home')}?show={show}#networks"
-        yield Step(text.format(counted(others, "more network")), detail, url)
+        yield Step(f"{for_many} {counted(len(rows), 'network')}", detail, url)
+        return
+    for pk, name, claim_pk in rows:
+        route = "claims:detail" if claim_pk else "networks:detail"
+        yield Step(f"{for_one} {name}", detail, reverse(route, args=[claim_pk or pk]))
 
 
 def _confirmations(networks: QuerySet[Network]) -> Iterator[Step]:

@@ -20,7 +20,7 @@ class Question:
     help: str = ""
 
     @property
-    def context(self) -> dict[str, str]:
+    def context(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("title", "intro", "help_title", "help")}
 
     def is_answered_in(self, answers: Mapping[str, Any]) -> bool:

@@ -34,7 +34,7 @@ class Text(forms.CharField):
         **kwargs: Any,
     ) -> None:
         attrs = attrs or {}
-        too_long = "Use %(limit_value)d characters or fewer. You have used %(show_value)d."
+        too_long = f"{label} must be %(limit_value)d characters or fewer, not %(show_value)d."
         super().__init__(
             label=label if if_blank else f"{label} (optional)",
             required=bool(if_blank),

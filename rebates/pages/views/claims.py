@@ -43,6 +43,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "is_calculating": is_calculating,
         "is_changing": is_calculating or any(year.is_being_written for year in years),
         "years": years,
+        "has_held": any(year.held for year in years),
         "approved": approved_total(years),
         "unapproved": unapproved_total(years),
         "reason": conversation.filter(kind__in=[Message.Kind.QUERY, Message.Kind.REJECTION]).last(),

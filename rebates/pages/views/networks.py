@@ -67,7 +67,7 @@ def change(request: HttpRequest, pk: int, slug: str) -> HttpResponse:
         caption=network.name,
         button="Save",
         back_url=back_url,
-        **question.context,  # type: ignore[arg-type]
+        **question.context,
     )
 
 

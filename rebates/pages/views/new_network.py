@@ -65,7 +65,7 @@ def ask(request: HttpRequest, slug: str) -> HttpResponse:
         save,
         caption=f"Add a network: step {position + 1} of {len(questions)}",
         back_url=_url(questions[position - 1]) if position else reverse("home"),
-        **question.context,  # type: ignore[arg-type]
+        **question.context,
     )
 
 

@@ -79,7 +79,8 @@ def test_the_claim_page_refreshes_until_the_figures_are_in(network, client):
     assert "2023/24 Waiting" in words(response)
 
 
-def test_figures_from_illustrative_values_are_labelled(network, client):
+def test_figures_from_illustrative_values_are_labelled(network, client, settings):
+    settings.DEMO = True
     load_illustrative(22, up_to_year=2023)
     text = words(client.get(page("detail", build.submitted_claim(network))))
     assert re.search(r"31 March 2024 £[0-9.]+ illustrative", text)
@@ -111,6 +112,7 @@ def test_answering_a_question_resubmits_with_the_first_date(network, client, rev
     claim = build.submitted_claim(network)
     workflow.ask_for_more(claim=claim, reviewer=reviewer, question="Which intake room?")
     clock.move_to(datetime(2026, 12, 28, tzinfo=UTC))
+    client.force_login(build.owner(network))
     assert "Which intake room?" in words(client.get(page("tasks", claim)))
     assert errors(client.post(page("check", claim))) == ["Enter your answer to our question."]
     client.post(page("check", claim), {"answer": "The north one."})

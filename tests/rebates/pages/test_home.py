@@ -77,5 +77,5 @@ def test_an_agent_with_500_networks_costs_no_more_queries_than_with_two(operator
         page = words(client.get("/"))
     assert len(many) == queries
     assert "Showing 1 to 25 of 500" in page
-    assert "Finish your claim for 495 more networks" in page
+    assert "Finish your claims for 498 networks" in page
     assert listed(client, operator=second.pk) == ["Only one"]
