@@ -63,6 +63,9 @@ class MeterData:
     def period(self) -> Period:
         return _spanning([s.period for s in self.series] + [b.period for b in self.bills])
 
+    def warned(self, warning: str) -> "MeterData":
+        return replace(self, warnings=(*self.warnings, warning))
+
     def only(self, mpans: Collection[str]) -> "MeterData":
         return replace(
             self,
@@ -101,7 +104,7 @@ class MeterData:
             present = sum(int(np.count_nonzero(c.wh != MISSING)) for c in channels)
             estimated = sum(int(np.count_nonzero(c.estimated)) for c in channels)
             total = sum(map(total_kwh, channels), Decimal(0))
-            counts = [present, estimated, spanned - present, total]
+            counts: list[Value] = [present, estimated, spanned - present, total]
             yield [mpan, QUANTITY_NAMES[quantity], days.first, days.last, *counts]
 
     def _bill_rows(self) -> Iterator[list[Value]]:

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from datetime import datetime
 from typing import TypeVar
 
@@ -55,8 +54,6 @@ def with_overlaps_noted(contents: Sequence[MeterData]) -> list[MeterData]:
             channels.append(new)
     warning = "Readings here that replace different ones in another file: {:,}."
     return [
-        replace(data, warnings=(*data.warnings, warning.format(count)))
-        if (count := replaced[index])
-        else data
+        data.warned(warning.format(replaced[index])) if replaced[index] else data
         for index, data in enumerate(contents)
     ]

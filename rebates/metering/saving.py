@@ -1,7 +1,6 @@
 """Saving the readings and bills that a reader understood, and withdrawing them."""
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from django.core.exceptions import PermissionDenied
@@ -21,6 +20,7 @@ from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
 from rebates.networks.signals import inputs_changed
 from tariffs.method.catalogue import TARIFFS
+from tariffs.models import ValueSet
 
 BLOCKS_AT_ONCE = 200
 
@@ -43,8 +43,9 @@ def screen_all(
         )
     first, *rest = (data.only(permitted) for data in contents if data.mpans & permitted)
     if others := mpans - permitted:
-        warning = f"Left out {counted(len(others), 'MPAN')} {whose}: {name_mpans(others)}."
-        first = replace(first, warnings=(*first.warnings, warning))
+        first = first.warned(
+            f"Left out {counted(len(others), 'MPAN')} {whose}: {name_mpans(others)}."
+        )
     return [first, *rest]
 
 
@@ -54,7 +55,8 @@ def save_usage(
 ) -> list[UsageFile]:
     """Save what was read from `file`. A reviewer's is the DNO's own, and needs no network."""
     contents = screen_all(contents, user=user, network=network)
-    exporters = _exporters(network) if _lacks_direction(contents) else set()
+    undirected = {_area_of(s.mpan) for data in contents for s in data.series if not s.quantity}
+    exporters = _exporters(undirected, network) if undirected else set()
     saved = []
     for data in contents:
         mpans = data.mpans
@@ -119,12 +121,12 @@ def _area_of(mpan: str) -> int:
     return int(mpan[:2])
 
 
-def _lacks_direction(contents: Iterable[MeterData]) -> bool:
-    return any(series.quantity is None for data in contents for series in data.series)
-
-
-def _exporters(network: Network | None) -> set[str]:
+def _exporters(areas: set[int], network: Network | None) -> set[str]:
     export = Q(tariff__in=[name for name, tariff in TARIFFS.items() if tariff.is_export])
+    for (area, _), value_set in ValueSet.objects.current_by_year(areas).items():
+        tariffs = value_set.values.tariffs.items()
+        llfcs = [llfc for name, own in tariffs if TARIFFS[name].is_export for llfc in own.llfcs]
+        export |= Q(tariff="", llfc__in=llfcs, mpan__startswith=area)
     listed = ListedSupply.objects.filter(network=network) if network else ListedSupply.objects.all()
     return {
         *listed.filter(export).values_list("mpan", flat=True),

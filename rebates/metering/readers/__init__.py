@@ -1,5 +1,6 @@
 """Reading usage files. `read` recognises the layout from the content, never from the name."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
@@ -24,18 +25,20 @@ from rebates.metering.readers.day_columns import is_heading_of_days
 from rebates.metering.readers.flows import FlowReader, is_flow
 from rebates.metering.readers.session import Session
 from rebates.metering.readers.stamp_columns import (
-    CHELLOW_HEADINGS,
+    chellow_heading,
     is_chellow_row,
     is_heading_of_half_hours,
 )
 from rebates.metering.readers.stamped import StampedReader
 from rebates.metering.readers.table import ReadingsTable
+from rebates.networks.mpans import looks_like_mpan
 
 UNRECOGNISED = (
     "We cannot find half-hourly readings here. We read D0036, D0275 and D0379 files, tables with "
     "a date and a column for each half hour, and tables with a time and a reading in each row. "
     "Check that it is the right file, and that it has its headings."
 )
+DOCUMENT = re.compile(r"/read ?me[^/]*$|\.(pdf|docx?|md|html?|png|jpe?g)$", re.IGNORECASE)
 Part = Callable[[], MeterData]
 
 
@@ -52,7 +55,11 @@ def read_all(sources: Iterable[Source], answers: Answers | None = None) -> list[
     found: list[MeterData] = []
     problems: list[Problem] = []
     questions: dict[str, Question] = {}
+    documents: list[str] = []
     for source, member in ((s, member) for s in sources for member in unpack(s)):
+        if member.name != source.name and DOCUMENT.search(member.name):
+            documents.append(member.name)
+            continue
         try:
             parts = _parts(member, partial(Session, answers=answers or {}, upload=source.name))
         except UnreadableFile as unread:
@@ -67,8 +74,10 @@ def read_all(sources: Iterable[Source], answers: Answers | None = None) -> list[
                 questions = {question.key: question for question in unsaid.questions} | questions
     if questions:
         raise NeedsAnswers(sorted(questions.values(), key=lambda question: question.key))
-    if problems:
-        raise UnreadableFile(problems)
+    if problems or (documents and not found):
+        raise UnreadableFile(problems or [Problem(UNRECOGNISED, name) for name in documents])
+    if documents:
+        found[0] = found[0].warned(f"Documents were passed over: {', '.join(documents)}.")
     return with_overlaps_noted(found)
 
 
@@ -108,12 +117,12 @@ def _recognised(source: Source, sheet: Sheet, session: Session) -> Part | None:
         if is_heading_of_days(row):
             return lambda: DailyReader(table(at, row)).read()
     for at, row in enumerate(top):
-        # A title can sound like a heading, but it has no figures directly below it.
-        if is_heading_of_half_hours(row) and not any(
-            map(is_heading_of_half_hours, top[at + 1 : at + 9])
-        ):
-            return lambda: StampedReader(table(at, row)).read()
-        if is_chellow_row(row):
-            heading = Row(0, CHELLOW_HEADINGS)
+        if is_chellow_row(row) and not any(looks_like_mpan(above.cell(0)) for above in top[:at]):
+            heading = chellow_heading(top[at - 1] if at else None)
             return lambda: StampedReader(table(at, heading, chain(top[at:], rows))).read()
+    for at, row in enumerate(top):
+        # A title can sound like a heading, but the real one follows it.
+        following = top[at + 1 : at + 9]
+        if is_heading_of_half_hours(row) and not any(map(is_heading_of_half_hours, following)):
+            return lambda: StampedReader(table(at, row)).read()
     return None

@@ -1,6 +1,7 @@
 """Placing timestamps that state no offset, and checking their basis where the clocks change."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -67,7 +68,7 @@ class ClockChanges:
                 for period in changing:
                     self._add_repeated(key, day, night, period)
 
-    def _check_utc(self, day: int, night: Night, changing: list[int]) -> None:
+    def _check_utc(self, day: int, night: Night, changing: Sequence[int]) -> None:
         if day in SHORT_DAYS and not changing and {BEFORE, AFTER} <= night.rows.keys():
             self._disagree(day, night, AFTER, "skips 01:00 and 01:30")
         times = [len(night.rows.get(period, ())) for period in range(BEFORE, AFTER + 1)]

@@ -44,6 +44,7 @@ class Collector:
         self._half_hours = 0
 
     def add(self, key: Key, readings: Readings) -> None:
+        """The arrays may have any shape."""
         readings = readings[readings.wh > MISSING]
         years = charging_years(readings.slots)
         for year in np.flatnonzero(np.bincount(years)):

@@ -37,7 +37,7 @@ DATE_HEADINGS = (
     *("reading date", "read date", "date time", "day"),
 )
 # The columns that a day of 46, 48 or 50 half hours may leave unused, the likeliest first.
-UNUSED = {
+UNUSED: dict[tuple[Shape, int], dict[int, list[tuple[int, ...]]]] = {
     (Shape.NUMBERED, 48): {46: [(46, 47), (2, 3)], 48: [()]},
     (Shape.TIMED, 48): {46: [(2, 3), (46, 47)], 48: [()]},
     (Shape.NUMBERED, 50): {46: [(46, 47, 48, 49), (2, 3, 48, 49)], 48: [(48, 49)], 50: [()]},
@@ -69,7 +69,8 @@ class DailyReader:
         )
         sample = (cell for column in self.values for cell in table.sample(column))
         self.amounts = Amounts(self.session, sample)
-        self.days = Parser(self.session, Moments().day)
+        self.moments = Moments()
+        self.days = Parser(self.session, self.moments.day)
         self.flags = Parser(self.session, parse_flag)
         self.collector = Collector(self.session)
         # How October's long day is laid out is best judged once March's short one has been seen.
@@ -98,6 +99,7 @@ class DailyReader:
                 self._read_batch(batch, days, columns)
         for long_day in self.long_days:
             self._add_long_days(*long_day)
+        self.moments.check_day_first(self.session)
         columns = self.sets[-1]
         count = periods_in(last_day, self.basis)
         filled, flags = sorted(columns.values)[:count], sorted(columns.flags)[:count]
@@ -153,8 +155,8 @@ class DailyReader:
         kept = days[fits]
         cells = np.arange(len(kept.wh))[:, None], used[chosen[fits]]
         slots = to_utc(kept.slots[:, :1] * SLOTS_A_DAY, self.basis) + np.arange(count)
-        placed = (slots, kept.wh[cells], kept.estimated[cells], kept.rows[cells])
-        self.collector.add(key, Readings(*(array.ravel() for array in placed)))
+        placed = Readings(slots, kept.wh[cells], kept.estimated[cells], kept.rows[cells])
+        self.collector.add(key, placed)
 
     def _check_utc(self, days: Readings) -> None:
         for index, day in enumerate(days.slots[:, 0].tolist()):

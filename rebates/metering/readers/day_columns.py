@@ -79,7 +79,7 @@ def find_day_columns(table: ReadingsTable) -> list[DayColumns]:
     value_runs = [
         (stem, labels) for stem, labels in runs if not any(labels is f for f in flag_runs)
     ]
-    found = []
+    found: list[DayColumns] = []
     for stem, labels in value_runs:
         day = _in_order(table, stem, labels)
         if len(flag_runs) == len(value_runs):

@@ -191,6 +191,8 @@ class Identity:
             text = f"What unit are the readings in {file} in?"
             unit = self.session.choose("unit", text, UNITS, scope=self._scope)
             self.session.warn(f"The file does not give its unit. It was read as {unit}.")
+        elif unit != "kWh":
+            self.session.warn(f"Readings in {unit} were converted to kWh.")
         return quantity, unit
 
     def in_wh(self, millionths: Codes, unit: str, rows: Codes) -> Codes:

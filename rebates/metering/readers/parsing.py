@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from portal.tables.cells import Cell, as_text, quoted
 from portal.tables.dates import Dates
 from portal.tables.numbers import Numbers
-from rebates.metering.readers.clock import SLOTS_A_DAY, YEARS, day_number
+from rebates.metering.readers.clock import SLOTS_A_DAY, YEARS, date_of, day_number
 from rebates.metering.readers.session import Session
 from tariffs.method.halfhours import MISSING, MOST_WH
 
@@ -29,6 +29,7 @@ GAPS = frozenset({"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "#n/a", "n
 PLAIN_NUMBER = re.compile(r"([0-9]{1,9})(?:\.([0-9]{0,6}))?")
 PLAIN_NUMBERS = re.compile(r"(?:[0-9]{1,9}+(?:\.[0-9]{0,6}+)?+\x00)*+")
 BARE_TIME = re.compile(r"([0-9]{0,2}?)\.?([0-9]{1,2})")
+SLASHED = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.]")
 DATE_AND_TIME = re.compile(r"(.{6,}?),?[ Tt]+([0-9]{1,2}:[0-9]{2}.*)")
 ANY_DAY = datetime.combine(date(2000, 1, 1), time())
 
@@ -54,7 +55,7 @@ class Parser(dict[Any, int]):
         if len(self) > MOST_REMEMBERED:
             self.clear()
         codes = np.fromiter(map(self.__getitem__, cells), np.int64, len(cells))
-        for index in np.flatnonzero(codes == BAD) if self._errors else ():
+        for index in np.flatnonzero(codes == BAD).tolist() if self._errors else ():
             cell = cells[index]
             self._reports[cell] += 1
             if (reports := self._reports[cell]) <= MOST_REPORTS_OF_A_CELL:
@@ -80,7 +81,7 @@ class Amounts(Parser):
             if not self._has_commas and PLAIN_NUMBERS.fullmatch("\0".join([*cells, ""])):
                 # With at most 15 digits, a float is out by far less than half a millionth.
                 floats = np.fromiter(map(float, cells), float, len(cells))
-                return np.rint(floats * MILLION).astype(np.int64)
+                return np.asarray(np.rint(floats * MILLION), np.int64)
         return super().codes(cells, rows, column)
 
     def _read(self, cell: Cell) -> int:
@@ -186,6 +187,17 @@ class Moments:
         if (day := self._days.get(cell)) is None:
             day = self._days[cell] = checked_day(self._dates.read(cell), cell)
         return day
+
+    def check_day_first(self, session: Session) -> None:
+        """Dates that fit either way round, and run on only if the month comes first."""
+        days = [date_of(day) for cell, day in self._days.items() if SLASHED.match(str(cell))]
+        if len(set(days)) > 1 and all(day.day <= 12 for day in days):
+            swapped = {date(day.year, day.day, day.month) for day in days}
+            if (max(swapped) - min(swapped)).days == len(swapped) - 1:
+                session.warn(
+                    "Dates were read day first, and so fall a month apart. If this file puts the "
+                    "month first, export it again with British dates."
+                )
 
     def time(self, cell: Cell) -> int:
         if (half_hours := self._times.get(cell)) is None:

@@ -11,7 +11,7 @@ from rebates.metering.readers.clock import Basis
 from rebates.metering.readers.identity import LABEL_HEADING, MPAN_HEADING, QUANTITY_HEADING
 from rebates.metering.readers.parsing import DATE_AND_TIME
 from rebates.metering.readers.table import ReadingsTable
-from rebates.metering.readers.wording import is_not_energy, meaning_of, words
+from rebates.metering.readers.wording import basis_of, is_not_energy, meaning_of, words
 from rebates.networks.mpans import looks_like_mpan
 
 TEMPORAL = re.compile(r"date|time|\b(start|end|ending|from|to|period|interval|hh|sp|half hour)\b")
@@ -23,7 +23,6 @@ NOT_VALUE = re.compile(
 )
 N3RGY = re.compile("time ?stamp utc energy ?(consumption|production)")
 CHELLOW_CHANNELS = frozenset({"ACTIVE", "REACTIVE_IMP", "REACTIVE_EXP"})
-CHELLOW_HEADINGS: list[Cell] = ["MPAN", "Channel", "Time", "Value", "Status"]
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,17 @@ def is_heading_of_half_hours(row: Row) -> bool:
 
 
 def is_chellow_row(row: Row) -> bool:
-    return looks_like_mpan(row.cell(0)) and as_text(row.cell(1)).upper() in CHELLOW_CHANNELS
+    is_channel = as_text(row.cell(1)).upper() in CHELLOW_CHANNELS
+    is_stamp = [isinstance(c, date) or bool(DATE_AND_TIME.match(str(c))) for c in row.cells[2:]]
+    return is_channel and looks_like_mpan(row.cell(0)) and is_stamp in ([1, 0], [1, 0, 0])
+
+
+def chellow_heading(above: Row | None) -> Row:
+    """Its heading line may say anything. Whatever that says of the times or the unit is kept."""
+    time, value = (as_text(above.cell(column)) if above else "" for column in (2, 3))
+    time = f"Time ({time})" if basis_of(time) or END.search(words(time)) else "Time"
+    value = meaning_of(value).unit or "Value"
+    return Row(above.number if above else 0, ["MPAN", "Channel", time, value, "Status"])
 
 
 def _is_dated(cell: Cell) -> bool:
@@ -109,7 +118,7 @@ def find_stamp_columns(table: ReadingsTable) -> StampColumns:
     layout, usual_basis = "A row a half hour", None
     values = _values_in(table.header.row)
     channels = {as_text(c).upper() for i in table.headed(QUANTITY_HEADING) for c in table.sample(i)}
-    if channels and channels <= CHELLOW_CHANNELS and not timed and marks_ends is None:
+    if channels and channels <= CHELLOW_CHANNELS and not timed and not marks_ends:
         layout, usual_basis, marks_ends = "Chellow", Basis.UTC, False
     elif N3RGY.match(f"{heading} {table.words[values[0]]}"):
         layout, marks_ends = "n3rgy", True

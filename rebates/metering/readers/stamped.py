@@ -6,7 +6,14 @@ import numpy as np
 
 from portal.tables.cells import Cell, as_text, quoted
 from rebates.metering.data import MeterData
-from rebates.metering.readers.clock import SLOTS_A_DAY, Basis, disagreement, periods_in, to_utc
+from rebates.metering.readers.clock import (
+    SHORT_DAYS,
+    SLOTS_A_DAY,
+    Basis,
+    disagreement,
+    periods_in,
+    to_utc,
+)
 from rebates.metering.readers.clock_changes import ClockChanges
 from rebates.metering.readers.collector import Collector, Key, Readings
 from rebates.metering.readers.identity import Identity
@@ -48,6 +55,7 @@ class StampedReader:
         self.changes = ClockChanges(self.session, self.collector)
         self.basis, self.marks_ends = Basis.UTC, False
         self.previous: dict[Key, int] = defaultdict(int)
+        self.short_days: dict[tuple[Key, int], dict[int, int]] = defaultdict(dict)
         self.earliest, self.latest = -BAD, BAD
         self.row_count = self.half_past_count = 0
 
@@ -61,6 +69,8 @@ class StampedReader:
                     self._read_column(batch, stamps, column)
         self.changes.finish()
         self._check_spread()
+        self._check_short_days()
+        self.moments.check_day_first(self.session)
         self.table.check_ending(columns.values, least_cells=len(self.table.headings))
         basis = "As each time's offset states" if self.moments.states_offsets else self.basis.label
         side = (
@@ -177,12 +187,20 @@ class StampedReader:
         self.latest = max(self.latest, int(stamps.max()))
         return readings.at(stamps)
 
+    def _check_short_days(self) -> None:
+        for (_, day), row_of_period in self.short_days.items():
+            if self.basis is Basis.UTC and row_of_period.keys() == set(range(46)):
+                finding = disagreement(day, "has 46 readings", self.basis)
+                self.session.add(finding, row_of_period[45])
+
     def _add_numbered(self, key: Key, readings: Readings) -> None:
         days, periods = np.divmod(readings.slots, MOST_PERIODS)
         beyond = periods >= [periods_in(day, self.basis) for day in days.tolist()]
         for index in np.flatnonzero(beyond & (readings.wh > 0)):
             finding = f"has a reading for period {periods[index] + 1}"
             self.session.add(disagreement(days[index], finding, self.basis), readings.rows[index])
+        for index in np.flatnonzero(np.isin(days, list(SHORT_DAYS)) & (readings.wh >= 0)):
+            self.short_days[key, int(days[index])][int(periods[index])] = int(readings.rows[index])
         slots = to_utc(days * SLOTS_A_DAY, self.basis) + periods
         self.collector.add(key, readings.at(slots)[~beyond])
 

@@ -17,7 +17,7 @@ from portal.tables.text import text_lines
 from rebates.metering.readers.parsing import Codes, Parser
 from rebates.metering.readers.plain import Irregular, plain_columns
 from rebates.metering.readers.session import Session
-from rebates.metering.readers.wording import words
+from rebates.metering.readers.wording import basis_of, meaning_of, words
 from rebates.networks.mpans import parse_mpan
 
 ROWS_AT_ONCE = 1000
@@ -51,10 +51,12 @@ class ReadingsTable:
     ) -> None:
         self.source, self.session = source, session
         self.titles = [" ".join(map(as_text, row.cells)).strip() for row in titles]
+        first_rows = list(islice(rows, ROWS_SAMPLED))
+        if first_rows and heading.number and _holds_units(first_rows[0]):
+            heading = _with_units(heading, first_rows.pop(0))
         self.header = Header(heading, {}, {})
         self.headings = heading.cells
         self.words = [words(cell) for cell in heading.cells]
-        first_rows = list(islice(rows, ROWS_SAMPLED))
         self._sample = self._as_batch(first_rows)
         self._rows = chain(first_rows, rows)
         self._last_rows: list[Row] = []
@@ -157,6 +159,21 @@ class ReadingsTable:
 
     def _ends_with_newline(self) -> bool:
         return is_workbook(self.source) or deque(text_lines(self.source), 1)[0].endswith("\n")
+
+
+def _holds_units(row: Row) -> bool:
+    """A second line of headings, such as `dd/mm/yyyy,kW,kW`."""
+    cells = [as_text(cell) for cell in row.cells]
+    return not re.search("[0-9]", "".join(cells)) and all(len(cell) <= 20 for cell in cells)
+
+
+def _with_units(heading: Row, units: Row) -> Row:
+    notes = (units.cell(column) for column in range(len(heading.cells)))
+    cells = [
+        f"{as_text(cell)} {note}" if meaning_of(note).unit or basis_of(note) else cell
+        for cell, note in zip(heading.cells, notes, strict=True)
+    ]
+    return Row(heading.number, cells)
 
 
 def mpans_in(texts: Sequence[str]) -> set[str]:

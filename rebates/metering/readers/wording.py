@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from portal.tables.cells import Cell, as_text
 from rebates.metering.readers.clock import Basis
@@ -11,9 +11,14 @@ from tariffs.method.halfhours import Quantity
 # How many millionths of each unit make a Wh in half an hour.
 MILLIONTHS_A_WH = {"kWh": 1000, "kW": 2000, "Wh": 10**6, "W": 2 * 10**6, "MWh": 1, "MW": 2}
 UNIT = re.compile(r"(k|\bm|\b)(?:w|var)(h?)(?:rs?|s)?\b")
+SPACED_UNIT = re.compile(r"\b([km] ?)?(w|v ?a( ?r)?)( ?h)?\b")
 NOT_ENERGY = re.compile(
     r"kvah?\b|\b(pf|power factor|cost|price|rate|charge|tax|pence|gbp|carbon|co|gas|volts?|voltage"
     r"|amps?|current|temperature|register|cumulative|max|maximum|peak|md|capacity|net)\b|£"
+)
+TITLED_UNIT = re.compile(r"(?<![0-9])(?<![0-9] )\b((?i:kwh?|kvarh?|mwh)|Wh)\b")
+TITLED_QUANTITY = re.compile(
+    r"^(quantity|channel|direction|measurement)\b|\b(re)?active (energy|power|import|export)|varh"
 )
 CLOCK_TIME = re.compile(r"\b(clock|local|bst|uk time|europe london|daylight saving)\b")
 ZONE_WORDS = re.compile(r"\b(utc|gmt|bst|clock( time)?|local( time)?|uk( time)?)\b")
@@ -39,8 +44,9 @@ class Meaning:
 
 def words(cell: Cell) -> str:
     """`energyConsumption (kWh)` is `energy consumption kwh`."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", as_text(cell))
-    return " ".join(re.findall("[a-z£]+", spaced.lower()))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])(?!Wh\b|Var)", " ", as_text(cell))
+    text = " ".join(re.findall(r"(?:[^\W\d_]|£)+", spaced.lower()))
+    return SPACED_UNIT.sub(lambda unit: unit[0].replace(" ", ""), text)
 
 
 def is_not_energy(cell: Cell) -> bool:
@@ -69,8 +75,11 @@ def meaning_of_titles(lines: Iterable[str]) -> Meaning:
     for line in lines:
         if is_not_energy(line) or "total" in words(line):
             continue
+        # Nor is "Block W" a unit, or "50 kW array", or "Reactive Ltd" a quantity.
         meaning = meaning_of(line)
-        is_plain = re.search(r"^(quantity|channel|direction|measure|type)|active|varh", words(line))
+        if not TITLED_UNIT.search(line):
+            meaning = replace(meaning, unit="")
+        is_plain = TITLED_QUANTITY.search(words(line))
         found.add(meaning if is_plain else Meaning(None, meaning.unit, bool(meaning.unit)))
     quantities = {meaning.quantity for meaning in found if meaning.quantity}
     units = {meaning.unit for meaning in found if meaning.unit}

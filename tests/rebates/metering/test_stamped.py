@@ -48,7 +48,9 @@ def test_every_meter_of_a_utc_file_is_read_with_its_flags(write, monkeypatch):
     assert read.warnings == ()
 
 
-@pytest.mark.parametrize("heading", ["Our meters\n", "a,b,c,d,e\n", ""])
+@pytest.mark.parametrize(
+    "heading", ["Our meters\n", "a,b,c,d,e\n", "mpan,type,start_date,kwh,flag\n", ""]
+)
 def test_chellows_heading_may_say_anything(heading):
     content = heading + layouts.chellow(SEVERAL).partition("\n")[2]
     assert wh_in(read_one(content)) == as_wh(SEVERAL)
@@ -109,6 +111,7 @@ def test_settlement_periods_are_counted_from_midnight():
     content = text([["MPAN", "Settlement Date", "Settlement Period", "kWh"], *rows])
     assert wh_in(read_one(content, time_basis="clock")) == as_wh(ONE)
     assert "has a reading for period 49" in refusal(content, time_basis="utc")
+    assert "has 46 readings" in refusal(content, time_basis="utc")
 
 
 @pytest.mark.parametrize(
@@ -175,3 +178,33 @@ CHELLOW, DF2 = layouts.chellow(usage(WINTER)), layouts.df2(usage(WINTER))
 )
 def test_a_fault_is_refused(content, cause):
     assert cause in refusal(content, mpan=SHOP)
+
+
+@pytest.mark.parametrize(
+    ("above", "heading", "wh"),
+    [
+        ("", "Consumption (k Wh)", 2000),
+        ("", "ImportkWh", 2000),
+        ("", "kW h", 2000),
+        ("", "Average demand (kW)", 1000),
+        ("", "Energy (Wh)", 2),
+        ("", "Reading\n,,kW", 1000),
+        ("Units: kW\n", "Reading", 1000),
+        ("Block W, WH Example Ltd\n50 kW array\n", "Reading", 2000),
+    ],
+)
+def test_the_unit_comes_from_what_is_said_of_the_readings_and_nothing_else(above, heading, wh):
+    content = f"{above}MPAN,Start (UTC),{heading}\n{SHOP},2023-01-13 09:00,2\n"
+    assert list(wh_in(read_one(content, unit="kWh", quantity="AI")).values()) == [wh]
+
+
+def test_chellows_shape_gives_way_to_a_heading_that_says_local_time():
+    content = stamped(usage(SUMMER), "When (local)").replace(",AI,", ",ACTIVE,")
+    assert wh_in(read_one(content)) == as_wh(usage(SUMMER))
+
+
+def test_dates_that_run_on_only_with_the_month_first_get_a_warning():
+    data = usage(SUMMER, SUMMER.replace(day=2))
+    [warning] = read_one(stamped(data, "Start (local)", spelling="%m/%d/%Y %H:%M")).warnings
+    assert "puts the month first" in warning
+    assert read_one(stamped(data, "Start (local)")).warnings == ()

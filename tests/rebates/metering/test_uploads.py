@@ -136,3 +136,8 @@ def test_a_file_cut_short_never_gives_a_wrong_reading(layout, keep):
     except (UnreadableFile, NeedsAnswers):
         return
     assert part.items() <= wh_in(layouts.read_one(whole, **ANSWERS)).items()
+
+
+def test_a_covering_note_in_a_zip_is_passed_over():
+    [data] = read(zipped(a=layouts.flow(usage(SUMMER)), README="Dear customer"))
+    assert data.warnings == ("Documents were passed over: all.zip/README.csv.",)
