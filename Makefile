@@ -3,7 +3,7 @@ BIN := .venv/bin
 # A copy of the requirements as last installed. Comparing by content survives a fresh checkout.
 INSTALLED := .venv/requirements.txt
 
-.PHONY: demo install test lint bench requirements
+.PHONY: demo install test lint bench screenshots requirements
 
 demo: install
 	@exec $(BIN)/python manage.py demo
@@ -30,6 +30,9 @@ lint: install
 
 bench: install
 	$(BIN)/python -m tests.benchmark
+
+screenshots: install
+	$(BIN)/python -m tests.screenshots
 
 # Pins what pyproject.toml asks for, and keeps the pins that still fit.
 requirements: install
