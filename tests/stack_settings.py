@@ -13,6 +13,6 @@ time_machine.travel(time.time() + float(os.environ["STACK_CLOCK_OFFSET"])).start
 
 DATABASES["default"]["NAME"] = os.environ["STACK_DATABASE"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-STAFF_NEED_SECOND_FACTOR = False
+STAFF_NEED_SECOND_FACTOR = "STACK_SECOND_FACTOR" in os.environ
 if "STACK_PAUSE_AFTER" in os.environ:
     CELERY_IMPORTS += ["tests.faults.pause"]
