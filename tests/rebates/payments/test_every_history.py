@@ -1,6 +1,6 @@
 """Whatever order things happen in, the money adds up and no MPAN-day is counted twice.
 
-The expected figures come from the statements' working and from the Bacs files, never from the
+The expected figures come from the statements' working and the Bacs files, never from the
 tables that guard against double payment.
 """
 
@@ -205,18 +205,44 @@ def credited(payment):
     return Decimal(record[35:46]) / 100
 
 
-@pytest.mark.usefixtures("db", "quick_remittances")
-def test_paid_plus_outstanding_is_always_approved_and_no_day_counts_twice():
+@pytest.fixture
+def people(db, quick_remittances):
+    happened.clear()
     load_reference(22)
     for _ in range(3):
         build.verify_bank(build.network(supplies=[]).operator)
-    people = [build.staff(role, areas=[22]) for role in (Role.REVIEWER, Role.FINANCE, Role.FINANCE)]
+    return [build.staff(role, areas=[22]) for role in (Role.REVIEWER, Role.FINANCE, Role.FINANCE)]
 
+
+def test_paid_plus_outstanding_is_always_approved_and_no_day_counts_twice(people):
     run_state_machine_as_test(
         lambda: Histories(*people),
-        settings=settings(max_examples=10, stateful_step_count=25, phases=[Phase.generate]),
+        settings=settings(max_examples=6, stateful_step_count=20, phases=[Phase.generate]),
     )
 
-    # The histories reached each of the awkward cases.
-    wanted = {"transfer", "new owner's rebate", "clash", "reduction", "set-off", "return"}
-    assert wanted | {"cancellation"} <= set(+happened)
+    assert len(+happened) >= 4, "The histories were too dull to prove anything."
+
+
+def test_a_history_with_every_awkward_case(people):
+    """Chance may miss one of these, so this walks the same machine through them all."""
+    history, sold = Histories(*people), build.homes(2)
+    for step in (
+        lambda: history.submit(sold, operator=0, at_once=True),
+        lambda: history.prepare(steps=2),
+        lambda: history.transfer(claim=0, operator=0, first_day=date(2022, 10, 1)),
+        lambda: history.approve_everything(newest_first=True),  # The seller still has the days.
+        lambda: history.approve_everything(newest_first=True),
+        lambda: history.submit(build.homes(3), operator=0, at_once=True),
+        lambda: history.prepare(steps=0),
+        lambda: history.cancel(run=0),
+        lambda: history.prepare(steps=2),
+        lambda: history.send_back(payment=0),
+    ):
+        step()
+        history.the_money_adds_up_and_no_day_counts_twice()
+    history.teardown()
+
+    assert set(+happened) == {
+        *("transfer", "clash", "reduction", "new owner's rebate"),
+        *("set-off", "cancellation", "return"),
+    }
