@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import datetime, tzinfo
 from decimal import Decimal
 
 import numpy as np
@@ -38,18 +38,19 @@ class Series:
     def quantity_given(self, exporters: Collection[str]) -> Quantity:
         return self.quantity or (Quantity.AE if self.mpan in exporters else Quantity.AI)
 
-    @property
-    def period(self) -> Period:
-        return Period(day_of(self.channel.first_slot), day_of(self.channel.slots[-1]))
+    def period(self, zone: tzinfo) -> Period:
+        slots = self.channel.slots
+        return Period(*(start_of(slot).astimezone(zone).date() for slot in (slots[0], slots[-1])))
 
 
 @dataclass(frozen=True)
 class MeterData:
-    """Half-hourly readings, or the rows of a billing extract."""
+    """Half-hourly readings, or the rows of a billing extract. Days are counted in `zone`."""
 
     name: str
     layout: str
     time_basis: str = ""
+    zone: tzinfo = UK
     created_at: datetime | None = None
     series: tuple[Series, ...] = ()
     bills: tuple[Bill, ...] = ()
@@ -61,7 +62,9 @@ class MeterData:
 
     @property
     def period(self) -> Period:
-        return _spanning([s.period for s in self.series] + [b.period for b in self.bills])
+        return _spanning(
+            [s.period(self.zone) for s in self.series] + [b.period for b in self.bills]
+        )
 
     def warned(self, warning: str) -> "MeterData":
         return replace(self, warnings=(*self.warnings, warning))
@@ -99,7 +102,7 @@ class MeterData:
             grouped[series.mpan, series.quantity].append(series)
         for (mpan, quantity), own in grouped.items():
             channels = [series.channel for series in own]
-            days = _spanning([series.period for series in own])
+            days = _spanning([series.period(self.zone) for series in own])
             spanned = max(c.slots.stop for c in channels) - min(c.first_slot for c in channels)
             present = sum(int(np.count_nonzero(c.wh != MISSING)) for c in channels)
             estimated = sum(int(np.count_nonzero(c.estimated)) for c in channels)
@@ -120,11 +123,6 @@ class MeterData:
 def name_mpans(mpans: Collection[str], most: int = 5) -> str:
     more = len(mpans) - most
     return ", ".join(sorted(mpans)[:most]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def day_of(slot: int) -> date:
-    """The day, by the UK's clocks, in which a half hour falls."""
-    return start_of(slot).astimezone(UK).date()
 
 
 def total_kwh(channel: Channel) -> Decimal:

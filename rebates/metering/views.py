@@ -22,6 +22,7 @@ from rebates.metering.coverage import coverage as coverage_of
 from rebates.metering.coverage import needs_of, window_so_far
 from rebates.metering.models import UsageFile
 from rebates.networks.models import Network
+from tariffs.method.periods import year_of
 
 CUSTOMERS_A_PAGE = 10
 
@@ -55,12 +56,13 @@ def _links(user: User, network: Network) -> dict[str, Any]:
 def coverage(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in(request)
     network = _network(user, pk)
-    window = window_so_far(network, timezone.localdate())
+    today = timezone.localdate()
+    window = window_so_far(network, today)
     needs = needs_of(network, window)
     search = "".join(request.GET.get("mpan", "").split())[-13:]
     page = page_of(request, [mpan for mpan in needs if search in mpan], CUSTOMERS_A_PAGE)
     context = _links(user, network) | {
-        "window": window,
+        "this_year": year_of(today),
         "search": search,
         "is_long": len(needs) > CUSTOMERS_A_PAGE,
         "has_customers": bool(needs),

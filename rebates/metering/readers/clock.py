@@ -1,12 +1,12 @@
 """Time bases, and the days on which UK clock time and UTC can be told apart."""
 
-from datetime import date, timedelta
+from datetime import UTC, date, timedelta, tzinfo
 from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tariffs.method.halfhours import midnight_slot
+from tariffs.method.halfhours import UK, midnight_slot
 from tariffs.method.periods import long_date
 
 YEARS = range(2000, 2100)
@@ -22,6 +22,10 @@ class Basis(StrEnum):
     @property
     def label(self) -> str:
         return "UK clock time" if self is Basis.CLOCK else "UTC (GMT all year)"
+
+    @property
+    def zone(self) -> tzinfo:
+        return UK if self is Basis.CLOCK else UTC
 
 
 def day_number(day: date) -> int:

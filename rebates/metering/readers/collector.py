@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rebates.metering.data import Series
-from rebates.metering.readers.clock import Slots, charging_years
+from rebates.metering.readers.clock import YEAR_STARTS, Slots, charging_years
 from rebates.metering.readers.session import Session
 from tariffs.method.halfhours import MISSING, UK, Channel, Quantity, start_of
 from tariffs.method.periods import long_date
@@ -92,6 +92,12 @@ class Collector:
         self._session.raise_if_any()
         if not self._channels:
             self._session.refuse("There are no readings in this file. Check that it is complete.")
+        starts = {channel.first_slot for channel in self._channels.values()}
+        if starts.intersection((YEAR_STARTS + 2).tolist()):
+            self._session.warn(
+                "Some readings start an hour into a charging year, which begins at 23:00 UTC on "
+                "31 March. Add that day's readings too, or the year will be held."
+            )
         return tuple(Series(*key, year, channel) for (key, year), channel in self._channels.items())
 
 

@@ -110,6 +110,7 @@ class DailyReader:
             layout=f"A row a day, with {len(columns.values)} "
             f"{'numbered' if numbered else 'timed'} half hours",
             time_basis=self.basis.label,
+            zone=self.basis.zone,
             series=self.collector.finish(),
             warnings=self.session.warnings,
         )

@@ -10,7 +10,7 @@ from enum import Enum, auto
 from portal.tables.cells import Cell, as_text
 from portal.tables.reader import Row
 from rebates.metering.readers.clock import SLOTS_A_DAY
-from rebates.metering.readers.parsing import GAPS, time_of_day
+from rebates.metering.readers.parsing import GAPS, ODS_END_OF_DAY, time_of_day
 from rebates.metering.readers.table import ReadingsTable
 from rebates.metering.readers.wording import is_not_energy, without_zone, words
 
@@ -43,7 +43,7 @@ def labels_in(row: Row) -> dict[str, dict[int, int]]:
     """Headings that name a half hour, by shared wording: each column's number, or its `hhmm`."""
     found: dict[str, dict[int, int]] = defaultdict(dict)
     for column, cell in enumerate(row.cells):
-        if isinstance(cell, time | timedelta | datetime):
+        if isinstance(cell, time | timedelta | datetime) or cell == ODS_END_OF_DAY:
             cell = _clock_text(cell)
         text = as_text(cell)
         if "dst" in text.lower():
@@ -122,9 +122,7 @@ def _in_order(table: ReadingsTable, stem: str, labels: dict[int, int]) -> DayCol
     minutes = [number // 100 * 60 + number % 100 for number in numbers]
     usual = (STARTS, ENDS, [*ENDS[:-1], 0])
     if len(minutes) in (48, 50) and minutes[:SLOTS_A_DAY] in usual:
-        if minutes[0] == 30:
-            minutes = [minute - 30 for minute in minutes]
-        if minutes[SLOTS_A_DAY:] in ([60, 90], [30, 60]) and minutes[-1] == 90:
+        if minutes[SLOTS_A_DAY:] == minutes[2:4]:
             columns = [*columns[:4], *columns[SLOTS_A_DAY:], *columns[4:SLOTS_A_DAY]]
             return DayColumns(stem, Shape.REPEATED, columns, [])
         return DayColumns(stem, Shape.TIMED, columns, [])

@@ -104,6 +104,7 @@ class FlowReader:
             name=self.session.file,
             layout=self.flow.name,
             time_basis=self.flow.basis.label,
+            zone=self.flow.basis.zone,
             created_at=self.created_at,
             series=self.collector.finish(),
             warnings=self.session.warnings,

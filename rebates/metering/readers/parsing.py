@@ -31,6 +31,7 @@ PLAIN_NUMBERS = re.compile(r"(?:[0-9]{1,9}+(?:\.[0-9]{0,6}+)?+\x00)*+")
 BARE_TIME = re.compile(r"([0-9]{0,2}?)\.?([0-9]{1,2})")
 SLASHED = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.]")
 DATE_AND_TIME = re.compile(r"(.{6,}?),?[ Tt]+([0-9]{1,2}:[0-9]{2}.*)")
+ODS_END_OF_DAY = "PT24H00M00S"
 ANY_DAY = datetime.combine(date(2000, 1, 1), time())
 
 
@@ -152,7 +153,7 @@ def time_of_day(cell: Cell) -> tuple[int, int | None]:
         cell = timedelta(days=cell)
     offset = None
     if not isinstance(cell, timedelta):
-        text = as_text(cell)
+        text = "24:00" if cell == ODS_END_OF_DAY else as_text(cell)
         if bare := BARE_TIME.fullmatch(text):
             text = f"{bare[1] or 0}:{bare[2]:0>2}"
         try:

@@ -29,6 +29,7 @@ from rebates.metering.readers.parsing import (
 )
 from rebates.metering.readers.stamp_columns import find_stamp_columns
 from rebates.metering.readers.table import Batch, ReadingsTable
+from tariffs.method.halfhours import UK
 
 LAST_HALF_HOUR = SLOTS_A_DAY - 1
 MOST_PERIODS = 50
@@ -82,6 +83,7 @@ class StampedReader:
             name=self.session.file,
             layout=self.layout,
             time_basis=basis + side,
+            zone=UK if self.moments.states_offsets else self.basis.zone,
             series=self.collector.finish(),
             warnings=self.session.warnings,
         )

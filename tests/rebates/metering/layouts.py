@@ -9,8 +9,10 @@ from decimal import Decimal
 from functools import cache
 from zoneinfo import ZoneInfo
 
+import pytest
 import xlsxwriter
 
+from portal.tables.problems import UnreadableFile
 from portal.tables.sources import Source
 from rebates.metering.readers import read
 
@@ -63,6 +65,12 @@ def read_one(content, name="readings.csv", **answers):
     content = content.encode() if isinstance(content, str) else content
     [data] = read(Source.from_bytes(name, content), answers)
     return data
+
+
+def refusal(content, **answers):
+    with pytest.raises(UnreadableFile) as refused:
+        read_one(content, **answers)
+    return str(refused.value)
 
 
 def days_of(data, zone, blank=""):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from portal.tables.problems import NeedsAnswers, UnreadableFile
+from portal.tables.problems import NeedsAnswers
 from rebates.metering.readers import plain, table
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import (
@@ -24,6 +24,7 @@ from tests.rebates.metering.layouts import (
     daily_rows,
     daily_utc,
     read_one,
+    refusal,
     text,
     usage,
     wh_in,
@@ -34,12 +35,6 @@ IN_CLOCK = usage(*DAYS) | usage(*DAYS, quantity="RI", first=7) | usage(SUMMER, m
 IN_UTC = usage(*DAYS, zone=UTC) | usage(SUMMER, zone=UTC, mpan=DOCK, quantity="RI", first=900)
 PLAIN = usage(SUMMER, WINTER)
 COMPACT = [label.replace(":", "") for label in ENDS]
-
-
-def refusal(content, **answers):
-    with pytest.raises(UnreadableFile) as refused:
-        read_one(content, **answers)
-    return str(refused.value)
 
 
 def bare(data, labels=STARTS, zone=UK):
@@ -258,7 +253,7 @@ def test_other_intervals_are_refused(step):
     assert "Export half-hourly readings" in refusal(content, unit="kWh", quantity="AI")
 
 
-@pytest.mark.parametrize("last", [timedelta(days=1), time()])
+@pytest.mark.parametrize("last", [timedelta(days=1), time(), "PT24H00M00S"])
 def test_a_workbook_of_typed_dates_times_and_numbers_reads_the_same(last):
     labels = [*map(time.fromisoformat, STARTS[1:]), last]
     rows = [
@@ -279,3 +274,8 @@ def test_any_reading_to_the_wh_is_exact(whs):
     texts = (f"{wh // 1000}.{wh % 1000:03}" for wh in whs)
     data = {(SHOP, "AI"): dict(zip(layouts.half_hours(SUMMER, UK), texts, strict=True))}
     assert list(wh_in(read_one(layouts.chellow(data))).values()) == whs
+
+
+def test_a_utc_file_that_starts_on_1_april_is_told_of_the_hour_it_lacks():
+    [warning] = read_one(daily_utc(usage(date(2022, 4, 1), zone=UTC))).warnings
+    assert "23:00 UTC on 31 March" in warning

@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from portal.tables.problems import NeedsAnswers, UnreadableFile
+from portal.tables.problems import NeedsAnswers
 from rebates.metering.readers import plain, table
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import (
@@ -15,6 +15,7 @@ from tests.rebates.metering.layouts import (
     WINTER,
     as_wh,
     read_one,
+    refusal,
     stamped,
     stamped_rows,
     text,
@@ -25,12 +26,6 @@ from tests.rebates.metering.layouts import (
 DAYS = (SUMMER, LONG_DAY, WINTER, SHORT_DAY)
 ONE = usage(*DAYS)
 SEVERAL = ONE | usage(*DAYS, quantity="RE", first=7) | usage(SUMMER, mpan=DOCK, first=900)
-
-
-def refusal(content, **answers):
-    with pytest.raises(UnreadableFile) as refused:
-        read_one(content, **answers)
-    return str(refused.value)
 
 
 def topics_asked(content, **answers):

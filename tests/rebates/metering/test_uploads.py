@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from datetime import UTC, date
+from datetime import UTC
 from pathlib import Path
 
 import pytest
@@ -60,7 +60,7 @@ def test_every_example_on_the_upload_page_is_read_without_a_warning():
     for name in names:
         [data] = read(Source.from_path(ROOT / "static" / name), ANSWERS)
         assert (data.mpans, data.warnings) == ({SHOP}, ()), name
-        assert data.bills or data.period.first == date(2022, 7, 1), name
+        assert data.bills or str(data.period) == "1 July 2022 to 2 July 2022", name
         assert name in (ROOT / "docs/formats.md").read_text()
 
 
