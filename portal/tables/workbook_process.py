@@ -13,7 +13,7 @@ import zipfile
 from contextlib import suppress
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 MOST_MEMORY_BYTES = 2 * 1024**3
 ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^>]*)t="e"')
@@ -25,11 +25,16 @@ def sheets(content: bytes, only: str) -> list[tuple[str, bool, list[list[Any]]]]
         (
             sheet.name,
             sheet.visible != SheetVisibleEnum.Visible,
-            workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False),
+            _rows(workbook.get_sheet_by_name(sheet.name)),
         )
         for sheet in workbook.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet and re.search(only, sheet.name, re.IGNORECASE)
     ]
+
+
+def _rows(sheet: CalamineSheet) -> list[list[Any]]:
+    rows = sheet.to_python(skip_empty_area=False)
+    return [row if row.count("") < len(row) else [] for row in rows]
 
 
 def _with_errors_as_text(content: bytes) -> io.BytesIO:

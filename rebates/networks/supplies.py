@@ -13,6 +13,8 @@ from portal.models import User
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.details import announce_change, lock
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
+from rebates.networks.schedules import Schedules, with_known_tariffs
+from tariffs.method.catalogue import TARIFFS
 from tariffs.method.periods import ONE_DAY, Period
 from tariffs.method.supplies import Supply, by_mpan
 
@@ -62,15 +64,28 @@ def corrected_supplies(listed: Iterable[Supply], registered: Iterable[Supply]) -
     return corrected
 
 
+def may_need_readings(network: Network) -> bool:
+    """Whether the list or the extract puts any MPAN on a Site Specific tariff, or might."""
+    registered = RegisteredSupply.objects.filter(mpan__in=network.supplies.values("mpan"))
+    terms = {
+        pair
+        for rows in (network.supplies.all(), registered.exclude(tariff="", llfc=""))
+        for pair in rows.order_by().values_list("tariff", "llfc").distinct()
+    }
+    schedules = Schedules(network.area)
+    possible = [{tariff} if tariff else schedules.ever_for(llfc) for tariff, llfc in terms]
+    return any(not names or any(TARIFFS[n].is_site_specific for n in names) for names in possible)
+
+
 def differences(network: Network) -> list[Difference]:
     """The MPANs for which the extract changes what the operator said."""
     if not (registered := registered_supplies(network)):
         return []
     listed = listed_supplies(network)
-    used = by_mpan(corrected_supplies(listed, registered))
+    used = by_mpan(with_known_tariffs(corrected_supplies(listed, registered)))
     return [
         Difference(mpan, own, used.get(mpan, []))
-        for mpan, own in by_mpan(listed).items()
+        for mpan, own in by_mpan(with_known_tariffs(listed)).items()
         if _terms(own) != _terms(used.get(mpan, []))
     ]
 

@@ -1,5 +1,6 @@
 """Reviewers' uploads, and a network's MPAN list beside the DNO's own records."""
 
+import re
 from typing import Any
 
 from django.contrib import admin
@@ -76,7 +77,9 @@ class UploadAdmin(RoleAdmin[Upload]):
         """Takes `?kind=`, and `?network=` for one network's."""
         network_id = request.GET.get("network", "")
         network = (
-            _network(request, int(network_id), Role.REVIEWER) if network_id.isdecimal() else None
+            _network(request, int(network_id), Role.REVIEWER)
+            if re.fullmatch("[0-9]{1,9}", network_id)
+            else None
         )
         kinds = [kind for kind in Kind if network or kind != Kind.LIST]
         kind = next((kind for kind in kinds if kind == request.GET.get("kind")), None)

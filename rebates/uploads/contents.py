@@ -19,6 +19,7 @@ from rebates.networks.amendments import hosting_boundary
 from rebates.networks.describing import as_table, describe_supply, describe_tariff
 from rebates.networks.lists import SupplyList, read_extract, read_list
 from rebates.networks.registration import listings, save_extract
+from rebates.networks.schedules import with_known_tariffs
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.uploads.models import Upload
 from rebates.uploads.reports import Report, Sample, Section, sample_of
@@ -142,6 +143,7 @@ def _warnings(read: SupplyList) -> tuple[Problem, ...]:
 
 
 def _understood(supplies: Sequence[Supply]) -> Section:
+    supplies = with_known_tariffs(supplies)
     first = min(supply.period.first for supply in supplies)
     last = max(supply.period.last for supply in supplies)
     facts = (

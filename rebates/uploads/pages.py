@@ -13,6 +13,7 @@ from portal.paging import page_of
 from portal.tables.writer import to_csv_file, to_xlsx
 from rebates.networks.describing import as_table, describe_tariff
 from rebates.networks.models import Network
+from rebates.networks.schedules import with_known_tariffs
 from rebates.networks.supplies import listed_supplies
 from rebates.uploads import services
 from rebates.uploads.forms import ConfirmForm, QuestionsForm
@@ -91,12 +92,13 @@ def original_file(upload: Upload, file_id: int) -> FileResponse:
 def list_context(request: HttpRequest, network: Network) -> dict[str, Any]:
     search = "".join(filter(str.isdecimal, request.GET.get("q", "")))[-13:]
     page = page_of(request, network.supplies.filter(mpan__contains=search), ROWS_A_PAGE)
+    supplies = with_known_tariffs(row.supply for row in page)
     return {
         "network": network,
         "mpan_count": network.supplies.order_by().values("mpan").distinct().count(),
         "search": search,
         "page": page,
-        "rows": [(row, describe_tariff(row.supply)) for row in page],
+        "rows": list(zip(page, map(describe_tariff, supplies), strict=True)),
         "has_sites": any(row.site for row in page),
         "has_capacities": any(row.capacity_kva is not None for row in page),
     }

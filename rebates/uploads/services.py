@@ -29,13 +29,14 @@ from rebates.uploads.processing import advance, process_upload
 
 Kind = Upload.Kind
 Status = Upload.Status
+PASTED_NAME = "Pasted list.txt"
 MOST_FILES = 100
 MOST_BYTES_AT_ONCE = 1 * MB
 MOST_LIST_BYTES = 50 * MB
 
 
 def pasted_file(text: str) -> "File[bytes]":
-    return ContentFile(text.encode(errors="replace"), "Pasted list.txt")
+    return ContentFile(text.encode(errors="replace"), PASTED_NAME)
 
 
 def start_upload(

@@ -1,5 +1,6 @@
 """The operator's pages for its MPAN list and its readings."""
 
+import re
 from typing import Any
 
 from django.contrib import messages
@@ -16,14 +17,13 @@ from rebates.metering.models import UsageFile
 from rebates.networks.amendments import remove_row, save_row
 from rebates.networks.describing import describe_supply
 from rebates.networks.models import Network
-from rebates.networks.supplies import effective_supplies
+from rebates.networks.supplies import may_need_readings
 from rebates.pages.access import operator_page
 from rebates.uploads.forms import ListForm, UsageForm
 from rebates.uploads.models import Upload
 from rebates.uploads.pages import UploadPage, list_context, list_file, original_file, posted
 from rebates.uploads.row_form import RowForm
-from rebates.uploads.services import start_upload
-from tariffs.method.catalogue import TARIFFS
+from rebates.uploads.services import PASTED_NAME, start_upload
 
 RECENT_UPLOADS = 10
 
@@ -33,6 +33,7 @@ RECENT_UPLOADS = 10
 def mpans(request: HttpRequest, pk: int) -> HttpResponse:
     network = _network(request, pk)
     form = ListForm(*posted(request))
+    form.initial["pasted"] = _pasted_before(request, network)
     return _start(request, network, Upload.Kind.LIST, form) or render(
         request,
         "uploads/mpans.html",
@@ -47,13 +48,10 @@ def usage(request: HttpRequest, pk: int) -> HttpResponse:
     form = UsageForm(*posted(request))
     if started := _start(request, network, Upload.Kind.USAGE, form):
         return started
-    supplies = effective_supplies(network)
     in_use = UsageFile.objects.visible_to(signed_in(request)).in_use_for(network)
     context = _context(request, network, Upload.Kind.USAGE, form) | {
-        "has_list": bool(supplies),
-        "may_need_readings": any(
-            not supply.tariff or TARIFFS[supply.tariff].is_site_specific for supply in supplies
-        ),
+        "has_list": network.supplies.exists(),
+        "may_need_readings": may_need_readings(network),
         "files_in_use": in_use.count(),
     }
     return render(request, "uploads/usage.html", context)
@@ -69,7 +67,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     if not page.act():
         links = {
             "back_url": start_url,
-            "again_url": f"{start_url}#upload",
+            "again_url": f"{start_url}?again={upload.pk}#upload",
             "next_url": _next_url(upload.network),
             "file_route": "uploads:file",
         }
@@ -138,6 +136,17 @@ def _network(request: HttpRequest, pk: int) -> Network:
 
 def _upload(request: HttpRequest, pk: int) -> Upload:
     return get_object_or_404(Upload.objects.visible_to(signed_in(request)), pk=pk)
+
+
+def _pasted_before(request: HttpRequest, network: Network) -> str:
+    """The text of the refused upload that `?again=` names, so that it can be put right in place."""
+    again = request.GET.get("again", "")
+    uploads = Upload.objects.visible_to(signed_in(request)).filter(network=network)
+    upload = uploads.filter(pk=again).first() if re.fullmatch("[0-9]{1,9}", again) else None
+    if upload is None or upload.is_large or upload.originals[0].name != PASTED_NAME:
+        return ""
+    with upload.originals[0].content.open("rb") as pasted:
+        return str(pasted.read(), errors="replace")
 
 
 def _next_url(network: Network) -> str:

@@ -7,10 +7,9 @@ from dataclasses import replace
 from portal.formatting import counted
 from portal.tables.problems import Answers, Question
 from rebates.networks.lists.rows import Entry, Findings
+from rebates.networks.schedules import Schedules
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.periods import charging_year, merged
-from tariffs.method.supplies import Supply
-from tariffs.models import ValueSet
 from tariffs.names import NamedTariff, find_tariff
 
 WAIT = "wait"
@@ -18,23 +17,6 @@ WHERE_TO_LOOK = (
     "Homes are on Domestic Aggregated. A business's supplier can tell you its distribution (DUoS) "
     "tariff. We check your answer against our own records."
 )
-
-
-class Schedules:
-    """The tariffs that one licence area's schedules of charges give each LLFC, by year."""
-
-    def __init__(self, area: int) -> None:
-        self.tariffs: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
-        for (_, year), value_set in ValueSet.objects.current_by_year([area]).items():
-            for name, tariff in value_set.values.tariffs.items():
-                for llfc in tariff.llfcs:
-                    self.tariffs[llfc][year].append(name)
-
-    def for_supply(self, supply: Supply) -> dict[int, list[str]]:
-        """For the years that it touches or, if none of those has its LLFC, for any that does."""
-        years = self.tariffs.get(supply.llfc, {})
-        own = {y: names for y, names in years.items() if charging_year(y).overlap(supply.period)}
-        return own or years
 
 
 class Namer:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pytest
 from django.conf import settings
+from django.utils import timezone
 from hypothesis import given
 
 from portal.tables.problems import NeedsAnswers, UnreadableFile
@@ -192,6 +193,20 @@ def test_an_llfc_on_two_tariffs_is_a_question(values):
     assert {first, second} == set(values.tariffs_for_llfc("551"))
     assert question(text, **{"llfc:551": HOME}).key == "llfc:551"
     assert read(text, **{"llfc:551": second}).supplies[0].tariff == second
+
+
+def test_an_answer_does_not_override_a_year_whose_schedule_is_plain(values):
+    chosen = values.tariffs_for_llfc("551")[0]
+    only_home = {HOME: replace(values.tariffs[HOME], llfcs=("551",))}
+    later = ValueSet(version=1, published_at=timezone.now())
+    later.set_values(replace(values, year=2023, tariffs=only_home))
+    later.save()
+    found = by_mpan(read(f"MPAN,LLFC\n{A},551", **{"llfc:551": chosen}).supplies)[A]
+    assert [(supply.tariff, supply.period.last) for supply in found] == [
+        (chosen, date(2023, 3, 31)),
+        ("", date(2024, 3, 31)),
+        (chosen, date.max),
+    ]
 
 
 def test_an_unknown_llfc_is_reported_or_asked_about(values):

@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from portal.models import Role
 from rebates.networks.mpans import invented_mpan
 from rebates.networks.registration import save_extract
-from rebates.networks.supplies import differences, effective_supplies
+from rebates.networks.supplies import differences, effective_supplies, may_need_readings
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
 from tests import build
@@ -26,7 +26,7 @@ def row(first=None, last=None, tariff="", kva=None, **fields):
 
 CASES = {
     "its tariff wins": ([row(5, 20, ONE, 60)], [row(tariff=TWO)], [row(5, 20, TWO, 60)]),
-    "its LLFC beats a name": ([row(tariff=ONE)], [row(llfc="010")], [row(llfc="010")]),
+    "its LLFC beats a name": ([row(tariff=ONE)], [row(llfc="ZZ9")], [row(llfc="ZZ9")]),
     "its capacity wins": ([row(5, 20, ONE, 60)], [row(kva=0)], [row(5, 20, ONE, 0)]),
     "its dates widen": ([row(5, 20, ONE)], [row(1, 25)], [row(1, 25, ONE)]),
     "its dates narrow": ([row(5, 20, ONE)], [row(10)], [row(10, 20, ONE)]),
@@ -70,7 +70,7 @@ def test_the_extract_wins_where_it_speaks(reviewer, listed, registered, used):
 def test_a_later_extract_replaces_earlier_rows_and_agreement_is_no_difference(reviewer):
     network = build.network(supplies=[row(tariff=ONE)])
     save_extract(reviewer=reviewer, supplies=[row(None, 9, TWO), row(10, None, TWO)])
-    save_extract(reviewer=reviewer, supplies=[row(tariff=ONE, llfc="570")])
+    save_extract(reviewer=reviewer, supplies=[row(llfc="570")])  # The South West's code for ONE.
     assert differences(network) == []
 
 
@@ -88,3 +88,10 @@ def test_an_extract_has_the_claims_that_it_touches_worked_out_again(reviewer):
 def test_a_reviewer_cannot_save_another_areas_records(db):
     with pytest.raises(PermissionDenied):
         save_extract(reviewer=build.staff(Role.REVIEWER, areas=[18]), supplies=[row(tariff=ONE)])
+
+
+@pytest.mark.parametrize(("llfc", "needs"), [("010", False), ("570", True), ("ZZ9", True)])
+def test_readings_are_asked_for_only_if_an_mpan_could_be_site_specific(reviewer, llfc, needs):
+    network = build.network(supplies=[row(tariff="Domestic Aggregated")])
+    save_extract(reviewer=reviewer, supplies=[row(llfc=llfc)])
+    assert may_need_readings(network) == needs

@@ -69,6 +69,11 @@ def test_problems_are_shown_by_row_and_column_as_text(client, network):
     assert "Confirm and save" not in page.text
 
 
+def test_a_refused_paste_comes_back_to_be_put_right(client, network):
+    refused = paste(client, network, f"{B}\n2299990001238")
+    assert f"{B}\n2299990001238</textarea>" in client.get(refused.context["again_url"]).text
+
+
 def test_an_empty_form_asks_for_a_file_or_mpans(client, network):
     assert "Choose a file, or paste" in paste(client, network, " ").text
     assert "Choose a file" in client.post(reverse("uploads:usage", args=[network.pk])).text
