@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from portal import audit
 from portal.access import require_role
@@ -48,13 +49,25 @@ def update_network(*, network: Network, user: User, **details: Any) -> None:
         )
     area = details.get("area", network.area)
     if area != network.area:
-        if network.supplies.exists() or network.claims.exclude(request_date=None).exists():
+        if network.supplies.exists() or network.was_ever_claimed:
             raise Refused(
                 "The licence area cannot change once the network has MPANs or a submitted claim. "
                 "Add the network again with the right area."
             )
         details["nation"] = AREAS[area].nation
     _change(network, user, "network.updated", "Changed the network's details", details)
+
+
+@transaction.atomic
+def remove_network(*, network: Network, user: User) -> None:
+    """For one that was added by mistake. Its draft goes, and the log and its files remain."""
+    require_member(user, network.operator_id)
+    lock(network)
+    if network.was_ever_claimed:
+        raise Refused("A network is kept once a claim for it has been submitted.")
+    network.claims.all().delete()
+    network.supplies.all().delete()
+    _change(network, user, "network.removed", "Removed the network", {"removed_at": timezone.now()})
 
 
 @transaction.atomic

@@ -38,11 +38,7 @@ def remove_evidence(*, evidence: Evidence, user: User) -> None:
     network = evidence.network
     require_member(user, network.operator_id)
     lock(network)
-    if not can_remove_evidence(network):
+    if network.was_ever_claimed:
         raise Refused("Evidence is kept once a claim has been submitted. You can still add more.")
     audit.record(network, "evidence.removed", f"Removed evidence. {evidence}", actor=user)
     evidence.delete()
-
-
-def can_remove_evidence(network: Network) -> bool:
-    return not network.claims.exclude(request_date=None).exists()

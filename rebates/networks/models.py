@@ -15,9 +15,10 @@ from tariffs.method.supplies import Supply
 
 class NetworkQuerySet(models.QuerySet["Network"]):
     def visible_to(self, user: User) -> Self:
+        kept = self.filter(removed_at=None)
         if user.is_staff:
-            return self.filter(area__in=user.areas_for(*Role))
-        return self.filter(operator__memberships__user=user)
+            return kept.filter(area__in=user.areas_for(*Role))
+        return kept.filter(operator__memberships__user=user)
 
 
 class Network(models.Model):
@@ -54,6 +55,7 @@ class Network(models.Model):
         "self", models.PROTECT, null=True, blank=True, related_name="successor"
     )
     added_at = models.DateTimeField(default=timezone.now)
+    removed_at = models.DateTimeField(null=True, editable=False)
 
     objects = NetworkQuerySet.as_manager()
 
@@ -75,6 +77,10 @@ class Network(models.Model):
     @property
     def is_scottish(self) -> bool:
         return self.nation == Nation.SCOTLAND
+
+    @property
+    def was_ever_claimed(self) -> bool:
+        return self.claims.exclude(request_date=None).exists()
 
     @property
     def lineage(self) -> list[int]:

@@ -30,6 +30,7 @@ network_routes = [
     path("<int:pk>/", networks.detail, name="detail"),
     path("<int:pk>/change/<slug:slug>/", networks.change, name="change"),
     path("<int:pk>/end/", networks.end, name="end"),
+    path("<int:pk>/remove/", networks.remove, name="remove"),
     path("<int:pk>/claim/", drafts.start, name="claim"),
     path("<int:pk>/evidence/", evidence.evidence, name="evidence"),
     path("evidence/<int:pk>/", evidence.file, name="evidence_file"),

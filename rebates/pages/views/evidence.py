@@ -14,7 +14,7 @@ from portal.errors import Refused
 from portal.files import download_stored
 from portal.security.ratelimit import rate_limited
 from rebates.claims.models import Claim
-from rebates.networks.evidence import add_evidence, can_remove_evidence, remove_evidence
+from rebates.networks.evidence import add_evidence, remove_evidence
 from rebates.networks.models import Evidence
 from rebates.pages.access import operator_page
 from rebates.pages.forms.networks import EvidenceForm
@@ -45,7 +45,7 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponse:
         caption=network.name,
         title="Evidence that the network is Fully Settled",
         documents=network.evidence.select_related("file"),
-        can_remove=can_remove_evidence(network),
+        can_remove=not network.was_ever_claimed,
         back_url=next_url(request, default),
     )
 

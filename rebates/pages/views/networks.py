@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.forms import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
@@ -13,7 +14,7 @@ from portal import audit
 from portal.access import signed_in
 from portal.paging import page_of
 from rebates.claims.models import Claim
-from rebates.networks.details import end_network, update_network
+from rebates.networks.details import end_network, remove_network, update_network
 from rebates.networks.eligibility import why_no_rebate
 from rebates.networks.models import Network
 from rebates.pages.access import operator_page
@@ -92,4 +93,26 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
         button="Record the last day",
         warning=True,
         back_url=back_url,
+    )
+
+
+@operator_page
+def remove(request: HttpRequest, pk: int) -> HttpResponse:
+    network = own_network(request, pk)
+
+    def save() -> HttpResponse:
+        remove_network(network=network, user=signed_in(request))
+        messages.success(request, f"We have removed {network}.")
+        return redirect("home")
+
+    return form_page(
+        request,
+        forms.Form(posted(request)),
+        save,
+        caption=network.name,
+        title="Remove this network?",
+        intro="Its MPAN list and any draft claim go with it. You cannot undo this.",
+        button="Remove the network",
+        warning=True,
+        back_url=network.get_absolute_url(),
     )

@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.urls import reverse
 
 from portal.areas import Nation
 from portal.errors import Refused
@@ -60,3 +61,16 @@ def test_only_a_reviewer_can_move_the_last_day_later(reviewer):
 def test_a_network_cannot_end_before_it_began(db):
     with pytest.raises(Refused, match="cannot be before 1 June 2019"):
         close(build.network(), date(2019, 5, 1))
+
+
+def test_a_network_can_be_removed_only_until_a_claim_is_submitted(db, client):
+    operator = build.operator()
+    mistake, claimed = build.draft_claim(run_by=operator), build.submitted_claim(run_by=operator)
+    client.force_login(build.owner(operator))
+
+    client.post(reverse("networks:remove", args=[mistake.network_id]))
+    refused = client.post(reverse("networks:remove", args=[claimed.network_id]))
+
+    assert "A network is kept once" in refused.text
+    assert list(Network.objects.visible_to(build.owner(operator))) == [claimed.network]
+    assert client.get(mistake.get_absolute_url()).status_code == 404
