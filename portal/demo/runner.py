@@ -1,11 +1,15 @@
 """The demo: seed a database, serve it, and stop everything when asked."""
 
+import io
 import os
 import signal
 import time
 from collections.abc import Callable
 
 from django.conf import settings
+from django.core.management import call_command
+from django.db import connections
+from django.test import override_settings
 from django.urls import reverse
 
 from portal.demo.processes import Processes, free_port
@@ -30,7 +34,7 @@ def run_demo(*, port: int, say: Callable[[str], None], progress: Callable[[str],
         require_pango()
         with Processes(settings.DATA_DIR / "logs", port, environment) as processes:
             progress(f"Setting up the demo in {settings.DATA_DIR}")
-            sign_ins = _seed(processes)
+            sign_ins = _seed(processes.url)
             processes.start_all()
             say(f"\nThe portal is at {processes.url}/\n\n{sign_ins}\n")
             say(f"Emails that it sends appear at {processes.url}{reverse('demo_mailbox')}")
@@ -65,13 +69,12 @@ def _interrupt(*_: object) -> None:
     raise KeyboardInterrupt
 
 
-def _seed(processes: Processes) -> str:
-    """Return the sign-ins that the last command prints. There is no broker yet to tell of jobs."""
-    for command in ("migrate", "load_reference", "load_demo"):
-        done = processes.command(command, "--skip-checks", REDIS_URL="")
-        if done.returncode:
-            raise Refused(
-                f"{done.stderr}\nThe demo's {command} step failed. "
-                "To start afresh, set PORTAL_DATA_DIR to an empty folder."
-            )
-    return done.stdout.strip()
+def _seed(site_url: str) -> str:
+    """Return the sign-ins that load_demo prints. There is no broker yet to tell of jobs."""
+    sign_ins, unheard = io.StringIO(), io.StringIO()
+    with override_settings(DEMO=True, REDIS_URL="", SITE_URL=site_url):
+        call_command("migrate", verbosity=0, skip_checks=True)
+        call_command("load_reference", stdout=unheard, stderr=unheard)
+        call_command("load_demo", stdout=sign_ins)
+    connections.close_all()
+    return sign_ins.getvalue().strip()

@@ -20,7 +20,11 @@ class EventQuerySet(AppendOnlyQuerySet["Event"]):
             return self.none()
         if areas == set(AREAS):
             return self.all()
-        shown = models.Q(area__in=areas) | models.Q(subject_type__in=["portal.job", "portal.user"])
+        shown = models.Q(area__in=areas) | models.Q(subject_type="portal.job")
+        people = User.objects.filter(
+            models.Q(is_staff=True) | models.Q(memberships__operator__networks__area__in=areas)
+        )
+        shown |= models.Q(subject_type="portal.user", subject_id__in=people.values("pk"))
         for model in apps.get_models():
             narrow = getattr(model._default_manager, "visible_to", None)
             if narrow and not hasattr(model, "area"):
