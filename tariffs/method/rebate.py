@@ -106,7 +106,7 @@ def with_tariff(supply: Supply, values: YearValues, boundary: Boundary) -> Suppl
             found = f"on both {' and '.join(names)}" if names else "not"
             raise Held(
                 f"LLFC {supply.llfc} is {found} in the {year_label(values.year)} schedule of "
-                "charges. Name the tariff in the MPAN list."
+                "charges. Name the tariff in the MPAN list, or in the DNO's extract if it has one."
             )
         supply = replace(supply, tariff=names[0])
     if not boundary.can_host(TARIFFS[supply.tariff]):
