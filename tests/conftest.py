@@ -2,7 +2,6 @@ from datetime import UTC, datetime
 
 import pytest
 import time_machine
-from django.core.cache import cache
 from django.template.loader import render_to_string
 from hypothesis import HealthCheck, settings
 
@@ -30,12 +29,6 @@ def clock():
     """Every test starts on the samples' first request date. `clock.move_to` changes the day."""
     with time_machine.travel(datetime(2026, 12, 21, 10, tzinfo=UTC)) as traveller:
         yield traveller
-
-
-@pytest.fixture
-def db(db):
-    yield
-    cache.clear()  # Rate limits must not carry from one test to the next.
 
 
 @pytest.fixture
