@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from allauth.account.models import EmailAddress
+from django.conf import settings
 from django.contrib.auth.hashers import make_password
 
 from portal.areas import AREAS
@@ -27,7 +28,7 @@ class Account:
 
     @property
     def email(self) -> str:
-        return f"{self.key}@demo.example"
+        return self.key + settings.DEMO_EMAIL_ENDING
 
     def create(self) -> User:
         user = User.objects.create(

@@ -3,10 +3,12 @@
 import gzip
 from datetime import date
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
 from portal.areas import AREAS
+from portal.errors import Refused
 from portal.files import store_file
 from portal.models import User
 from portal.tables.sources import Source
@@ -38,7 +40,12 @@ def seed() -> None:
     """Safe to repeat: a second time, it adds only the illustrative values of any new year."""
     for area in AREAS:
         load_reference(area)
-    if not User.objects.filter(email=ACCOUNTS[0].email).exists():
+    if not User.objects.filter(email__endswith=settings.DEMO_EMAIL_ENDING).exists():
+        if Claim.objects.exists():
+            raise Refused(
+                "This database already holds claims, and the demo's ledger entries could never "
+                "be taken out. Unset DATABASE_URL, or name an empty PORTAL_DATA_DIR."
+            )
         people = {account.key: account.create() for account in ACCOUNTS}
         estates = Claimant.register(people["operator"], "Example Estates Ltd")
         harbour = Claimant.register(people["port"], "Sample Harbour Company Ltd")

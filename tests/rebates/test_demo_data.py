@@ -9,6 +9,7 @@ from portal.models import Event, User
 from rebates.claims.models import Claim
 from rebates.payments.models import LedgerEntry, PaymentRun
 from rebates.record import claim_record
+from tests import build
 
 
 def run(command):
@@ -42,4 +43,11 @@ def test_the_demo_cannot_be_loaded_in_production(settings):
     settings.PRODUCTION = True
 
     with pytest.raises(CommandError, match="public password"):
+        run("load_demo")
+
+
+def test_the_demo_cannot_be_loaded_among_real_claims(db):
+    build.draft_claim()
+
+    with pytest.raises(CommandError, match="already holds claims"):
         run("load_demo")
