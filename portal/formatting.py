@@ -1,5 +1,6 @@
 """Figures as people read them."""
 
+from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 
 
@@ -8,15 +9,37 @@ def pounds(amount: Decimal | int | str | None) -> str:
     if amount is None or isinstance(amount, str):  # A template passes "" for a missing value.
         return ""
     pennies = Decimal(amount).quantize(Decimal("0.01"), ROUND_HALF_UP)
-    return f"{'-' * (pennies < 0)}£{abs(pennies):,}"
+    return f"-£{-pennies:,}" if pennies < 0 else f"£{abs(pennies):,}"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def figure(value: object) -> str:
     """A number with thousands separators and the places that it has; text as it is."""
     if isinstance(value, Decimal):
         return f"{value:,f}"
-    return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else str(value)
+
+
+def labelled(amount: Decimal | int, is_illustrative: bool) -> str:
+    """Pounds, marked if they rest on illustrative values."""
+    return f"{pounds(amount)} (illustrative)" if is_illustrative else pounds(amount)
+
+
+def labelled_name(stem: str, is_illustrative: bool) -> str:
+    """The same mark for a file's name, which may be all that its reader sees."""
+    return f"{stem}-illustrative" if is_illustrative else stem
+
+
+def first_few(names: Sequence[str], most: int = 5) -> str:
+    """`A, B and 3 more`."""
+    named = ", ".join(names[:most])
+    return f"{named} and {len(names) - most:,} more" if len(names) > most else named
+
+
+def yes_no(answer: bool) -> str:
+    return "yes" if answer else "no"

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from portal import audit
 from portal.access import require_role
+from portal.formatting import yes_no
 from portal.models import Role, StoredFile, User
 from portal.tables.writer import Table, Value, to_csv_file
 from rebates.claims.models import Claim, StatementDocuments
@@ -98,7 +99,7 @@ def _readings(block: ReadingBlock) -> bytes:
     """Only this claim's half hours: the DNO's own files hold other customers' too."""
     _, channel = unpacked(block)
     rows: list[list[Value]] = [
-        [start_of(slot).isoformat(), wh, "yes" if estimated else "no"]
+        [start_of(slot).isoformat(), wh, yes_no(estimated)]
         for slot, wh, estimated in zip(
             channel.slots, channel.wh.tolist(), channel.estimated.tolist(), strict=True
         )

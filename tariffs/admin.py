@@ -20,7 +20,7 @@ from portal.access import require_role, signed_in
 from portal.admin.base import Link, RoleAdmin, Section, posted
 from portal.admin.filters import area_filter
 from portal.errors import Refused
-from portal.formatting import counted
+from portal.formatting import counted, labelled_name
 from portal.models import Role
 from portal.security.ratelimit import rate_limited
 from portal.tables.problems import UnreadableFile
@@ -190,9 +190,12 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
 
     def template_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         value_set = self.get_object(request, str(pk))
-        suffix = "-illustrative" * value_set.is_illustrative
-        name = f"cdcm-values-{value_set.area}-{value_set.year}{suffix}.xlsx"
-        return files.download(name, to_xlsx(values_template(value_set.values)), files.XLSX)
+        name = labelled_name(
+            f"cdcm-values-{value_set.area}-{value_set.year}", value_set.is_illustrative
+        )
+        return files.download(
+            f"{name}.xlsx", to_xlsx(values_template(value_set.values)), files.XLSX
+        )
 
     def file_view(self, request: HttpRequest, pk: int, file_id: int) -> HttpResponseBase:
         value_set = self.get_object(request, str(pk))

@@ -106,7 +106,7 @@ def _at(day: date, clock: str | None) -> datetime:
         raise ValueError(clock)
     hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
     if match["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (match["half"] == "pm")
+        hour = hour % 12 + (12 if match["half"] == "pm" else 0)
     if (hour, minute, second) == (24, 0, 0):
         day, hour = day + timedelta(days=1), 0
     zone = NAMED_ZONES.get(match["zone"], match["zone"] or "")

@@ -61,8 +61,10 @@ class Report:
 
     def spreadsheet(self, title: str) -> bytes:
         """Every sheet says what it is and what it rests on, as sheets get passed on alone."""
-        notes = [title, *[ILLUSTRATIVE] * self.is_illustrative, *self.warnings]
-        notes += ["Source: " + "; ".join(map(str, self.sources))] if self.sources else []
+        notes = [title, ILLUSTRATIVE] if self.is_illustrative else [title]
+        notes += self.warnings
+        if self.sources:
+            notes.append("Source: " + "; ".join(map(str, self.sources)))
         return to_xlsx(*(replace(table, notes=[*notes, *table.notes]) for table in self.tables))
 
 

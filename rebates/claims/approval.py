@@ -11,7 +11,7 @@ from portal import audit
 from portal.access import require_role
 from portal.areas import AREAS
 from portal.errors import Refused
-from portal.formatting import pounds
+from portal.formatting import labelled, pounds
 from portal.jobs import enqueue
 from portal.models import Role, User
 from rebates.claims.calculation import request_calculation
@@ -73,9 +73,10 @@ def approve_year(*, claim_year: ClaimYear, approver: User, seen: int, today: dat
         if row.state != ClaimYear.State.READY:
             raise Refused(f"{row} cannot be approved, because it is '{row.state_label}'.")
         [statement] = _approve(claim, [row], approver, today)
+        what = "revised statement" if statement.previous else "statement"
         tell_operator(
             claim,
-            f"Your {'revised ' * bool(statement.previous)}statement for {year_label(row.year)}",
+            f"Your {what} for {year_label(row.year)}",
             _outcome(statement),
             "You need do nothing. Sign in for the statement and its working.",
         )
@@ -163,10 +164,9 @@ def _parties(claim: Claim) -> dict[str, dict[str, str]]:
 
 def _outcome(statement: Statement) -> str:
     calculation, difference = statement.calculation, statement.difference
-    text = (
-        f"The rebate for {year_label(statement.year)}{' so far' * calculation.is_part_year} "
-        f"is {pounds(statement.total)}{' (illustrative)' * calculation.is_illustrative}"
-    )
+    so_far = " so far" if calculation.is_part_year else ""
+    total = labelled(statement.total, calculation.is_illustrative)
+    text = f"The rebate for {year_label(statement.year)}{so_far} is {total}"
     if statement.previous is None:
         return f"{text}."
     if difference < 0:

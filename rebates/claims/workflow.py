@@ -115,7 +115,8 @@ def submit_claim(
     claim.reference = reference_for(claim)
     if answer:
         Message.objects.create(claim=claim, kind=Message.Kind.ANSWER, author=user, text=answer)
-    move(claim, Status.SUBMITTED, user, "Resubmitted the claim" if again else "Submitted the claim")
+    verb = "resubmitted" if again else "submitted"
+    move(claim, Status.SUBMITTED, user, f"{verb.capitalize()} the claim")
     request_calculation(Claim.objects.filter(pk=claim.pk))
     tell_operator(
         claim,
@@ -127,7 +128,7 @@ def submit_claim(
     tell_reviewers(
         claim,
         "Claim resubmitted" if again else "New claim",
-        f"{claim.network.operator} has {'re' * again}submitted its claim for {claim.network}.",
+        f"{claim.network.operator} has {verb} its claim for {claim.network}.",
         *filter(None, [answer]),
     )
 

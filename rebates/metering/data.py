@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from portal.formatting import counted, pounds
+from portal.formatting import counted, first_few, pounds
 from portal.tables.writer import Table, Value
 from tariffs.method.halfhours import MISSING, UK, Channel, Quantity, start_of
 from tariffs.method.periods import Period, long_date
@@ -120,9 +120,8 @@ class MeterData:
             yield [mpan, days.first, days.last, len(own), kwh, sum(bill.pounds for bill in own)]
 
 
-def name_mpans(mpans: Collection[str], most: int = 5) -> str:
-    more = len(mpans) - most
-    return ", ".join(sorted(mpans)[:most]) + (f" and {more:,} more" if more > 0 else "")
+def name_mpans(mpans: Collection[str]) -> str:
+    return first_few(sorted(mpans))
 
 
 def total_kwh(channel: Channel) -> Decimal:

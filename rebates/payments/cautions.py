@@ -5,11 +5,10 @@ from datetime import date
 from django.conf import settings
 from django.db.models import QuerySet
 
+from portal.formatting import first_few
 from rebates.payments.due import payable_entries
 from rebates.payments.models import Payment, PaymentRun
 from tariffs.method.periods import long_date
-
-MOST_NAMES = 5
 
 
 def why_not_authorise(run: PaymentRun, today: date) -> str:
@@ -47,6 +46,4 @@ def cautions(run: PaymentRun, today: date) -> list[str]:
 
 
 def _names(payments: QuerySet[Payment]) -> str:
-    names = list(payments.values_list("operator__name", flat=True))
-    others = len(names) - MOST_NAMES
-    return ", ".join(names[:MOST_NAMES]) + (f" and {others:,} more" if others > 0 else "")
+    return first_few(list(payments.values_list("operator__name", flat=True)))

@@ -2,10 +2,11 @@
 
 from django.urls import reverse
 
+from portal.formatting import labelled
 from portal.mail import notify
 from portal.models import Role, User
 from rebates.payments.models import Payment, PaymentRun
-from rebates.payments.totals import RunTotals, labelled
+from rebates.payments.totals import RunTotals
 from rebates.payments.working_days import next_working_day
 from tariffs.method.periods import long_date
 
@@ -64,7 +65,8 @@ def tell_of_delay(payment: Payment) -> None:
 
 
 def _amount(payment: Payment) -> str:
-    return labelled(payment.total, payment.is_illustrative) + " including VAT" * bool(payment.vat)
+    amount = labelled(payment.total, payment.is_illustrative)
+    return f"{amount} including VAT" if payment.vat else amount
 
 
 def _tell_payee(

@@ -11,13 +11,13 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Count, F, Q, Sum
 
 from portal.files import is_intact
-from portal.formatting import pounds
+from portal.formatting import pounds, yes_no
 from portal.tables.writer import Table, Value
 from rebates.claims.models import Claim
 from rebates.payments.bacs import credits_in
 from rebates.payments.balances import exact
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine, PaymentRun, RunFiles
-from rebates.payments.run_files import sha256, yes_no
+from rebates.payments.run_files import sha256
 from rebates.payments.totals import vat_on
 from tariffs.method.periods import year_label
 

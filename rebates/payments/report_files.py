@@ -5,11 +5,10 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from portal.files import CSV, PDF, XLSX
+from portal.formatting import labelled, yes_no
 from portal.pdf import render_pdf
 from portal.tables.writer import Table, Value, to_csv_file, to_xlsx
 from rebates.payments.report import COLUMNS, Amounts, Basis, Group, Grouping, Report, total_of
-from rebates.payments.run_files import yes_no
-from rebates.payments.totals import labelled
 from tariffs.method.periods import long_date, year_label
 
 FORMATS = {"csv": CSV, "xlsx": XLSX, "pdf": PDF}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from portal.files import CSV, store_file
+from portal.formatting import labelled_name, yes_no
 from portal.tables.writer import Table, Value, to_csv_file
 from rebates.payments.bacs import Account, Credit, configured_payer, standard_18
 from rebates.payments.models import Payment, PaymentLine, PaymentRun, RunFiles
@@ -37,7 +38,7 @@ def write_files(run: PaymentRun, today: date) -> RunFiles:
 
 
 def file_stem(run: PaymentRun) -> str:
-    return f"rebate-run-{run.pk}{'-illustrative' * run.is_illustrative}"
+    return labelled_name(f"rebate-run-{run.pk}", run.is_illustrative)
 
 
 def sha256(bacs: str) -> str:
@@ -62,10 +63,8 @@ def _rows(run: PaymentRun, payments: list[Payment]) -> Iterator[list[Value]]:
     for payment in payments:
         operator = payment.operator
         payee: list[Value] = [operator.pk, operator.name, operator.company_number]
-        vat: list[Value] = ["vat", "", "", "", "", payment.vat, yes_no(payment.is_illustrative)]
-        for line in entries[payment.pk] + [vat] * bool(run.vat_percent):
+        own = entries[payment.pk]
+        if run.vat_percent:
+            own.append(["vat", "", "", "", "", payment.vat, yes_no(payment.is_illustrative)])
+        for line in own:
             yield [run.pk, run.processing_date, payment.reference, *payee, *line]
-
-
-def yes_no(answer: bool) -> str:
-    return "yes" if answer else "no"

@@ -6,7 +6,7 @@ from typing import Self
 
 from django.db.models import Count, Sum
 
-from portal.formatting import counted, pounds
+from portal.formatting import counted, labelled, pounds
 from rebates.payments.balances import exact
 from rebates.payments.models import PaymentRun
 from tariffs.method.rounding import to_penny
@@ -15,10 +15,6 @@ from tariffs.method.rounding import to_penny
 def vat_on(net: Decimal, percent: Decimal) -> Decimal:
     """Rounded once for each payment."""
     return to_penny(net * percent / 100)
-
-
-def labelled(amount: Decimal, is_illustrative: bool) -> str:
-    return f"{pounds(amount)}{' (illustrative)' * is_illustrative}"
 
 
 @dataclass(frozen=True)

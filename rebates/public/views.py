@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 
 from portal import files
 from portal.areas import AREAS
+from portal.formatting import labelled_name
 from portal.tables.writer import to_xlsx
 from rebates.public.estimating import estimate_rebate
 from rebates.public.forms import CUSTOMER_KINDS
@@ -114,8 +115,8 @@ def table(request: HttpRequest, area: int, year: int) -> HttpResponse:
 @require_safe
 def table_spreadsheet(request: HttpRequest, area: int, year: int) -> HttpResponseBase:
     value_set = _current(area, year)
-    name = f"rebates-{area}-{year}{'-illustrative' * value_set.is_illustrative}.xlsx"
-    return files.download(name, to_xlsx(rebate_table_for_people(value_set)), files.XLSX)
+    name = labelled_name(f"rebates-{area}-{year}", value_set.is_illustrative)
+    return files.download(f"{name}.xlsx", to_xlsx(rebate_table_for_people(value_set)), files.XLSX)
 
 
 def _current(area: int, year: int) -> ValueSet:

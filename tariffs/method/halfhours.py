@@ -30,7 +30,8 @@ class Quantity(StrEnum):
     @property
     def in_words(self) -> str:
         direction = "import" if self.endswith("I") else "export"
-        return f"{'reactive ' * self.startswith('R')}{direction} ({self})"
+        name = f"reactive {direction}" if self.startswith("R") else direction
+        return f"{name} ({self})"
 
 
 @dataclass(frozen=True, eq=False, slots=True)

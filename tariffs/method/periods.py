@@ -78,7 +78,8 @@ def describe(periods: Iterable[Period], most: int = 6) -> str:
     runs = merged(periods)
     named = ", ".join(map(str, runs[:most]))
     others = sum(run.days for run in runs[most:])
-    return f"{named} and {others} more day{'s' * (others > 1)}" if others else named
+    noun = "day" if others == 1 else "days"
+    return f"{named} and {others} more {noun}" if others else named
 
 
 def long_date(day: date) -> str:

@@ -43,22 +43,22 @@ class Note(StrEnum):
 
 # Kept apart from what is stored, so that the wording can change.
 NOTES = {
-    Note.UNMETERED: ("Unmetered Supplies earn no rebate, as Fully Settled requires a meter."),
+    Note.UNMETERED: "Unmetered Supplies earn no rebate, as Fully Settled requires a meter.",
     Note.NO_AVERAGE: (
         "The DNO forecasts no customers on this tariff or its family, so it has no rebate."
     ),
-    Note.NOT_CHEAPER: ("The rebate tariff is no cheaper than the bill, so the rebate is nil."),
+    Note.NOT_CHEAPER: "The rebate tariff is no cheaper than the bill, so the rebate is nil.",
     Note.NOTHING_BILLED: "The bill is nil or a credit, so there is nothing to rebate.",
     Note.CAPPED_AT_BILL: "The rebate is capped at the amount billed.",
     Note.FROM_CAPACITY: (
         "The rebate comes mostly from capacity and reactive charges above the average customer's "
         "(88C, 88D), not from network levels that are left out."
     ),
-    Note.POWER_FACTOR: ("There are no reactive readings, so a power factor of 0.95 is assumed."),
+    Note.POWER_FACTOR: "There are no reactive readings, so a power factor of 0.95 is assumed.",
     Note.ESTIMATES: "Some readings are estimates.",
     Note.DNO_BILLS: "The amount billed is the DNO's own figure (88F).",
     Note.BILL_SHARED: "A bill that runs outside the days claimed is shared by days.",
-    Note.SITE_LEAD: ("The figures are for the whole site, which is billed as one (141, note 7)."),
+    Note.SITE_LEAD: "The figures are for the whole site, which is billed as one (141, note 7).",
     Note.SITE_MEMBER: (
         "Counted under the first MPAN of its site, which is billed as one (141, note 7)."
     ),

@@ -15,6 +15,7 @@ from portal.admin.base import Link
 from portal.areas import AREAS
 from portal.errors import Refused
 from portal.files import XLSX, download
+from portal.formatting import labelled_name
 from portal.paging import page_of
 from rebates.alternatives.access import can_edit, require_editor
 from rebates.alternatives.admin.base import NETWORK_TITLE
@@ -50,7 +51,7 @@ class OtherChargesAdmin(RecordPages):
             self.route("networks/<int:pk>/", self.network_index, "network"),
         ]
         for page in (*AREA_PAGES, *NETWORK_PAGES):
-            route = f"{'networks/<int:pk>/' * bool(page.applies)}{page.name.replace('_', '-')}/"
+            route = f"networks/<int:pk>/{page.slug}/" if page.applies else f"{page.slug}/"
             routes.append(self.route(route, partial(self.figures, page=page), page.name))
         return routes + super().get_urls()
 
@@ -175,9 +176,5 @@ def _report(
 def _spreadsheet(page: Page, case: Case, report: Report) -> HttpResponseBase:
     subject = "" if page.is_national else f"{case.site or AREAS[case.area]}, "
     title = f"{page.title}: {subject}{year_label(case.year)}. {page.rule}."
-    parts = [
-        page.name.replace("_", "-"),
-        str(case.year),
-        *["illustrative"] * report.is_illustrative,
-    ]
-    return download(f"{'-'.join(parts)}.xlsx", report.spreadsheet(title), XLSX)
+    name = labelled_name(f"{page.slug}-{case.year}", report.is_illustrative)
+    return download(f"{name}.xlsx", report.spreadsheet(title), XLSX)

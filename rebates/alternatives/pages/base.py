@@ -107,6 +107,10 @@ class Page:
     applies: Callable[[Network], bool] | None = None
     is_national: bool = False
 
+    @property
+    def slug(self) -> str:
+        return self.name.replace("_", "-")
+
 
 def amount(label: str, *, least: int | None = 0, digits: int = 12, **kwargs: Any) -> forms.Field:
     return forms.DecimalField(

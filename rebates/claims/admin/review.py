@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from portal.formatting import counted, pounds
+from portal.formatting import counted, labelled
 from portal.models import Event, Role, User
 from rebates.claims import approval, conversation, workflow
 from rebates.claims.admin import forms
@@ -28,9 +28,9 @@ def _approve(claim: Claim, reviewer: User, **answers: Any) -> str:
     statements = approval.approve_claim(claim=claim, approver=reviewer, today=today, **answers)
     if not statements:
         return f"You approved {claim}. No year is ready to pay yet."
-    total = pounds(sum(statement.total for statement in statements))
-    label = " (illustrative)" * any(each.calculation.is_illustrative for each in statements)
-    return f"You approved {claim}: {total}{label} in {counted(len(statements), 'statement')}."
+    is_illustrative = any(each.calculation.is_illustrative for each in statements)
+    total = labelled(sum(statement.total for statement in statements), is_illustrative)
+    return f"You approved {claim}: {total} in {counted(len(statements), 'statement')}."
 
 
 def _query(claim: Claim, reviewer: User, question: str) -> str:

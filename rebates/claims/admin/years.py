@@ -16,7 +16,7 @@ from portal.access import signed_in
 from portal.admin.base import Link, RoleAdmin, Section, posted
 from portal.admin.filters import area_filter
 from portal.areas import AREAS
-from portal.formatting import counted, pounds
+from portal.formatting import counted, labelled
 from portal.models import Role
 from portal.paging import page_of
 from rebates.claims import bulk
@@ -85,9 +85,9 @@ def mpan_changes(row: ClaimYear) -> list[MpanChange]:
 
 
 def _summary(statements: list[Statement]) -> str:
-    total = pounds(sum(statement.difference for statement in statements))
-    label = " (illustrative)" * any(each.calculation.is_illustrative for each in statements)
-    return f"You approved {counted(len(statements), 'statement')}, for {total}{label}."
+    is_illustrative = any(each.calculation.is_illustrative for each in statements)
+    total = labelled(sum(statement.difference for statement in statements), is_illustrative)
+    return f"You approved {counted(len(statements), 'statement')}, for {total}."
 
 
 class ClaimYearAdmin(RoleAdmin[ClaimYear]):

@@ -6,7 +6,7 @@ from django.db.models import Count, Q, Sum
 from django.utils import timezone
 
 from portal.commands import PortalCommand
-from portal.formatting import counted, pounds
+from portal.formatting import counted, labelled
 from portal.jobs import run_until_finished
 from rebates.claims.annual import ask_for_confirmations, start_annual_run
 from rebates.claims.models import Claim, ClaimYear
@@ -33,8 +33,8 @@ class Command(PortalCommand):
                 illustrative=Count("pk", filter=Q(current__is_illustrative=True)),
             )
             if found["claims"]:
-                label = " (illustrative)" * bool(found["illustrative"])
-                amount = f", {pounds(found['total'])}{label}" if found["total"] else ""
+                total = labelled(found["total"], bool(found["illustrative"]))
+                amount = f", {total}" if found["total"] else ""
                 self.stdout.write(f"{state.label}: {counted(found['claims'], 'claim')}{amount}")
         if failed:
             raise CommandError(

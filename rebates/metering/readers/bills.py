@@ -153,7 +153,8 @@ class BillsReader:
             with self.session.at(row.number, header.label(field)):
                 cell = header.cell(row, field)
                 found = [self.dates.read(cell)] if self.has_ends else self._ends_of(cell)
-                checked_day(min(found), cell), checked_day(max(found), cell)
+                for day in found:
+                    checked_day(day, cell)
                 days += found
         if len(days) != 2:
             return None

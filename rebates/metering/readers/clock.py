@@ -51,7 +51,9 @@ YEAR_STARTS = np.array([midnight_slot(date(year, 4, 1)) for year in YEARS])
 def periods_in(day: int, basis: Basis) -> int:
     if basis is Basis.UTC:
         return SLOTS_A_DAY
-    return SLOTS_A_DAY - 2 * (day in SHORT_DAYS) + 2 * (day in LONG_DAYS)
+    if day in SHORT_DAYS:
+        return SLOTS_A_DAY - 2
+    return SLOTS_A_DAY + 2 if day in LONG_DAYS else SLOTS_A_DAY
 
 
 def to_utc(slots: Slots, basis: Basis) -> Slots:

@@ -60,8 +60,10 @@ class Parser(dict[Any, int]):
             cell = cells[index]
             self._reports[cell] += 1
             if (reports := self._reports[cell]) <= MOST_REPORTS_OF_A_CELL:
-                more = " Look for more of the same." * (reports == MOST_REPORTS_OF_A_CELL)
-                self._session.add(self._errors[cell] + more, rows[index], column)
+                message = self._errors[cell]
+                if reports == MOST_REPORTS_OF_A_CELL:
+                    message += " Look for more of the same."
+                self._session.add(message, rows[index], column)
         return codes
 
 

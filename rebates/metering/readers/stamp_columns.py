@@ -114,7 +114,11 @@ def find_stamp_columns(table: ReadingsTable) -> StampColumns:
             for cell in table.sample(timed[0])[:48]
         )
     )
-    marks_ends = False if is_numbered or START.search(heading) else END.search(heading) and True
+    marks_ends: bool | None = None
+    if is_numbered or START.search(heading):
+        marks_ends = False
+    elif END.search(heading):
+        marks_ends = True
     layout, usual_basis = "A row a half hour", None
     values = _values_in(table.header.row)
     channels = {as_text(c).upper() for i in table.headed(QUANTITY_HEADING) for c in table.sample(i)}

@@ -96,7 +96,7 @@ class TransferForm(forms.Form):
 
 
 def _described(operator: Operator) -> str:
-    company = f"Company {operator.company_number}. " * bool(operator.company_number)
+    company = f"Company {operator.company_number}. " if operator.company_number else ""
     users = ", ".join(sorted(operator.member_emails()))
     address = ", ".join([*operator.address.splitlines(), operator.postcode])
     return f"{company}{address}. Users: {users}"

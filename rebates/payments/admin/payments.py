@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from portal.access import signed_in
 from portal.files import download_stored
+from portal.formatting import labelled
 from portal.models import Role
 from portal.paging import page_of
 from rebates.payments.admin.base import FinanceAdmin, can_act_on, done, file_or_refusal, status_tag
@@ -19,7 +20,6 @@ from rebates.payments.admin.forms import ReturnForm
 from rebates.payments.downloads import take_remittance
 from rebates.payments.models import Payment
 from rebates.payments.settlement import return_payment
-from rebates.payments.totals import labelled
 
 
 @admin.register(Payment)

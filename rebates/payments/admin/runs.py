@@ -12,6 +12,7 @@ from portal import audit
 from portal.access import signed_in
 from portal.admin.base import Link
 from portal.files import download, download_stored
+from portal.formatting import labelled
 from portal.models import Role
 from portal.paging import page_of
 from rebates.payments.admin.base import can_act_on, file_or_refusal, status_tag
@@ -23,7 +24,7 @@ from rebates.payments.downloads import take_bacs_file, take_finance_csv
 from rebates.payments.models import PaymentRun
 from rebates.payments.notices import possible_authorisers
 from rebates.payments.run_files import file_stem
-from rebates.payments.totals import RunTotals, labelled
+from rebates.payments.totals import RunTotals
 
 MOST_EVENTS = 30
 
