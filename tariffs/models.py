@@ -1,6 +1,5 @@
 """Versions of each licence area's values for each charging year."""
 
-import hashlib
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, Self
@@ -10,6 +9,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
+from portal.hashing import sha256_of
 
 from portal.areas import AREAS, area_choices
 from portal.models import Role, StoredFile, User
@@ -121,10 +121,10 @@ class ValueSet(models.Model):
     def set_values(self, values: YearValues) -> None:
         self.area, self.year = values.area, values.year
         self.data = msgspec.json.encode(values).decode()
-        self.sha256 = hashlib.sha256(self.data.encode()).hexdigest()
+        self.sha256 = sha256_of(self.data)
 
     def is_intact(self) -> bool:
-        return hashlib.sha256(self.data.encode()).hexdigest() == self.sha256
+        return sha256_of(self.data) == self.sha256
 
 
 @lru_cache(maxsize=256)

@@ -1,6 +1,5 @@
 """Issuing, checking and revoking API tokens."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
+from portal.hashing import sha256_of
 
 from portal import audit
 from portal.mail import notify
@@ -19,10 +19,10 @@ LIFETIME = timedelta(days=365)
 
 @transaction.atomic
 def issue_token(*, user: User, name: str) -> str:
-    """The secret, which can never be shown again."""
+    """The secret, which can never be shown again. It is random, so a plain hash keeps it safe."""
     secret = f"pno_{secrets.token_urlsafe(32)}"
     Token.objects.create(
-        user=user, name=name, sha256=_hashed(secret), expires_at=timezone.now() + LIFETIME
+        user=user, name=name, sha256=sha256_of(secret), expires_at=timezone.now() + LIFETIME
     )
     audit.record(user, "token.issued", f"Made the API token {name}", actor=user)
     notify(
@@ -50,13 +50,8 @@ def on_password_reset(*, user: User, **kwargs: Any) -> None:
 
 
 def use_token(secret: str) -> Token | None:
-    token = Token.objects.usable().select_related("user").filter(sha256=_hashed(secret)).first()
+    token = Token.objects.usable().select_related("user").filter(sha256=sha256_of(secret)).first()
     if token and token.last_used_date != timezone.localdate():
         token.last_used_date = timezone.localdate()
         token.save(update_fields=["last_used_date"])
     return token
-
-
-def _hashed(secret: str) -> str:
-    """A plain hash is enough, as 256 random bits cannot be guessed."""
-    return hashlib.sha256(secret.encode()).hexdigest()

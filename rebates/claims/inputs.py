@@ -1,9 +1,9 @@
 """Everything that a year's rebate rests on, as one value that can be stored and replayed."""
 
-import hashlib
 from dataclasses import dataclass, field
 
 import msgspec
+from portal.hashing import sha256_of
 
 from rebates.metering.stored import meters_from
 from tariffs.method.catalogue import Boundary
@@ -32,7 +32,7 @@ class Inputs:
 
     @property
     def fingerprint(self) -> str:
-        return fingerprint_of(self.to_json())
+        return sha256_of(self.to_json())
 
     def calculate(self, value_set: ValueSet | None) -> YearRebate:
         if value_set is None:
@@ -66,7 +66,3 @@ class Inputs:
             ),
         }
         return [cause for cause, applies in causes.items() if applies]
-
-
-def fingerprint_of(inputs_json: str) -> str:
-    return hashlib.sha256(inputs_json.encode()).hexdigest()

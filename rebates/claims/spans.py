@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, transaction
+from portal.locks import wait_for_turn
 
 from portal.errors import Refused
 from rebates.claims.models import Calculation, Claim, PaidSpan
@@ -52,10 +53,8 @@ def clashes(calculation: Calculation) -> list[Clash]:
 def take_days(calculation: Calculation) -> None:
     """Swap the claim's days in a year for this calculation's. Raises `DaysAlreadyPaid`."""
     claim, year = calculation.claim, calculation.year
-    if connection.vendor == "postgresql":
-        # Two inserts that break the exclusion constraint at the same moment would deadlock.
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [claim.area])
+    # Two inserts that break the exclusion constraint at the same moment would deadlock.
+    wait_for_turn(claim.area)
     spans = [
         PaidSpan(claim=claim, year=year, mpan=mpan, first_day=days.first, last_day=days.last)
         for mpan, days in days_covered(calculation.working)

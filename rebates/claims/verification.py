@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from portal.hashing import sha256_of
+
 from portal.formatting import pounds
-from rebates.claims.inputs import fingerprint_of
 from rebates.claims.models import Claim, Statement
 from rebates.claims.spans import days_covered
 from rebates.payments.models import LedgerEntry
@@ -46,7 +47,7 @@ def _span_faults(statement: Statement) -> Iterator[str]:
 
 def _replay_faults(statement: Statement) -> Iterator[str]:
     calculation = statement.calculation
-    if fingerprint_of(calculation.detail.inputs) != calculation.fingerprint:
+    if sha256_of(calculation.detail.inputs) != calculation.fingerprint:
         yield "its inputs no longer match their SHA-256."
     if calculation.value_set_id != calculation.inputs.value_set_id:
         yield "it names values other than those that it was calculated with."

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from django.db import connection, transaction
+from django.db import transaction
+from portal.locks import wait_for_turn
 
 from portal import audit
 from portal.access import require_role
@@ -23,7 +24,7 @@ def save_extract(*, reviewer: User, supplies: Sequence[Supply]) -> None:
     mpans = {supply.mpan for supply in supplies}
     for area in {int(mpan[:2]) for mpan in mpans}:
         require_role(reviewer, Role.REVIEWER, area)
-    _wait_for_other_extracts()
+    wait_for_turn(LOCK_KEY)  # Two extracts saved at once would both keep their rows.
     for batch in _batches(mpans):
         RegisteredSupply.objects.filter(mpan__in=batch).delete()
     RegisteredSupply.objects.bulk_create(map(RegisteredSupply.from_supply, supplies), AT_ONCE)
@@ -42,13 +43,6 @@ def listings(mpans: Collection[str]) -> set[tuple[int, str]]:
         for batch in _batches(mpans)
         for listing in ListedSupply.objects.filter(mpan__in=batch).values_list("network", "mpan")
     }
-
-
-def _wait_for_other_extracts() -> None:
-    """Two saved at once would both keep their rows. SQLite has only one writer at a time."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LOCK_KEY])
 
 
 def _batches(mpans: Collection[str]) -> list[list[str]]:

@@ -30,7 +30,7 @@ def set_bank_account(
     require_member(user, operator.pk)
     if not user.check_password(password):
         raise WrongPassword("That is not your password. Enter the one that you sign in with.")
-    Operator.objects.select_for_update(no_key=True).get(pk=operator.pk)
+    operator.lock()
     operator.bank_accounts.filter(replaced_at=None).update(replaced_at=timezone.now())
     account = BankAccount.objects.create(
         operator=operator,

@@ -1,12 +1,12 @@
 """Who may act for an operator. Every member can invite and remove the others."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
+from portal.hashing import sha256_of
 
 from portal import audit
 from portal.errors import Refused
@@ -29,7 +29,7 @@ def invite_colleague(*, operator: Operator, user: User, email: str) -> Invitatio
     operator.invitations.filter(email=email).delete()
     invitation = operator.invitations.create(
         email=email,
-        token_sha256=_sha256(token),
+        token_sha256=sha256_of(token),
         invited_by=user,
         expires_at=timezone.now() + timedelta(days=INVITATION_DAYS),
     )
@@ -52,7 +52,7 @@ def invite_colleague(*, operator: Operator, user: User, email: str) -> Invitatio
 def open_invitation(token: str) -> Invitation | None:
     """The invitation that a link stands for, unless it was used, was cancelled or has expired."""
     current = Invitation.objects.filter(expires_at__gt=timezone.now()).select_related("operator")
-    return current.filter(token_sha256=_sha256(token)).first()
+    return current.filter(token_sha256=sha256_of(token)).first()
 
 
 @transaction.atomic
@@ -66,7 +66,7 @@ def accept_invitation(*, invitation: Invitation, user: User) -> None:
             f"This invitation is not for {user.email}. "
             "Sign out, then use the address to which it was sent."
         )
-    _lock(operator)
+    operator.lock()
     used, _ = operator.invitations.filter(pk=invitation.pk, expires_at__gt=timezone.now()).delete()
     if not used:
         raise Refused("This invitation no longer works. Ask your colleague for a new one.")
@@ -113,13 +113,9 @@ def remove_colleague(*, operator: Operator, user: User, colleague: User) -> None
     )
 
 
-def _lock(operator: Operator) -> None:
-    Operator.objects.select_for_update(no_key=True).get(pk=operator.pk)
-
-
 def _lock_as_member(operator: Operator, user: User) -> None:
     """The lock comes first, so that two members cannot remove each other at the same moment."""
-    _lock(operator)
+    operator.lock()
     require_member(user, operator.pk)
 
 
@@ -131,7 +127,3 @@ def _tell(addresses: list[str], headline: str, detail: str) -> None:
         link_text="Go to your account",
         link_path=reverse("operators:list"),
     )
-
-
-def _sha256(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()

@@ -43,6 +43,10 @@ class Operator(models.Model):
     def bank_account(self) -> "BankAccount | None":
         return self.bank_accounts.filter(replaced_at=None).first()
 
+    def lock(self) -> None:
+        """Wait for any other change to its members or its bank details."""
+        Operator.objects.select_for_update(no_key=True).get(pk=self.pk)
+
     def member_emails(self) -> list[str]:
         members = self.memberships.filter(user__is_active=True)
         return list(members.values_list("user__email", flat=True))

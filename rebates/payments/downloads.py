@@ -2,6 +2,7 @@
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from portal.hashing import sha256_of
 
 from portal import audit
 from portal.errors import Refused
@@ -9,7 +10,6 @@ from portal.files import is_intact
 from portal.models import StoredFile, User
 from rebates.payments.models import Payment, PaymentRun
 from rebates.payments.remittances import remittance_for
-from rebates.payments.run_files import sha256
 from rebates.payments.runs import take_run
 
 Status = PaymentRun.Status
@@ -28,7 +28,7 @@ def take_bacs_file(*, run: PaymentRun, user: User) -> bytes:
     """For Finance alone, as it holds full bank details."""
     take_run(run, user, Status.AUTHORISED, Status.SENT, Status.PAID)
     files = run.files
-    if sha256(files.bacs) != files.bacs_sha256:
+    if sha256_of(files.bacs) != files.bacs_sha256:
         raise Refused(ALTERED)
     run.bacs_taken = True
     run.save(update_fields=["bacs_taken"])

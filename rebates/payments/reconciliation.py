@@ -9,6 +9,7 @@ from decimal import Decimal
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Count, F, Q, Sum
+from portal.hashing import sha256_of
 
 from portal.files import is_intact
 from portal.formatting import pounds, yes_no
@@ -17,7 +18,6 @@ from rebates.claims.models import Claim
 from rebates.payments.bacs import credits_in
 from rebates.payments.balances import exact
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine, PaymentRun, RunFiles
-from rebates.payments.run_files import sha256
 from rebates.payments.totals import vat_on
 from tariffs.method.periods import year_label
 
@@ -99,7 +99,7 @@ def _check_payment(payment: Payment, run: PaymentRun, in_ledger: Decimal) -> Ite
 
 
 def _check_bacs(files: RunFiles, payments: list[Payment]) -> Iterator[str]:
-    if sha256(files.bacs) != files.bacs_sha256:
+    if sha256_of(files.bacs) != files.bacs_sha256:
         yield "its Bacs file has been altered."
         return
     expected = {

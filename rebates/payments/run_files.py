@@ -1,9 +1,10 @@
 """A run's Bacs file and its CSV for the finance system, written once at authorisation."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+
+from portal.hashing import sha256_of
 
 from portal.files import CSV, store_file
 from portal.formatting import labelled_name, yes_no
@@ -34,15 +35,11 @@ def write_files(run: PaymentRun, today: date) -> RunFiles:
     )
     table = Table(str(run), PAYMENT_HEADINGS + LINE_HEADINGS, list(_rows(run, payments)))
     csv = store_file(f"{file_stem(run)}.csv", to_csv_file(table), CSV)
-    return RunFiles.objects.create(run=run, bacs=bacs, bacs_sha256=sha256(bacs), csv=csv)
+    return RunFiles.objects.create(run=run, bacs=bacs, bacs_sha256=sha256_of(bacs), csv=csv)
 
 
 def file_stem(run: PaymentRun) -> str:
     return labelled_name(f"rebate-run-{run.pk}", run.is_illustrative)
-
-
-def sha256(bacs: str) -> str:
-    return hashlib.sha256(bacs.encode()).hexdigest()
 
 
 def credit_for(payment: Payment) -> Credit:

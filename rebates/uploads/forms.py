@@ -1,11 +1,11 @@
 """Forms for choosing files, and for answering a reader's questions."""
 
-import hashlib
 from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.core.files import File
+from portal.hashing import sha256_of
 
 from portal.formatting import counted
 from portal.forms import Radios
@@ -79,9 +79,7 @@ class QuestionsForm(forms.Form):
 
     def __init__(self, questions: Sequence[Question], data: Any = None) -> None:
         super().__init__(data)
-        self.keys = {
-            f"q_{hashlib.sha256(q.key.encode()).hexdigest()[:10]}": q.key for q in questions
-        }
+        self.keys = {f"q_{sha256_of(q.key)[:10]}": q.key for q in questions}
         self.fields.update(zip(self.keys, map(_field, questions), strict=True))
 
     @property

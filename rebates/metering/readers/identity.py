@@ -1,11 +1,11 @@
 """Whose readings a table holds, of what, and on which clock: from the file, or else by asking."""
 
-import hashlib
 import re
 from collections.abc import Collection, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
+from portal.hashing import sha256_of
 
 from portal.tables.cells import Cell, as_text, quoted
 from rebates.metering.data import QUANTITY_NAMES
@@ -54,7 +54,7 @@ class Identity:
         self.table, self.session = table, table.session
         self._free = [index for index in range(len(table.headings)) if index not in taken]
         # Files with the same headings come from one system, so they share a clock and a unit.
-        self._scope = hashlib.sha256(repr(table.headings).encode()).hexdigest()[:8]
+        self._scope = sha256_of(repr(table.headings))[:8]
         self._mpan_column = self._find_mpan_column()
         self._mpan = self._only_mpan() if self._mpan_column is None else 0
         self._mpans = Parser(self.session, lambda cell: int(parse_mpan(cell).core))

@@ -1,0 +1,10 @@
+"""Taking turns where there is no row to lock."""
+
+from django.db import connection
+
+
+def wait_for_turn(key: int) -> None:
+    """Hold `key` until the transaction ends. SQLite has only one writer at a time anyway."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [key])
