@@ -1,5 +1,6 @@
 """Great Britain's 14 licence areas, by the distributor ID with which their MPANs begin."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -44,5 +45,5 @@ AREAS = {
 }
 
 
-def area_choices() -> list[tuple[int, str]]:
-    return [(area.id, str(area)) for area in AREAS.values()]
+def area_choices(areas: Iterable[int] = AREAS) -> list[tuple[int, str]]:
+    return [(area, str(AREAS[area])) for area in sorted(areas)]

@@ -1,7 +1,7 @@
 """Fields and helpers that the portal's forms share. templates/django/forms/ draws them."""
 
 import calendar
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
@@ -25,6 +25,21 @@ def refusals_on(form: forms.BaseForm, field: str | None = None) -> Iterator[None
         yield
     except Refused as refusal:
         form.add_error(field, str(refusal))
+
+
+@contextmanager
+def as_field_error() -> Iterator[None]:
+    """For `clean_<field>`: a parser's `ValueError` carries a message for the user."""
+    try:
+        yield
+    except ValueError as error:
+        raise forms.ValidationError(str(error)) from error
+
+
+def set_choices(form: forms.BaseForm, name: str, choices: Iterable[tuple[Any, str]]) -> None:
+    field = form.fields[name]
+    assert isinstance(field, forms.ChoiceField)
+    field.choices = list(choices)
 
 
 class Radios(forms.RadioSelect):

@@ -5,7 +5,8 @@ from typing import Any
 
 from django import forms
 
-from portal.areas import AREAS
+from portal.areas import area_choices
+from portal.forms import as_field_error, set_choices
 from portal.tables.sources import MB
 from tariffs.drafting import MOST_BYTES
 from tariffs.method.periods import parse_year
@@ -39,15 +40,11 @@ class AreaAndYearForm(forms.Form):
 
     def __init__(self, *args: Any, areas: Iterable[int], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        field = self.fields["area"]
-        assert isinstance(field, forms.ChoiceField)
-        field.choices = [(area, str(AREAS[area])) for area in sorted(areas)]
+        set_choices(self, "area", area_choices(areas))
 
     def clean_year(self) -> int:
-        try:
+        with as_field_error():
             return parse_year(self.cleaned_data["year"])
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
 
 
 class PublishForm(forms.Form):

@@ -1,8 +1,11 @@
-"""Finding the values that a figure needs, or saying why there are none."""
+"""Finding the scheme's years, and the values that a figure needs or why there are none."""
+
+from django.conf import settings
+from django.utils import timezone
 
 from portal.areas import AREAS
 from portal.errors import Refused
-from tariffs.method.periods import year_label
+from tariffs.method.periods import year_label, year_of
 from tariffs.models import ValueSet
 
 
@@ -17,3 +20,9 @@ def no_values(where: str, year: int) -> Refused:
         f"There are no published values for {where} in {year_label(year)}. Publish them in "
         "the admin or, for 2022/23, run `manage.py load_reference`."
     )
+
+
+def years_begun() -> list[tuple[int, str]]:
+    """The scheme's charging years so far, latest first, as a form's choices."""
+    years = range(year_of(timezone.localdate()), year_of(settings.SCHEME_START) - 1, -1)
+    return [(year, year_label(year)) for year in years]

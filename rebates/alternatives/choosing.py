@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from portal.areas import AREAS
+from portal.areas import area_choices
 from rebates.alternatives.models import Schedule, Worksheet
 from rebates.alternatives.pages.base import Page
 from rebates.networks.models import Network
@@ -34,9 +34,8 @@ def choice_form(
 
     fields: dict[str, forms.Field] = {}
     if not (network or page.is_national):
-        choices = [(each, str(AREAS[each])) for each in sorted(areas)]
         fields["area"] = forms.TypedChoiceField(
-            label="Licence area", choices=choices, coerce=int, initial=area
+            label="Licence area", choices=area_choices(areas), coerce=int, initial=area
         )
     years = sorted({this_year, *(year for _, year in known)})
     fields["year"] = forms.TypedChoiceField(

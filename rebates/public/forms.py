@@ -10,7 +10,7 @@ from django.utils.text import slugify
 
 from portal.areas import AREAS, area_choices
 from portal.errors import Refused
-from portal.forms import Radios
+from portal.forms import Radios, as_field_error
 from rebates.networks.models import Network
 from rebates.networks.mpans import parse_mpan
 from rebates.pages.forms import networks
@@ -108,10 +108,8 @@ class AreaForm(forms.Form):
         """The MPAN's area, which is all that is wanted of it."""
         if not self.cleaned_data["mpan"]:
             return None
-        try:
+        with as_field_error():
             area = parse_mpan(self.cleaned_data["mpan"]).area
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
         if area not in AREAS:
             raise forms.ValidationError(
                 f"An MPAN that starts with {area:02} is not on one of the 14 regional networks. "

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from portal.forms import DateField
+from portal.forms import DateField, as_field_error, set_choices
 from rebates.networks.amendments import hosting_boundary
 from rebates.networks.describing import tariff_name
 from rebates.networks.lists.naming import WHERE_TO_LOOK
@@ -67,15 +67,11 @@ class RowForm(forms.Form):
             self.initial["tariff"] = own or BY_LLFC
             if row.capacity_kva is not None:
                 self.initial["capacity_kva"] = f"{row.capacity_kva.normalize():f}"
-        tariff = self.fields["tariff"]
-        assert isinstance(tariff, forms.ChoiceField)
-        tariff.choices = list(choices.items())
+        set_choices(self, "tariff", choices.items())
 
     def clean_mpan(self) -> str:
-        try:
+        with as_field_error():
             return parse_mpan(self.cleaned_data["mpan"]).core
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
 
     def clean(self) -> None:
         first, last = self.cleaned_data.get("first_day"), self.cleaned_data.get("last_day")

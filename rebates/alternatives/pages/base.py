@@ -9,7 +9,7 @@ from django import forms
 
 from portal.areas import AREAS
 from portal.errors import Refused
-from portal.forms import DateField
+from portal.forms import DateField, set_choices
 from portal.tables.cells import Cell
 from portal.tables.writer import Table, Value
 from rebates.alternatives.reports import Report
@@ -63,10 +63,8 @@ class Inputs(forms.Form):
     def adapt(self) -> None:
         """Fit the fields to the case."""
 
-    def set_choices(self, name: str, choices: Iterable[str], blank: str = "None chosen") -> None:
-        field = self.fields[name]
-        assert isinstance(field, forms.ChoiceField)
-        field.choices = [("", blank), *((choice, choice) for choice in choices)]
+    def offer(self, name: str, options: Iterable[str], blank: str = "None chosen") -> None:
+        set_choices(self, name, [("", blank), *((option, option) for option in options)])
 
 
 class PeriodInputs(Inputs):

@@ -63,7 +63,7 @@ class SharesInputs(PeriodInputs):
         self.schedule = current_schedule(self.case.area, self.case.year)
         sites = self.schedule.annexes.sites if self.schedule else ()
         self.sites = {site.label: site for site in sites}
-        self.set_choices("site", sorted(self.sites), blank="Typed below")
+        self.offer("site", sorted(self.sites), blank="Typed below")
 
     def clean(self) -> dict[str, Any]:
         answers = super().clean()

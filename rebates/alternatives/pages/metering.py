@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 
 from portal.formatting import pounds
+from portal.forms import as_field_error
 from rebates.alternatives import typed_rows
 from rebates.alternatives.pages.base import Case, Page, PeriodInputs, amount, flows_table, mpan
 from rebates.alternatives.reports import Report, working
@@ -55,17 +56,15 @@ class MeteringInputs(PeriodInputs):
                 if (tariff.voltage, tariff.is_export) == (network.boundary, export)
                 and not tariff.is_unmetered
             ]
-            self.set_choices(field, names)
+            self.offer(field, names)
         if network.boundary == Network.Boundary.EHV:
             for field in ("import_tariff", "export_tariff", "agreed_kva"):
                 del self.fields[field]
 
     def clean_gross_mpans(self) -> list[str]:
-        try:
+        with as_field_error():
             parts = self.cleaned_data["gross_mpans"].split(",")
             return [mpan(part) for part in parts if part.strip()]
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
 
     def clean_settled(self) -> dict[str, Period]:
         rows = self.cleaned_data["settled"]

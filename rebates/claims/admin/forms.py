@@ -3,13 +3,13 @@
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.db.models import Q
 from django.utils import timezone
 
 from portal.models import Role, User
 from rebates.claims.models import Claim, Declaration
-from tariffs.method.periods import year_label, year_of
+from tariffs.lookup import years_begun
+from tariffs.method.periods import year_of
 
 LARGEST_ID = 2**63 - 1
 
@@ -125,11 +125,6 @@ class FrequencyForm(forms.Form):
 
 class ApproveYearsForm(forms.Form):
     seen = IdsField(error_messages={"required": "Tick at least one year to approve."})
-
-
-def years_begun() -> list[tuple[int, str]]:
-    years = range(year_of(timezone.localdate()), year_of(settings.SCHEME_START) - 1, -1)
-    return [(year, year_label(year)) for year in years]
 
 
 class AnnualRunForm(forms.Form):

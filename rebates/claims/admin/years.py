@@ -21,11 +21,12 @@ from portal.models import Role
 from portal.paging import page_of
 from rebates.claims import bulk
 from rebates.claims.admin import queue
-from rebates.claims.admin.forms import AnnualRunForm, ApproveYearsForm, years_begun
+from rebates.claims.admin.forms import AnnualRunForm, ApproveYearsForm
 from rebates.claims.approval import approve_year, causes_of_change
 from rebates.claims.models import CalculationDetail, ClaimYear, Statement
 from rebates.claims.models.calculations import ClaimYearQuerySet
 from rebates.claims.unusual import what_is_unusual
+from tariffs.lookup import years_begun
 from tariffs.method.periods import year_label
 from tariffs.method.rounding import NIL
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from portal.forms import Radios
+from portal.forms import Radios, set_choices
 from rebates.claims.models import ClaimYear, Declaration
 from rebates.networks.models import Network
 from rebates.pages.forms.fields import document_field, prose_field
@@ -89,6 +89,8 @@ class ConfirmSeveralForm(forms.Form):
 
     def __init__(self, *args: Any, years: Iterable[ClaimYear], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        field = self.fields["years"]
-        assert isinstance(field, forms.ChoiceField)
-        field.choices = [(row.pk, f"{row.claim.network}, {year_label(row.year)}") for row in years]
+        set_choices(
+            self,
+            "years",
+            [(row.pk, f"{row.claim.network}, {year_label(row.year)}") for row in years],
+        )

@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import QuerySet
 
 from portal.areas import area_choices
-from portal.forms import Radios
+from portal.forms import Radios, set_choices
 from rebates.networks.models import Evidence, Network
 from rebates.operators.models import Operator
 from rebates.pages.forms.fields import PastDate, Text, document_field, postcode_field, tidy_lines
@@ -25,9 +25,7 @@ class WhichOperatorForm(forms.Form):
 
     def __init__(self, *args: Any, operators: QuerySet[Operator], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        field = self.fields["operator"]
-        assert isinstance(field, forms.ChoiceField)
-        field.choices = list(operators.values_list("pk", "name"))
+        set_choices(self, "operator", operators.values_list("pk", "name"))
 
 
 class SiteForm(forms.Form):

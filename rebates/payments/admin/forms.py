@@ -3,18 +3,13 @@ from datetime import date
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.utils import timezone
 
-from portal.areas import AREAS
-from portal.forms import DateField, refusals_on
+from portal.areas import area_choices
+from portal.forms import DateField, refusals_on, set_choices
 from rebates.payments.report import Basis, Grouping
 from rebates.payments.runs import check_processing_date
-from tariffs.method.periods import year_label, year_of
-
-
-def _area_choices(areas: Collection[int]) -> list[tuple[int | str, str]]:
-    return [(area, str(AREAS[area])) for area in sorted(areas)]
+from tariffs.lookup import years_begun
 
 
 def _reason(label: str, help_text: str = "") -> forms.CharField:
@@ -42,7 +37,7 @@ class PrepareForm(forms.Form):
 
     def __init__(self, *args: Any, areas: Collection[int], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["areas"].choices = _area_choices(areas)  # type: ignore[attr-defined]
+        set_choices(self, "areas", area_choices(areas))
 
     def clean_processing_date(self) -> date:
         day: date = self.cleaned_data["processing_date"]
@@ -108,10 +103,5 @@ class ReportForm(forms.Form):
 
     def __init__(self, *args: Any, areas: Collection[int], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        years = range(year_of(timezone.localdate()), year_of(settings.SCHEME_START) - 1, -1)
-        choices = {
-            "year": [(year, year_label(year)) for year in years],
-            "area": [("", "All my areas"), *_area_choices(areas)],
-        }
-        for name, options in choices.items():
-            self.fields[name].choices = options  # type: ignore[attr-defined]
+        set_choices(self, "year", years_begun())
+        set_choices(self, "area", [("", "All my areas"), *area_choices(areas)])
