@@ -14,10 +14,11 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.html import format_html
 from django.views.decorators.http import require_POST
+from portal.views import posted
 
 from portal import audit, files
 from portal.access import require_role, signed_in
-from portal.admin.base import Link, RoleAdmin, Section, posted
+from portal.admin.base import Link, RoleAdmin, Section
 from portal.admin.filters import area_filter
 from portal.errors import Refused
 from portal.formatting import counted, labelled_name

@@ -16,6 +16,7 @@ from portal.formatting import counted
 from portal.health import health
 from portal.jobs.upkeep import retry_failing_jobs, retry_job
 from portal.models import Job
+from portal.views import posted
 
 MOST_ON_HOME = 5
 
@@ -53,7 +54,7 @@ class JobAdmin(RoleAdmin[Job]):
 
         template = "admin/portal/job/job.html"
         return self.form_page(
-            request, str(job), forms.Form(request.POST or None), save, template, job=job
+            request, str(job), forms.Form(posted(request)), save, template, job=job
         )
 
     def retry_all(self, request: HttpRequest) -> HttpResponse:
@@ -65,7 +66,7 @@ class JobAdmin(RoleAdmin[Job]):
         return self.form_page(
             request,
             f"Retry {counted(Job.objects.failing().count(), 'failing job')}",
-            forms.Form(request.POST or None),
+            forms.Form(posted(request)),
             save,
             intro="Put the cause right first. Every job is safe to repeat.",
             button="Retry now",

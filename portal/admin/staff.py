@@ -15,6 +15,7 @@ from portal.access import signed_in
 from portal.admin.base import RoleAdmin
 from portal.admin.staff_form import StaffForm
 from portal.models import User
+from portal.views import posted
 
 TEMPLATE = "admin/portal/user/staff_form.html"
 
@@ -56,7 +57,7 @@ class StaffAdmin(RoleAdmin[User]):
             person = staff.invite_staff(administrator=signed_in(request), **answers)
             return self._done(request, f"We have emailed an invitation to {person.email}.")
 
-        form = StaffForm(request.POST or None)
+        form = StaffForm(posted(request))
         title = "Invite a member of staff"
         return self.form_page(request, title, form, save, TEMPLATE, button="Send the invitation")
 
@@ -69,7 +70,7 @@ class StaffAdmin(RoleAdmin[User]):
             staff.change_staff(administrator=administrator, person=person, **answers)
             return self._done(request, f"Saved {person.email}.")
 
-        form = StaffForm(request.POST or None, person)
+        form = StaffForm(posted(request), person)
         events = audit.history(person, viewer=administrator)[:20]
         return self.form_page(
             request, person.email, form, save, TEMPLATE, person=person, events=events
@@ -85,7 +86,7 @@ class StaffAdmin(RoleAdmin[User]):
         return self.form_page(
             request,
             f"Reset the second factor of {person.email}",
-            forms.Form(request.POST or None),
+            forms.Form(posted(request)),
             save,
             intro="Do this only when you are sure that they asked for it themselves. "
             "Until they set up an app again, their password alone lets someone set one up.",

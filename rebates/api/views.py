@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from drf_spectacular.utils import extend_schema
+from portal.views import form_page, posted
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -20,7 +21,6 @@ from rebates.api.models import Token
 from rebates.api.reference import operations_by_subject
 from rebates.api.tokens import issue_token, revoke_token
 from rebates.pages.forms.fields import Text
-from rebates.pages.views.common import form_page, posted
 
 
 @extend_schema(exclude=True)

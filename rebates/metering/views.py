@@ -11,10 +11,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
+from portal.views import form_page, posted
 
 from portal.access import signed_in
 from portal.files import download_stored
-from portal.forms import refusals_on
 from portal.models import Role, User
 from portal.paging import page_of
 from rebates.metering import saving
@@ -101,21 +101,22 @@ def withdraw(request: HttpRequest, pk: int, file_id: int) -> HttpResponse:
     usage_file = _usage_file(user, network, file_id)
     saving.require_may_withdraw(user, usage_file)
     back_url = reverse("metering:files", args=[network.pk])
-    form = forms.Form(request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        with refusals_on(form):
-            saving.withdraw(usage_file=usage_file, user=user)
-            messages.success(request, f"We have stopped using {usage_file}.")
-            return redirect(back_url)
     whose = "every network that lists its MPANs" if usage_file.from_dno else "this network"
-    context = {
-        "caption": network.name,
-        "title": f"Stop using {usage_file}?",
-        "intro": f"We will calculate again without it for {whose}, so rebates may change or be "
+
+    def save() -> HttpResponse:
+        saving.withdraw(usage_file=usage_file, user=user)
+        messages.success(request, f"We have stopped using {usage_file}.")
+        return redirect(back_url)
+
+    return form_page(
+        request,
+        forms.Form(posted(request)),
+        save,
+        caption=network.name,
+        title=f"Stop using {usage_file}?",
+        intro=f"We will calculate again without it for {whose}, so rebates may change or be "
         "held. The file is kept on record. To correct readings, just upload a later file instead.",
-        "form": form,
-        "button": "Stop using this file",
-        "warning": True,
-        "back_url": back_url,
-    }
-    return render(request, "form_page.html", context)
+        button="Stop using this file",
+        is_destructive=True,
+        back_url=back_url,
+    )

@@ -1,16 +1,15 @@
 """An operator's payments."""
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from portal.views import refusals_as_messages
 
 from portal.access import signed_in
-from portal.errors import Refused
 from portal.files import download_stored
 from portal.paging import page_of
-from rebates.operators.models import Operator
 from rebates.pages.access import operator_page
+from rebates.pages.views.common import own_operator
 from rebates.payments.balances import balances, total
 from rebates.payments.downloads import take_remittance
 from rebates.payments.models import Payment
@@ -19,7 +18,7 @@ from rebates.payments.models import Payment
 @operator_page
 def payment_list(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in(request)
-    operator = get_object_or_404(Operator.objects.visible_to(user), pk=pk)
+    operator = own_operator(request, pk)
     years = balances(operator.ledger.all(), "year")
     payments = Payment.objects.visible_to(user).filter(operator=operator)
     context = {
@@ -52,12 +51,10 @@ def payment_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @operator_page
 def remittance(request: HttpRequest, pk: int) -> HttpResponseBase:
-    try:
-        advice = take_remittance(payment=_payment(request, pk), user=signed_in(request))
-    except Refused as refusal:
-        messages.error(request, str(refusal))
-        return redirect("payments:detail", pk)
-    return download_stored(advice)
+    payment = _payment(request, pk)
+    with refusals_as_messages(request):
+        return download_stored(take_remittance(payment=payment, user=signed_in(request)))
+    return redirect("payments:detail", pk)
 
 
 def _payment(request: HttpRequest, pk: int) -> Payment:

@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
+from portal.views import posted
 
 from portal import files
 from portal.areas import AREAS
@@ -43,7 +44,7 @@ def estimate(request: HttpRequest, name: str = METER.name) -> HttpResponse:
     if position is None:
         return _next_page(journey)
     step = steps[position]
-    form = journey.form(step, request.POST if request.method == "POST" else None)
+    form = journey.form(step, posted(request))
     if form.is_valid():
         journey.answers[name] = form.cleaned_data
         request.session[ANSWERS] = journey.answers

@@ -10,6 +10,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, reverse
 from django.utils.text import Truncator
+from portal.views import posted
 
 from portal.access import signed_in
 from portal.admin.base import Link, RoleAdmin, Section
@@ -21,7 +22,7 @@ from rebates.networks.models import Network
 from rebates.networks.supplies import differences
 from rebates.uploads.forms import ExtractForm, ListForm, UsageForm
 from rebates.uploads.models import Upload
-from rebates.uploads.pages import UploadPage, list_context, list_file, original_file, posted
+from rebates.uploads.pages import UploadPage, list_context, list_file, original_file
 from rebates.uploads.services import start_upload
 
 Kind = Upload.Kind
@@ -96,7 +97,7 @@ class UploadAdmin(RoleAdmin[Upload]):
         return self.form_page(
             request,
             str(kind.label),
-            FORMS.get(kind, UsageForm)(*posted(request)),
+            FORMS.get(kind, UsageForm)(posted(request), request.FILES or None),
             save,
             template="uploads/admin/new.html",
             caption=network,

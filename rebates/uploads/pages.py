@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from django.contrib import messages
 from django.http import FileResponse, Http404, HttpRequest
 from django.shortcuts import get_object_or_404
+from portal.views import refusals_as_messages
 
 from portal.access import signed_in
 from portal.errors import Refused
@@ -47,7 +47,7 @@ class UploadPage:
         upload, user = self.upload, self.user
         if not self.action:
             return False
-        try:
+        with refusals_as_messages(self.request):
             if self.request.POST.get("step") != str(upload.step) and self.action != "discard":
                 if upload.status not in (Status.SAVING, Status.SAVED):
                     raise Refused("This upload changed after you opened the page. Check it again.")
@@ -62,8 +62,6 @@ class UploadPage:
                 services.discard_upload(upload=upload, user=user)
             else:
                 return False
-        except Refused as refusal:
-            messages.error(self.request, str(refusal))
         return True
 
     def context(self) -> dict[str, Any]:
@@ -78,11 +76,6 @@ class UploadPage:
             "form": self.questions if upload.status == Status.ASKING else self.confirmation,
             "may_handle": services.may_handle(upload, self.user),
         }
-
-
-def posted(request: HttpRequest) -> tuple[Any, ...]:
-    """A form's arguments. It is bound even if nothing was filled in, so that it says so."""
-    return (request.POST, request.FILES) if request.method == "POST" else ()
 
 
 def original_file(upload: Upload, file_id: int) -> FileResponse:

@@ -8,6 +8,7 @@ from django.forms import Form
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from portal.views import form_page, posted
 
 from portal.access import signed_in
 from portal.forms import refusals_on
@@ -19,9 +20,10 @@ from rebates.networks.describing import describe_supply
 from rebates.networks.models import Network
 from rebates.networks.supplies import may_need_readings
 from rebates.pages.access import operator_page
+from rebates.pages.views.common import own_network
 from rebates.uploads.forms import ListForm, UsageForm
 from rebates.uploads.models import Upload
-from rebates.uploads.pages import UploadPage, list_context, list_file, original_file, posted
+from rebates.uploads.pages import UploadPage, list_context, list_file, original_file
 from rebates.uploads.row_form import RowForm
 from rebates.uploads.services import PASTED_NAME, start_upload
 
@@ -31,8 +33,8 @@ RECENT_UPLOADS = 10
 @operator_page
 @rate_limited("upload")
 def mpans(request: HttpRequest, pk: int) -> HttpResponse:
-    network = _network(request, pk)
-    form = ListForm(*posted(request))
+    network = own_network(request, pk)
+    form = ListForm(posted(request), request.FILES or None)
     form.initial["pasted"] = _pasted_before(request, network)
     return _start(request, network, Upload.Kind.LIST, form) or render(
         request,
@@ -44,8 +46,8 @@ def mpans(request: HttpRequest, pk: int) -> HttpResponse:
 @operator_page
 @rate_limited("upload")
 def usage(request: HttpRequest, pk: int) -> HttpResponse:
-    network = _network(request, pk)
-    form = UsageForm(*posted(request))
+    network = own_network(request, pk)
+    form = UsageForm(posted(request), request.FILES or None)
     if started := _start(request, network, Upload.Kind.USAGE, form):
         return started
     in_use = UsageFile.objects.visible_to(signed_in(request)).in_use_for(network)
@@ -88,50 +90,56 @@ def file(request: HttpRequest, pk: int, file_id: int) -> FileResponse:
 
 @operator_page
 def download_list(request: HttpRequest, pk: int, ending: str) -> FileResponse:
-    return list_file(_network(request, pk), ending)
+    return list_file(own_network(request, pk), ending)
 
 
 @operator_page
 def edit_row(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpResponse:
-    network = _network(request, pk)
+    network = own_network(request, pk)
     row = None if row_id is None else get_object_or_404(network.supplies, pk=row_id)
-    form = RowForm(network, row, request.POST or None)
+    form = RowForm(network, row, posted(request))
     back_url = reverse("uploads:mpans", args=[pk])
-    if form.is_valid():
-        with refusals_on(form):
-            save_row(network=network, user=signed_in(request), supply=form.supply, replacing=row)
-            messages.success(request, f"We saved MPAN {form.supply.mpan}.")
-            return redirect(back_url)
-    title = f"Change or end MPAN {row.mpan}" if row else "Add an MPAN"
-    context = {"title": title, "caption": network, "form": form, "row": row, "back_url": back_url}
-    return render(request, "uploads/row.html", context | {"button": "Save"})
+
+    def save(**_: object) -> HttpResponse:
+        save_row(network=network, user=signed_in(request), supply=form.supply, replacing=row)
+        messages.success(request, f"We saved MPAN {form.supply.mpan}.")
+        return redirect(back_url)
+
+    return form_page(
+        request,
+        form,
+        save,
+        "uploads/row.html",
+        title=f"Change or end MPAN {row.mpan}" if row else "Add an MPAN",
+        caption=network,
+        row=row,
+        button="Save",
+        back_url=back_url,
+    )
 
 
 @operator_page
 def delete_row(request: HttpRequest, pk: int, row_id: int) -> HttpResponse:
-    network = _network(request, pk)
+    network = own_network(request, pk)
     row = get_object_or_404(network.supplies, pk=row_id)
-    form = Form(*posted(request))
-    if form.is_valid():
-        with refusals_on(form):
-            remove_row(row=row, user=signed_in(request))
-            messages.success(request, f"We removed that row for MPAN {row.mpan}.")
-            return redirect("uploads:mpans", pk)
-    context = {
-        "title": f"Remove MPAN {row.mpan}?",
-        "caption": network,
-        "intro": f"This row ({describe_supply(row.supply)}) will earn no rebate, even for past "
+
+    def save() -> HttpResponse:
+        remove_row(row=row, user=signed_in(request))
+        messages.success(request, f"We removed that row for MPAN {row.mpan}.")
+        return redirect("uploads:mpans", pk)
+
+    return form_page(
+        request,
+        Form(posted(request)),
+        save,
+        title=f"Remove MPAN {row.mpan}?",
+        caption=network,
+        intro=f"This row ({describe_supply(row.supply)}) will earn no rebate, even for past "
         "years. If the MPAN has left the network, go back and give it a last day instead.",
-        "form": form,
-        "button": "Remove the row",
-        "warning": True,
-        "back_url": reverse("uploads:change_row", args=[pk, row_id]),
-    }
-    return render(request, "form_page.html", context)
-
-
-def _network(request: HttpRequest, pk: int) -> Network:
-    return get_object_or_404(Network.objects.visible_to(signed_in(request)), pk=pk)
+        button="Remove the row",
+        is_destructive=True,
+        back_url=reverse("uploads:change_row", args=[pk, row_id]),
+    )
 
 
 def _upload(request: HttpRequest, pk: int) -> Upload:

@@ -12,6 +12,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.utils import timezone
+from portal.views import posted
 
 from portal.access import signed_in
 from portal.files import download_stored
@@ -72,7 +73,7 @@ class RecordPages(AlternativesAdmin):
         return self.form_page(
             request,
             "Annexes 2 and 4",
-            forms.ScheduleForm(*_posted(request)),
+            forms.ScheduleForm(posted(request), request.FILES or None),
             save,
             "alternatives/schedules.html",
             schedules=[latest[key] for key in sorted(latest)],
@@ -97,7 +98,7 @@ class RecordPages(AlternativesAdmin):
             request,
             network,
             "Record a storage facility",
-            forms.FacilityForm(*_posted(request)),
+            forms.FacilityForm(posted(request)),
             partial(storage.record_facility, network=network),
             "storage",
             intro="You can add its certificate next.",
@@ -114,7 +115,7 @@ class RecordPages(AlternativesAdmin):
             request,
             facility.network,
             "Add a certificate",
-            forms.CertificateForm(*_posted(request)),
+            forms.CertificateForm(posted(request), request.FILES or None),
             partial(storage.add_certificate, facility=facility),
             "storage",
             intro=f"The certificate for {facility} must come from its {facility.certifier}.",
@@ -126,7 +127,7 @@ class RecordPages(AlternativesAdmin):
             request,
             facility.network,
             "Remove a storage facility",
-            django_forms.Form(*_posted(request)),
+            django_forms.Form(posted(request)),
             partial(storage.remove_facility, facility=facility),
             "storage",
             intro=f"{facility} will no longer count as certified. No rebate changes.",
@@ -154,7 +155,7 @@ class RecordPages(AlternativesAdmin):
             request,
             network,
             "Record an LDNO election",
-            forms.ElectionForm(_posted(request)[0], network),
+            forms.ElectionForm(posted(request), network),
             partial(elections.record_election, network=network, today=timezone.localdate()),
             "elections",
             intro=f"The network earns no rebate from the first day. {RECALCULATED}",
@@ -166,7 +167,7 @@ class RecordPages(AlternativesAdmin):
             request,
             election.network,
             "End an LDNO election",
-            forms.EndElectionForm(*_posted(request), initial={"last_day": election.last_day}),
+            forms.EndElectionForm(posted(request), initial={"last_day": election.last_day}),
             partial(elections.end_election, election=election),
             "elections",
             intro=f"The network can earn a rebate again after the last day. {RECALCULATED}",
@@ -178,7 +179,7 @@ class RecordPages(AlternativesAdmin):
             request,
             election.network,
             "Remove an LDNO election",
-            forms.RemoveElectionForm(*_posted(request)),
+            forms.RemoveElectionForm(posted(request)),
             partial(elections.remove_election, election=election),
             "elections",
             intro=f"Only if it is a mistake, as its days will earn a rebate. {RECALCULATED}",
@@ -214,7 +215,3 @@ class RecordPages(AlternativesAdmin):
 
         context |= self.about(request, network)
         return self.form_page(request, title, form, save, cancel_url=back, **context)
-
-
-def _posted(request: HttpRequest) -> tuple[Any, Any]:
-    return (request.POST, request.FILES) if request.method == "POST" else (None, None)

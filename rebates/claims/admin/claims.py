@@ -12,9 +12,10 @@ from django.urls import URLPattern
 from django.utils.decorators import method_decorator
 from django.utils.html import format_html
 from django.views.decorators.http import require_safe
+from portal.views import posted
 
 from portal.access import require_role, signed_in
-from portal.admin.base import RoleAdmin, Section, posted
+from portal.admin.base import RoleAdmin, Section
 from portal.admin.filters import area_filter
 from portal.formatting import pounds
 from portal.forms import refusals_on

@@ -11,9 +11,10 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, reverse
 from django.utils import timezone
+from portal.views import posted
 
 from portal.access import signed_in
-from portal.admin.base import Link, RoleAdmin, Section, posted
+from portal.admin.base import Link, RoleAdmin, Section
 from portal.admin.filters import area_filter
 from portal.areas import AREAS
 from portal.formatting import counted, labelled
@@ -236,5 +237,6 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
         )
 
     def _years(self, request: HttpRequest) -> ClaimYearQuerySet:
-        rows = ClaimYear.objects.filter(claim__in=queue.reviewed_by(signed_in(request)))
-        return rows.select_related("claim__network__operator")
+        return queue.years_reviewed_by(signed_in(request)).select_related(
+            "claim__network__operator"
+        )

@@ -8,6 +8,7 @@ from django.contrib.auth.decorators import login_required
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
+from portal.views import form_page, posted
 
 from portal import audit
 from portal.access import signed_in
@@ -19,7 +20,7 @@ from rebates.claims.models import Claim, Message
 from rebates.claims.workflow import withdraw_claim
 from rebates.pages.access import operator_page
 from rebates.pages.forms.claims import MessageForm
-from rebates.pages.views.common import form_page, own_claim, posted
+from rebates.pages.views.common import own_claim
 from rebates.pages.years import approved_total, unapproved_total, years_of
 
 

@@ -7,15 +7,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
+from portal.views import form_page, posted, refusals_as_messages
 
 from portal.access import signed_in
-from portal.errors import Refused
 from portal.security.ratelimit import rate_limited
 from rebates.operators import colleagues
 from rebates.operators.models import Invitation, Membership, Operator
 from rebates.pages.access import operator_page
 from rebates.pages.forms.operators import InvitationForm
-from rebates.pages.views.common import form_page, own_operator, posted
+from rebates.pages.views.common import own_operator
 
 
 @operator_page
@@ -72,11 +72,9 @@ def cancel_invitation(request: HttpRequest, pk: int) -> HttpResponse:
     invitation = get_object_or_404(
         Invitation, pk=pk, operator__in=Operator.objects.visible_to(user)
     )
-    try:
+    with refusals_as_messages(request):
         colleagues.cancel_invitation(invitation=invitation, user=user)
         messages.success(request, f"We have cancelled the invitation to {invitation.email}.")
-    except Refused as refusal:
-        messages.error(request, str(refusal))
     return redirect(invitation.operator)
 
 
@@ -104,6 +102,6 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
         intro=f"{who} will no longer see its networks, claims or payments, or get its emails. "
         "Its claims carry on.",
         button="Leave" if is_leaving else "Remove",
-        warning=True,
+        is_destructive=True,
         back_url=operator.get_absolute_url(),
     )

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.http import urlencode
+from portal.views import form_page, posted
 
 from portal.access import signed_in
 from portal.formatting import counted
@@ -15,7 +16,6 @@ from rebates.claims.models import ClaimYear
 from rebates.pages.access import operator_page
 from rebates.pages.forms.claims import YES, ConfirmSeveralForm, ConfirmYearForm
 from rebates.pages.tasks import mpan_count
-from rebates.pages.views.common import form_page, posted
 from tariffs.method.periods import year_label
 
 

@@ -7,16 +7,16 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
+from portal.views import form_page, next_url, posted, refusals_as_messages
 
 from portal.access import signed_in
-from portal.errors import Refused
 from rebates.claims import workflow
 from rebates.claims.models import Claim, Declaration, Message
 from rebates.metering.models import UsageFile
 from rebates.pages.access import operator_page
 from rebates.pages.forms.claims import AnswerForm, DeclarationForm
 from rebates.pages.tasks import is_open, mpan_count, tasks_for
-from rebates.pages.views.common import form_page, next_url, own_claim, own_network, posted
+from rebates.pages.views.common import own_claim, own_network
 from tariffs.method.window import first_request_date_to_lose
 
 
@@ -24,11 +24,9 @@ from tariffs.method.window import first_request_date_to_lose
 @require_POST
 def start(request: HttpRequest, pk: int) -> HttpResponse:
     network = own_network(request, pk)
-    try:
+    with refusals_as_messages(request):
         return redirect(workflow.start_claim(network=network, user=signed_in(request)))
-    except Refused as refusal:
-        messages.error(request, str(refusal))
-        return redirect(network)
+    return redirect(network)
 
 
 @operator_page

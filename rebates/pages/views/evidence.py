@@ -8,9 +8,9 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
+from portal.views import form_page, next_url, posted, refusals_as_messages
 
 from portal.access import signed_in
-from portal.errors import Refused
 from portal.files import download_stored
 from portal.security.ratelimit import rate_limited
 from rebates.claims.models import Claim
@@ -19,7 +19,7 @@ from rebates.networks.models import Evidence
 from rebates.pages.access import operator_page
 from rebates.pages.forms.networks import EvidenceForm
 from rebates.pages.tasks import is_open
-from rebates.pages.views.common import form_page, next_url, own_network, posted
+from rebates.pages.views.common import own_network
 
 
 @operator_page
@@ -55,11 +55,9 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponse:
 def remove(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in(request)
     document = get_object_or_404(Evidence.objects.visible_to(user), pk=pk)
-    try:
+    with refusals_as_messages(request):
         remove_evidence(evidence=document, user=user)
         messages.success(request, f"We have removed {document.file.name}.")
-    except Refused as refusal:
-        messages.error(request, str(refusal))
     return redirect("networks:evidence", document.network_id)
 
 

@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
+from portal.views import form_page, next_url, posted
 
 from portal import audit
 from portal.access import signed_in
@@ -21,7 +22,7 @@ from rebates.pages.access import operator_page
 from rebates.pages.forms.networks import EndingForm
 from rebates.pages.questions import ABOUT_A_NETWORK, FULLY_SETTLED
 from rebates.pages.tasks import is_open
-from rebates.pages.views.common import form_page, next_url, own_network, posted
+from rebates.pages.views.common import own_network
 
 
 @operator_page
@@ -91,7 +92,7 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
         caption=network.name,
         title="Tell us that the network no longer qualifies",
         button="Record the last day",
-        warning=True,
+        is_destructive=True,
         back_url=back_url,
     )
 
@@ -113,6 +114,6 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
         title="Remove this network?",
         intro="Its MPAN list and any draft claim go with it. You cannot undo this.",
         button="Remove the network",
-        warning=True,
+        is_destructive=True,
         back_url=network.get_absolute_url(),
     )

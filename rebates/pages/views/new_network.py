@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.dateparse import parse_date
+from portal.views import form_page, posted
 
 from portal.access import signed_in
 from rebates.claims.workflow import start_claim
@@ -17,7 +18,7 @@ from rebates.networks.eligibility import why_no_rebate
 from rebates.operators.models import Operator
 from rebates.pages.access import operator_page
 from rebates.pages.questions import FULLY_SETTLED, OPERATOR, Question, questions_for
-from rebates.pages.views.common import form_page, own_operator, posted
+from rebates.pages.views.common import own_operator
 
 ANSWERS, ESTIMATE = "new_network", "estimate"
 

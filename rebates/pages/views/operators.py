@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.views.decorators.debug import sensitive_post_parameters
+from portal.views import form_page, next_url, posted
 
 from portal import audit
 from portal.access import signed_in
@@ -21,7 +22,7 @@ from rebates.operators.registration import register_operator, update_operator
 from rebates.operators.validation import company_number_warning
 from rebates.pages.access import operator_page
 from rebates.pages.forms.operators import BankAccountForm, OperatorForm
-from rebates.pages.views.common import form_page, next_url, own_operator, posted
+from rebates.pages.views.common import own_operator
 
 
 @operator_page

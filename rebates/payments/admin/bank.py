@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.html import format_html
+from portal.views import posted
 
 from portal import audit
 from portal.access import signed_in
@@ -93,7 +94,7 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
         return self.form_page(
             request,
             f"Bank details of {operator}",
-            VerifyForm(request.POST or None),
+            VerifyForm(posted(request)),
             save,
             "admin/payments/bank.html",
             account=account,

@@ -5,13 +5,13 @@ from typing import Any, TypeVar
 
 from django.contrib import messages
 from django.db.models import Model, QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
+from portal.views import refusals_as_messages
 
 from portal.access import signed_in
 from portal.admin.base import RoleAdmin, Section
-from portal.errors import Refused
 from portal.models import Role
 from rebates.payments.models import PaymentRun
 
@@ -33,11 +33,6 @@ def can_act_on(request: HttpRequest, run: PaymentRun) -> bool:
     return signed_in(request).areas_for(Role.FINANCE).issuperset(run.areas)
 
 
-def posted(request: HttpRequest) -> QueryDict | None:
-    """Binds a form on any POST, even that of a form with no fields."""
-    return request.POST if request.method == "POST" else None
-
-
 def status_tag(of: Model) -> str:
     return render_to_string("payments/_status.html", {"of": of})
 
@@ -50,8 +45,6 @@ def done(request: HttpRequest, message: str, url: str) -> HttpResponse:
 def file_or_refusal(
     request: HttpRequest, take: Callable[[], HttpResponseBase], url: str
 ) -> HttpResponseBase:
-    try:
+    with refusals_as_messages(request):
         return take()
-    except Refused as refusal:
-        messages.error(request, str(refusal))
-        return redirect(url)
+    return redirect(url)

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import URLPattern
 from django.utils import timezone
+from portal.views import posted
 
 from portal.access import signed_in
 from portal.files import download_stored
@@ -83,7 +84,7 @@ class PaymentAdmin(FinanceAdmin[Payment]):
         return self.form_page(
             request,
             "Record a returned payment",
-            ReturnForm(request.POST or None),
+            ReturnForm(posted(request)),
             save,
             intro=f"Do this only once the {self.money(payment)} sent to {payment.operator} is "
             "back in our account. It becomes due again, and the operator is asked to check its "

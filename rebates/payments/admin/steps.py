@@ -10,13 +10,14 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern
 from django.utils import timezone
+from portal.views import posted
 
 from portal.access import signed_in
 from portal.models import Role
 from portal.paging import page_of
 from rebates.payments import runs, settlement
 from rebates.payments.admin import forms
-from rebates.payments.admin.base import FinanceAdmin, can_act_on, done, posted
+from rebates.payments.admin.base import FinanceAdmin, can_act_on, done
 from rebates.payments.cautions import cautions
 from rebates.payments.due import Standing, payees, summarise
 from rebates.payments.models import PaymentRun
