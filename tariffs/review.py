@@ -67,7 +67,7 @@ class Review:
     def warnings(self) -> list[str]:
         """What reconciling cannot show."""
         home = self.value_set.values.average_customer(HOMES)
-        kwh = int(home.red_kwh + home.amber_kwh + home.green_kwh) if home else 0
+        kwh = int(home.kwh) if home else 0
         if kwh in LIKELY_HOME_KWH or not self.value_set.is_complete:
             return list(self.value_set.notes)
         unlikely = (

@@ -184,7 +184,7 @@ def idle_capacity(facts: Facts) -> Iterator[Finding]:
         usages = [part.usage for part in line.priced if not part.from_bills]
         if not (line.rebate and (kva_days := sum(usage.kva_days for usage in usages))):
             continue
-        kwh = sum(usage.red_kwh + usage.amber_kwh + usage.green_kwh for usage in usages)
+        kwh = sum(usage.kwh for usage in usages)
         if (share := kwh / Decimal(24 * kva_days)) < LEAST_USE_OF_CAPACITY:
             text = f"Its average demand in {year_label(year)} was {share:.1%} of its capacity."
             yield Finding(text, line.mpan)

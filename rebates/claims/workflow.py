@@ -15,7 +15,7 @@ from rebates.claims.calculation import request_calculation
 from rebates.claims.models import Claim, Declaration, Message
 from rebates.claims.notices import tell_operator, tell_reviewers
 from rebates.networks.details import lock
-from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from rebates.operators.access import require_member
 from tariffs.method.catalogue import TARIFFS, Boundary
@@ -41,7 +41,7 @@ def start_claim(*, network: Network, user: User) -> Claim:
     lock(network)
     if claim := Claim.objects.live().filter(network=network).first():
         return claim
-    if no_rebate := why_no_rebate(arrangement=network.arrangement, boundary=network.boundary):
+    if no_rebate := no_rebate_for(network):
         raise Refused(no_rebate.why)
     claim = Claim.objects.create(network=network)
     audit.record(claim, "claim.started", "Started a draft claim", actor=user)
@@ -66,7 +66,7 @@ def missing_from(claim: Claim) -> dict[str, str]:
     Missing readings do not: they hold only their own customer, and waiting would cost days.
     """
     network, missing = claim.network, {}
-    if no_rebate := why_no_rebate(arrangement=network.arrangement, boundary=network.boundary):
+    if no_rebate := no_rebate_for(network):
         return {"network": no_rebate.why}
     tariffs = set(network.supplies.values_list("tariff", flat=True))
     boundary = Boundary(network.boundary)

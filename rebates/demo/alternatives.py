@@ -19,7 +19,7 @@ from rebates.alternatives.schedules import add_schedule
 from rebates.alternatives.storage import add_certificate, record_facility
 from rebates.alternatives.worksheets import save_worksheet
 from rebates.demo.invented_files import certificate, daily_pattern, readings, schedule
-from rebates.demo.steps import Claimant, customers
+from rebates.demo.steps import HOME, SHOP, Claimant, customers
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
 from rebates.networks.models import Network
@@ -30,7 +30,6 @@ from tariffs.method.supplies import Supply
 from tariffs.reference import YEAR, load_reference
 
 AREA = 22
-HOME, SHOP = "Domestic Aggregated", "Non-Domestic Aggregated Band 2"
 JUNE = Period(date(YEAR, 6, 1), date(YEAR, 6, 30))
 IN_JUNE = {"first_day_day": "1", "last_day_day": "30"} | {
     f"{end}_day_{part}": value

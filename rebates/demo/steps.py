@@ -24,6 +24,7 @@ from tariffs.method.supplies import Supply
 
 # The samples' request date, so that their rebates stay as documented when the calendar moves on.
 REQUEST_DATE = date(2026, 12, 21)
+HOME, SHOP = "Domestic Aggregated", "Non-Domestic Aggregated Band 2"
 
 
 @dataclass(frozen=True)

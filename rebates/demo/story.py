@@ -18,7 +18,7 @@ from rebates.claims.models import Claim
 from rebates.demo import SAMPLES
 from rebates.demo.accounts import ACCOUNTS
 from rebates.demo.alternatives import seed_alternatives
-from rebates.demo.steps import Claimant, approve, calculate, customers
+from rebates.demo.steps import HOME, SHOP, Claimant, approve, calculate, customers
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
 from rebates.networks.lists import read_list
@@ -31,8 +31,6 @@ from rebates.payments.working_days import is_working_day
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import ONE_DAY, year_of
 from tariffs.reference import load_illustrative, load_reference
-
-HOME, SHOP = "Domestic Aggregated", "Non-Domestic Aggregated Band 2"
 
 
 @transaction.atomic

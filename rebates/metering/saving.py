@@ -18,6 +18,7 @@ from rebates.metering.data import MeterData, name_mpans
 from rebates.metering.models import BilledAmount, ReadingBlock, UsageFile
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
+from rebates.networks.mpans import area_of
 from rebates.networks.signals import inputs_changed
 from tariffs.method.catalogue import TARIFFS
 from tariffs.models import ValueSet
@@ -55,13 +56,13 @@ def save_usage(
 ) -> list[UsageFile]:
     """Save what was read from `file`. A reviewer's is the DNO's own, and needs no network."""
     contents = screen_all(contents, user=user, network=network)
-    undirected = {_area_of(s.mpan) for data in contents for s in data.series if not s.quantity}
+    undirected = {area_of(s.mpan) for data in contents for s in data.series if not s.quantity}
     exporters = _exporters(undirected, network) if undirected else set()
     saved = []
     for data in contents:
         mpans = data.mpans
-        for area in sorted({_area_of(mpan) for mpan in mpans}):
-            own = data.only({mpan for mpan in mpans if _area_of(mpan) == area})
+        for area in sorted({area_of(mpan) for mpan in mpans}):
+            own = data.only({mpan for mpan in mpans if area_of(mpan) == area})
             usage_file = UsageFile.objects.create(
                 file=file,
                 name=safe_name(data.name),
@@ -105,7 +106,7 @@ def _permitted_mpans(
     if network:
         require_member_or_reviewer(user, network)
     if user.is_staff and (areas := set(user.areas_for(Role.REVIEWER))):
-        return {mpan for mpan in mpans if _area_of(mpan) in areas}
+        return {mpan for mpan in mpans if area_of(mpan) in areas}
     if network is None:
         raise PermissionDenied("Only a reviewer can add usage for every network.")
     # An amount billed is authoritative (88F) only because it is the DNO that states it.
@@ -115,10 +116,6 @@ def _permitted_mpans(
             "Upload half-hourly readings, or ask us to use what we billed."
         )
     return mpans & set(network.supplies.values_list("mpan", flat=True))
-
-
-def _area_of(mpan: str) -> int:
-    return int(mpan[:2])
 
 
 def _exporters(areas: set[int], network: Network | None) -> set[str]:

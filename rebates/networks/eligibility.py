@@ -38,3 +38,7 @@ def why_no_rebate(*, arrangement: str, boundary: str) -> NoRebate | None:
             "Schedules 17 and 18, 28.5 and 28.6",
         )
     return None
+
+
+def no_rebate_for(network: Network) -> NoRebate | None:
+    return why_no_rebate(arrangement=network.arrangement, boundary=network.boundary)

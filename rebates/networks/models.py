@@ -79,6 +79,10 @@ class Network(models.Model):
         return self.nation == Nation.SCOTLAND
 
     @property
+    def mpan_count(self) -> int:
+        return self.supplies.order_by().values("mpan").distinct().count()
+
+    @property
     def was_ever_claimed(self) -> bool:
         return self.claims.exclude(request_date=None).exists()
 

@@ -24,7 +24,7 @@ class Mpan(NamedTuple):
 
     @property
     def area(self) -> int:
-        return int(self.core[:2])
+        return area_of(self.core)
 
 
 def parse_mpan(cell: Cell) -> Mpan:
@@ -68,9 +68,13 @@ def looks_like_mpan(cell: Cell) -> bool:
     return bool(re.fullmatch(r"S?[0-9A-Z]{0,9}[0-9]{11,}", text) or SCIENTIFIC.fullmatch(text))
 
 
+def area_of(core: str) -> int:
+    return int(core[:2])
+
+
 def distributor_of(core: str) -> str:
     """Whose MPAN it is, for a message."""
-    area = AREAS.get(int(core[:2]))
+    area = AREAS.get(area_of(core))
     return f"the {area} licence area" if area else f"another distributor ({core[:2]})"
 
 

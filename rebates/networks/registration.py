@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from django.db import transaction
-from portal.locks import wait_for_turn
 
 from portal import audit
 from portal.access import require_role
 from portal.formatting import counted
+from portal.locks import wait_for_turn
 from portal.models import Role, User
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
+from rebates.networks.mpans import area_of
 from rebates.networks.signals import inputs_changed
 from tariffs.method.supplies import Supply
 
@@ -22,7 +23,7 @@ LOCK_KEY = 1000  # Smaller keys are licence areas.
 def save_extract(*, reviewer: User, supplies: Sequence[Supply]) -> None:
     """Its rows replace all that earlier extracts said of the same MPANs."""
     mpans = {supply.mpan for supply in supplies}
-    for area in {int(mpan[:2]) for mpan in mpans}:
+    for area in {area_of(mpan) for mpan in mpans}:
         require_role(reviewer, Role.REVIEWER, area)
     wait_for_turn(LOCK_KEY)  # Two extracts saved at once would both keep their rows.
     for batch in _batches(mpans):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 
+from rebates.networks.mpans import area_of
 from tariffs.method.periods import charging_year
 from tariffs.method.supplies import Supply
 from tariffs.models import ValueSet
@@ -35,7 +36,7 @@ def with_known_tariffs(supplies: Iterable[Supply]) -> list[Supply]:
     schedules_of = cache(Schedules)
 
     def named(supply: Supply) -> Supply:
-        years = schedules_of(int(supply.mpan[:2])).for_supply(supply)
+        years = schedules_of(area_of(supply.mpan)).for_supply(supply)
         names = {name for own in years.values() for name in own}
         return replace(supply, tariff=names.pop()) if len(names) == 1 else supply
 

@@ -43,14 +43,10 @@ def is_open(claim: Claim) -> bool:
     return claim.status in (Claim.Status.DRAFT, Claim.Status.QUERIED)
 
 
-def mpan_count(network: Network) -> int:
-    return network.supplies.values("mpan").distinct().count()
-
-
 def tasks_for(claim: Claim, missing: dict[str, str]) -> list[Task]:
     """`missing` is what `workflow.missing_from` says of the claim."""
     network, account = claim.network, claim.network.operator.bank_account
-    mpans = mpan_count(network)
+    mpans = network.mpan_count
     and_back = urlencode({"next": reverse("claims:tasks", args=[claim.pk])})
 
     def task(key: str, title: str, url: str, *, when_done: str, begun: bool = False) -> Task:

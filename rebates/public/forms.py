@@ -203,7 +203,7 @@ def _typical(tariff: str, average: Usage | None) -> str:
         return ""
     if TARIFFS[tariff].is_site_specific:
         return f"Capacity of about {_roughly(average.kva_days / average.days)} kVA."
-    return f"About {_roughly(average.red_kwh + average.amber_kwh + average.green_kwh)} kWh a year."
+    return f"About {_roughly(average.kwh)} kWh a year."
 
 
 def _roughly(number: Decimal) -> str:

@@ -4,13 +4,13 @@ from typing import Any
 
 from django.http import FileResponse, Http404, HttpRequest
 from django.shortcuts import get_object_or_404
-from portal.views import refusals_as_messages
 
 from portal.access import signed_in
 from portal.errors import Refused
 from portal.files import CSV, XLSX, download, download_stored
 from portal.paging import page_of
 from portal.tables.writer import to_csv_file, to_xlsx
+from portal.views import refusals_as_messages
 from rebates.networks.describing import as_table, describe_tariff
 from rebates.networks.models import Network
 from rebates.networks.schedules import with_known_tariffs
@@ -88,7 +88,7 @@ def list_context(request: HttpRequest, network: Network) -> dict[str, Any]:
     supplies = with_known_tariffs(row.supply for row in page)
     return {
         "network": network,
-        "mpan_count": network.supplies.order_by().values("mpan").distinct().count(),
+        "mpan_count": network.mpan_count,
         "search": search,
         "page": page,
         "rows": list(zip(page, map(describe_tariff, supplies), strict=True)),

@@ -45,6 +45,10 @@ class Usage:
         yield from (self.red_kwh, self.amber_kwh, self.green_kwh, self.days)
         yield from (self.kva_days, self.exceeded_kva_days, self.kvarh)
 
+    @property
+    def kwh(self) -> Decimal:
+        return self.red_kwh + self.amber_kwh + self.green_kwh
+
     def __add__(self, other: "Usage") -> "Usage":
         return Usage(*(a + b for a, b in zip(self, other, strict=True)))
 

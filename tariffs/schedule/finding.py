@@ -10,6 +10,7 @@ from portal.tables.problems import UnreadableFile, unreadable
 from portal.tables.reader import Row, Sheet, is_workbook, read_sheets
 from portal.tables.sources import Source
 
+AS_PUBLISHED = "Use the schedule of charges as it was published."
 LONGEST_HEADING = 150
 USUAL_SHEETS = r"overview|annex ?[1247](?![0-9])"
 

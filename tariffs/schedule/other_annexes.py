@@ -17,7 +17,14 @@ from tariffs.method.rates import COMPONENTS, Rates
 from tariffs.method.rounding import ZERO
 from tariffs.names import find_tariff
 from tariffs.schedule.charges import CHARGES, NO_CHARGE
-from tariffs.schedule.finding import FoundTable, Page, find_tables, open_schedule, plain
+from tariffs.schedule.finding import (
+    AS_PUBLISHED,
+    FoundTable,
+    Page,
+    find_tables,
+    open_schedule,
+    plain,
+)
 from tariffs.schedule.identity import identify
 
 # Exceeded capacity comes before capacity, since a column belongs to the first field that fits.
@@ -40,7 +47,6 @@ EDCM = EDCM_RATES | {
 }
 LDNO_NAME = re.compile(r"[li]dno\W*(?P<group>[^:]+?) ?: ?(?P<tariff>.+)")
 GROUPS = {group.casefold(): group for group in TARIFF_GROUPS}
-AS_PUBLISHED = "Use the schedule of charges as it was published."
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,11 +10,10 @@ from portal.tables.sources import Source
 from tariffs.method.rates import Rates
 from tariffs.method.values import Forecast, TariffValues, YearValues
 from tariffs.schedule.charges import Charges, find_adders, find_charges, read_adders, read_charges
-from tariffs.schedule.finding import open_schedule
+from tariffs.schedule.finding import AS_PUBLISHED, open_schedule
 from tariffs.schedule.identity import identify
 from tariffs.schedule.time_bands import find_time_bands, read_time_bands
 
-AS_PUBLISHED = "Use the schedule of charges as it was published."
 NO_CHARGES = (
     "We could not find the LV and HV charges (Annex 1): a table with a row for each tariff, and "
     f"columns for the red, amber, green and fixed charges. {AS_PUBLISHED}"

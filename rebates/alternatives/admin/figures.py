@@ -30,7 +30,7 @@ from rebates.alternatives.pages.ehv import EMBEDDED, is_fully_settled_at_ehv
 from rebates.alternatives.reports import ILLUSTRATIVE, Report
 from rebates.alternatives.storage import uncertified_storage_mpans
 from rebates.alternatives.worksheets import save_worksheet, saved_answers
-from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from tariffs.method.alternatives.steps import CannotCalculate
 from tariffs.method.periods import year_label
@@ -105,7 +105,7 @@ class OtherChargesAdmin(RecordPages):
             "alternatives/network.html",
             NETWORK_TITLE,
             cards=cards,
-            no_rebate=why_no_rebate(arrangement=network.arrangement, boundary=network.boundary),
+            no_rebate=no_rebate_for(network),
             elected=[describe_days(row.period) for row in elections_of(network)],
             uncertified=uncertified_storage_mpans(network),
             **self.about(request, network),

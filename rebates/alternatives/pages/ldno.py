@@ -19,7 +19,7 @@ from rebates.alternatives.reports import RATE_HEADINGS, Report, rate_cells, work
 from rebates.alternatives.schedules import current_schedule
 from rebates.alternatives.typed_rows import LARGEST, Column, RowsField
 from rebates.metering.stored import bills_for, blocks_for, meters_from
-from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from rebates.networks.supplies import effective_supplies
 from tariffs.method.alternatives.ldno import (
@@ -79,7 +79,7 @@ def value_report(case: Case, *, discount: Decimal | None, category: str = "") ->
         bills=bills_for(network, case.year),
     )
     value = ldno_value(rebate, supplies, values=values, ldno_rates=ldno_rates)
-    no_rebate = why_no_rebate(arrangement=network.arrangement, boundary=network.boundary)
+    no_rebate = no_rebate_for(network)
     earned = NIL if no_rebate else rebate.total
     warnings = []
     if held := rebate.with_status(Status.HELD):
@@ -113,7 +113,7 @@ def _value_tables(value: LdnoValue, basis: str) -> list[Table]:
     headings = ("Tariff", "Days", "Units (kWh)", "All the way (£)", "As an LDNO (£)", "Value (£)")
     rows = [
         (
-            *(line.tariff, round_to(line.usage.days, 0), round_to(line.kwh, 0)),
+            *(line.tariff, round_to(line.usage.days, 0), round_to(line.usage.kwh, 0)),
             *(line.all_the_way_pounds, line.ldno_pounds, line.pounds),
         )
         for line in value.lines

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from rebates.api.base import CheckedAsPagesDo, Resource, Visible
 from rebates.networks.details import add_network, end_network, update_network
-from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from rebates.operators.models import Operator
 from rebates.pages.forms.networks import EndingForm, FullySettledForm, SiteForm
@@ -30,7 +30,7 @@ class NetworkSerializer(CheckedAsPagesDo, serializers.ModelSerializer[Network]):
         extra_kwargs = {"postcode": {"max_length": 20}}
 
     def get_no_rebate(self, network: Network) -> dict[str, str] | None:
-        reason = why_no_rebate(arrangement=network.arrangement, boundary=network.boundary)
+        reason = no_rebate_for(network)
         return asdict(reason) if reason else None
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

@@ -85,7 +85,7 @@ def screen(claim: Claim, user: User) -> dict[str, Any]:
         "claim": claim,
         "network": claim.network,
         "waited": age(claim.status_changed_at).lower(),
-        "mpans": claim.network.supplies.values("mpan").distinct().count(),
+        "mpans": claim.network.mpan_count,
         "years": years,
         "ready": ready,
         "ready_total": sum((row.difference for row in ready), NIL),

@@ -11,7 +11,7 @@ from rebates.networks.lists import checks
 from rebates.networks.lists.columns import find_tables
 from rebates.networks.lists.naming import Namer, cannot_host
 from rebates.networks.lists.rows import Entry, Findings, RowReader
-from rebates.networks.mpans import distributor_of
+from rebates.networks.mpans import area_of, distributor_of
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.supplies import Supply
 
@@ -67,7 +67,7 @@ def read_extract(
     answers, findings = answers or {}, Findings()
     by_area = defaultdict(list)
     for entry in _entries(source, answers, findings):
-        by_area[int(entry.supply.mpan[:2])].append(entry)
+        by_area[area_of(entry.supply.mpan)].append(entry)
     entries, questions = [], []
     for area, own in by_area.items():
         if area in areas:

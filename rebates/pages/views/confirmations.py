@@ -6,16 +6,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.http import urlencode
-from portal.views import form_page, posted
 
 from portal.access import signed_in
 from portal.formatting import counted
 from portal.paging import page_of
+from portal.views import form_page, posted
 from rebates.claims.annual import confirm_year
 from rebates.claims.models import ClaimYear
 from rebates.pages.access import operator_page
 from rebates.pages.forms.claims import YES, ConfirmSeveralForm, ConfirmYearForm
-from rebates.pages.tasks import mpan_count
 from tariffs.method.periods import year_label
 
 
@@ -49,7 +48,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
         title=f"Confirm {year}",
         network=network,
         days=days,
-        mpan_count=mpan_count(network),
+        mpan_count=network.mpan_count,
         back_url=claim.get_absolute_url(),
     )
 

@@ -7,15 +7,15 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
-from portal.views import form_page, next_url, posted, refusals_as_messages
 
 from portal.access import signed_in
+from portal.views import form_page, next_url, posted, refusals_as_messages
 from rebates.claims import workflow
 from rebates.claims.models import Claim, Declaration, Message
 from rebates.metering.models import UsageFile
 from rebates.pages.access import operator_page
 from rebates.pages.forms.claims import AnswerForm, DeclarationForm
-from rebates.pages.tasks import is_open, mpan_count, tasks_for
+from rebates.pages.tasks import is_open, tasks_for
 from rebates.pages.views.common import own_claim, own_network
 from tariffs.method.window import first_request_date_to_lose
 
@@ -101,7 +101,7 @@ def check(request: HttpRequest, pk: int) -> HttpResponse:
         claim=claim,
         network=network,
         question=question,
-        mpan_count=mpan_count(network),
+        mpan_count=network.mpan_count,
         usage_count=UsageFile.objects.filter(network=network, withdrawn_at=None).count(),
         documents=network.evidence.select_related("file"),
         declarations=Declaration.labels,

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from portal.access import signed_in
 from portal.paging import page_of
-from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from rebates.operators.models import Operator
 from rebates.pages import overview
@@ -55,7 +55,7 @@ def _dashboard(request: HttpRequest) -> HttpResponse:
             (
                 network,
                 by_network.get(network.pk, Balance()),
-                why_no_rebate(arrangement=network.arrangement, boundary=network.boundary),
+                no_rebate_for(network),
             )
             for network in page
         ],

@@ -9,14 +9,14 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
-from portal.views import form_page, next_url, posted
 
 from portal import audit
 from portal.access import signed_in
 from portal.paging import page_of
+from portal.views import form_page, next_url, posted
 from rebates.claims.models import Claim
 from rebates.networks.details import end_network, remove_network, update_network
-from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from rebates.pages.access import operator_page
 from rebates.pages.forms.networks import EndingForm
@@ -35,7 +35,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "earlier_claims": network.claims.exclude(request_date=None)
         .exclude(pk=claim.pk if claim else 0)
         .order_by("-pk"),
-        "no_rebate": why_no_rebate(arrangement=network.arrangement, boundary=network.boundary),
+        "no_rebate": no_rebate_for(network),
         "can_change": claim is None or is_open(claim),
         "history": page_of(request, audit.history(network, viewer=signed_in(request)), 8),
     }

@@ -9,12 +9,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.dateparse import parse_date
-from portal.views import form_page, posted
 
 from portal.access import signed_in
+from portal.views import form_page, posted
 from rebates.claims.workflow import start_claim
 from rebates.networks.details import add_network
-from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.eligibility import no_rebate_for
 from rebates.operators.models import Operator
 from rebates.pages.access import operator_page
 from rebates.pages.questions import FULLY_SETTLED, OPERATOR, Question, questions_for
@@ -82,7 +82,7 @@ def _finish(request: HttpRequest, answers: dict[str, Any], *, has_date: bool) ->
     network = add_network(operator=operator, user=user, **details)
     del request.session[ANSWERS]
     request.session.pop(ESTIMATE, None)
-    if why_no_rebate(arrangement=network.arrangement, boundary=network.boundary):
+    if no_rebate_for(network):
         return redirect(network)
     return redirect(start_claim(network=network, user=user))
 

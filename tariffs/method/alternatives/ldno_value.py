@@ -23,10 +23,6 @@ class TariffValue:
     ldno_pounds: Decimal
 
     @property
-    def kwh(self) -> Decimal:
-        return self.usage.red_kwh + self.usage.amber_kwh + self.usage.green_kwh
-
-    @property
     def pounds(self) -> Decimal:
         return self.all_the_way_pounds - self.ldno_pounds
 
