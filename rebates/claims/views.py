@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from portal.access import signed_in
 from portal.files import XLSX, download, download_stored
 from portal.paging import page_of
+from rebates.claims.disclosure import lines_for
 from rebates.claims.explanation import day_runs, explain_customer, explain_line, explain_tariff
 from rebates.claims.models import Calculation, Claim, Statement, StatementDocuments
 from rebates.claims.spreadsheet import calculation_workbook
@@ -50,7 +51,8 @@ def working(request: HttpRequest, pk: int) -> HttpResponse:
         "search": search,
         "page": page,
         "lines": [
-            (line, explain_line(line, figures), explain_customer(line, figures)) for line in page
+            (line, explain_line(line, figures), explain_customer(line, figures))
+            for line in lines_for(signed_in(request), calculation, page)
         ],
     }
     return render(request, "statements/working.html", context)

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 
 from rebates.api.base import Resource, money
 from rebates.claims.annual import confirm_year
+from rebates.claims.disclosure import lines_for
 from rebates.claims.models import Calculation, ClaimYear
 from tariffs.method.working import MpanRebate
 
@@ -64,8 +65,10 @@ class Calculations(Resource[Calculation]):
     @action(["get"], detail=True)
     def lines(self, request: Request, pk: int) -> Response:
         """Each MPAN's rebate."""
-        page = self.paginate_queryset(self.get_object().working.lines)
-        return self.get_paginated_response(LineSerializer(page, many=True).data)
+        calculation = self.get_object()
+        page = self.paginate_queryset(calculation.working.lines) or []
+        lines = lines_for(self.user, calculation, page)
+        return self.get_paginated_response(LineSerializer(lines, many=True).data)
 
 
 class YearSerializer(serializers.ModelSerializer[ClaimYear]):
