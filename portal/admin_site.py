@@ -10,6 +10,7 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
+from django.urls import URLPattern, URLResolver
 
 if TYPE_CHECKING:
     from portal.admin.base import Link, RoleAdmin
@@ -29,6 +30,11 @@ class StaffSite(admin.AdminSite):
     site_title = site_header
     index_title = "Work waiting"
     enable_nav_sidebar = False
+
+    def get_urls(self) -> list[URLPattern | URLResolver]:
+        """`view_on_site` would tell any member of staff which records exist, in every area."""
+        unused = ("autocomplete", "password_change_done", "view_on_site")
+        return [url for url in super().get_urls() if getattr(url, "name", "") not in unused]
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         return super().each_context(request) | {"menus": self._menus(request)}

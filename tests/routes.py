@@ -37,6 +37,7 @@ class Page:
     status: int = 200
     query: str = ""
     is_personal: bool = False
+    opened_by: str = ""
     url: str = ""
 
     @property
@@ -51,7 +52,7 @@ class Page:
     def opener(self):
         """The rightful person who has most to do here. An administrator is the last resort."""
         order = ["visitor", "owner", "reviewer", "finance", "charging", "auditor", "administrator"]
-        return min(self.changers or self.who, key=order.index)
+        return self.opened_by or min(self.changers or self.who, key=order.index)
 
     @property
     def neighbours(self):
@@ -106,6 +107,7 @@ ACCOUNTS = [
 ]
 PUBLIC = [
     *show(ANYONE, "home brand_css api_schema api_reference"),
+    *show(ANYONE, "home", opened_by="owner"),
     *show(ANYONE, "public:tables scheme help"),
     *show(ANYONE, "public:table table_spreadsheet", AREA, YEAR),
     *form(ANYONE, "public:estimate"),
@@ -127,6 +129,7 @@ SITE = [
     *show(OWNER, "networks:detail", ".ehv_network"),
     *form(OWNER, "networks:change", ".draft.network", "site"),
     *form(OWNER, "networks:end evidence", ".network"),
+    *form(OWNER, "networks:remove", ".draft.network"),
     *form(OWNER, "networks:claim", ".rejected.network", status=405),
     *show(OWNER | PAPERS, "networks:evidence_file", ".evidence"),
     *form(OWNER, "networks:remove_evidence", ".draft_evidence", status=405),

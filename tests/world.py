@@ -3,12 +3,12 @@ who may or may not see them. `tests.routes` says which pages each of them may op
 """
 
 import re
-import time
 from datetime import date
 from decimal import Decimal
 
 from django.core.files.base import ContentFile
 from django.test import Client
+from django.urls import reverse
 
 from portal.areas import AREAS
 from portal.models import Event, Job, Role, UnsentEmail
@@ -63,14 +63,12 @@ class World:
         self.secrets = [SECRET, self.owner.email, self.claim.reference, self.row.mpan]
 
     def client(self, name):
-        """Someone who has just signed in, with their API token. A "visitor" has neither."""
+        """Someone who has just given their password, with a token. A "visitor" has neither."""
         if name == "visitor":
             return Client()
         client = Client(headers={"Authorization": f"Bearer {self.tokens[name]}"})
         client.force_login(self.people[name])
-        session = client.session
-        session["account_authentication_methods"] = [{"method": "password", "at": time.time()}]
-        session.save()
+        client.post(reverse("account_reauthenticate"), {"password": build.PASSWORD})
         return client
 
     def _say(self, what):

@@ -1,5 +1,6 @@
 """Admin pages that follow roles, and that offer no raw form with which to go round a workflow."""
 
+import re
 from collections.abc import Callable
 from enum import StrEnum
 from typing import Any, NamedTuple, TypeVar
@@ -49,6 +50,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
     section = Section.ADMINISTRATION
     menu_label = ""
     menu_order = 50
+    link_filters: tuple[str, ...] = ()  # Ids by which other pages' links narrow the list.
     actions: Any = None
     list_per_page = 50
     show_facets = admin.ShowFacets.NEVER
@@ -77,6 +79,17 @@ class RoleAdmin(admin.ModelAdmin[M]):
         if found is None:
             raise Http404
         return found
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Only the filters on offer. Django would let an address probe any column, by any test."""
+        if lookup in self.link_filters:
+            return bool(re.fullmatch("[0-9]{1,18}", value))
+        filters: list[Any] = [*self.list_filter]
+        names = (
+            each[0] if isinstance(each, tuple) else getattr(each, "parameter_name", each)
+            for each in filters
+        )
+        return re.sub("__(exact|gte|lt)$", "", lookup) in names
 
     def history_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         """Django's own history would be empty, as changes go to the audit log."""

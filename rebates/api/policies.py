@@ -1,16 +1,20 @@
 """What every API request passes through. The settings name these classes."""
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from allauth.mfa.utils import is_mfa_enabled
+from django import forms
 from django.db import models
 from django_filters import rest_framework as filters
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework import authentication, exceptions, negotiation, pagination, permissions
+from rest_framework import authentication, exceptions, negotiation, pagination, parsers, permissions
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
 from portal.models import User
+from portal.security.second_factor import needs_second_factor
 from rebates.api.models import Token
 from rebates.api.tokens import use_token
 
@@ -22,11 +26,16 @@ class BearerToken(authentication.TokenAuthentication):
     keyword = "Bearer"
 
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:
-        if token := use_token(key):
-            return token.user, token
-        raise exceptions.AuthenticationFailed(
-            "This token is unknown, revoked or expired. Make a new one under Your account."
-        )
+        token = use_token(key)
+        if token is None:
+            raise exceptions.AuthenticationFailed(
+                "This token is unknown, revoked or expired. Make a new one under Your account."
+            )
+        if needs_second_factor(token.user) and not is_mfa_enabled(token.user):
+            raise exceptions.AuthenticationFailed(
+                "Staff tokens work only while you have a second factor. Sign in and set one up."
+            )
+        return token.user, token
 
 
 class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
@@ -55,11 +64,38 @@ class Pages(pagination.PageNumberPagination):
     max_page_size = 500
 
 
+class StorableJson(parsers.JSONParser):
+    """JSON can spell characters that neither UTF-8 nor PostgreSQL can hold."""
+
+    def parse(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            data = super().parse(*args, **kwargs)
+            _check_text(data)
+        except RecursionError:
+            raise exceptions.ParseError("This JSON is nested too deeply.") from None
+        return data
+
+
+def _check_text(data: Any) -> None:
+    if isinstance(data, str) and re.search(r"[\x00\ud800-\udfff]", data):
+        raise exceptions.ParseError("Text cannot hold a NUL, or half of a surrogate pair.")
+    if isinstance(data, dict | list):
+        for part in [*data, *data.values()] if isinstance(data, dict) else data:
+            _check_text(part)
+
+
+class IdFilter(filters.NumberFilter):  # type: ignore[misc]
+    field_class = forms.IntegerField
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, min_value=0, max_value=models.BigIntegerField.MAX_BIGINT, **kwargs)
+
+
 class IdFilters(filters.FilterSet):  # type: ignore[misc]
     """Filters by id as a number, since a choice of rows would reveal which ids exist."""
 
     FILTER_DEFAULTS = filters.FilterSet.FILTER_DEFAULTS | {
-        models.ForeignKey: {"filter_class": filters.NumberFilter}
+        models.ForeignKey: {"filter_class": IdFilter}
     }
 
 

@@ -40,6 +40,7 @@ class LedgerAdmin(FinanceAdmin[LedgerEntry]):
     list_display = ["posted", "number", "operator", "network", "earned", "kind", "money", "payment"]
     list_display_links = None
     list_filter = [("year", YearFilter), area_filter(), "kind"]
+    link_filters = ("operator", "network")
     list_select_related = ["operator", "network", "statement"]
     search_fields = ["statement__number", "operator__name", "network__name"]
     search_help_text = "A claim's reference, an operator or a network"

@@ -1,6 +1,7 @@
 from django.urls import reverse
 
 from portal.models import Event, Role
+from rebates.api.tokens import issue_token
 from tests import build
 
 LOG = "/admin/portal/event/"
@@ -23,6 +24,16 @@ def test_an_auditor_reads_the_log_of_their_own_areas_and_its_operators(client, d
     assert "Far " not in page
     assert "postcode: EX1 1AA" in client.get(page_of(near)).text
     assert client.get(page_of(far)).status_code == 404
+
+
+def test_an_auditor_does_not_read_about_the_accounts_of_another_areas_operators(db):
+    near, far = (build.owner(build.network(area=area)) for area in (22, 18))
+    for user in (near, far):
+        issue_token(user=user, name="Billing system")
+
+    events = Event.objects.visible_to(build.staff(Role.AUDITOR, areas=[22]))
+
+    assert [event.actor for event in events.filter(action="token.issued")] == [near]
 
 
 def test_the_log_is_for_auditors_and_cannot_be_changed(client, db):

@@ -104,14 +104,6 @@ def test_not_even_an_administrator_has_a_raw_form(claim):
         assert desk.post(f"{model}_delete", pk, post="yes").status_code == 403
 
 
-def test_autocomplete_offers_nothing_from_another_area(claim):
-    desk = Desk(build.staff(Role.REVIEWER, areas=[10]))
-
-    found = desk.get("autocomplete", app_label="claims", model_name="claim", field_name="network")
-
-    assert found.json()["results"] == []
-
-
 @pytest.mark.parametrize("role", Role)
 def test_every_link_that_a_role_is_shown_opens_for_it(claim, role):
     desk = Desk(build.staff(role))
