@@ -10,10 +10,7 @@ from portal.formatting import counted
 from rebates.claims.models import Claim
 from rebates.metering.models import UsageFile
 from rebates.networks.models import Network
-from tariffs.method.catalogue import TARIFFS
-
-# A row that gives only an LLFC has no tariff yet, and may turn out to be Site Specific.
-MAY_NEED_READINGS = ["", *(name for name, tariff in TARIFFS.items() if tariff.is_site_specific)]
+from rebates.networks.supplies import may_need_readings
 
 
 class Progress(StrEnum):
@@ -94,7 +91,7 @@ def _readings_task(network: Network, *, has_mpans: bool) -> Task:
     title = "Half-hourly readings"
     if not has_mpans:
         return Task(title, "Only larger customers need these. Add MPANs first.", Progress.BLOCKED)
-    if not network.supplies.filter(tariff__in=MAY_NEED_READINGS).exists():
+    if not may_need_readings(network):
         return Task(title, "No customer is on a Site Specific tariff.", Progress.NOT_NEEDED)
     if files := UsageFile.objects.filter(network=network, withdrawn_at=None).count():
         hint = f"{counted(files, 'file')} uploaded. Open this to check for gaps or add more."

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -10,6 +11,7 @@ from rebates.claims.annual import monthly_round
 from rebates.claims.conversation import assign_claim, send_message
 from rebates.claims.models import ClaimYear, Declaration
 from rebates.claims.transfers import transfer_network
+from rebates.networks.registration import save_extract
 from rebates.networks.supplies import listed_supplies, replace_list
 from tariffs.reference import load_illustrative
 from tests import build
@@ -48,6 +50,15 @@ def test_readings_are_asked_for_only_with_site_specific_customers(operator, netw
     assert progress(client, build.draft_claim(network))["Half-hourly readings"] == "Not needed"
     larger = build.draft_claim(run_by=operator, supplies=site_specific())
     assert progress(client, larger)["Half-hourly readings"] == "Add now or later"
+
+
+def test_readings_are_asked_for_when_the_extract_makes_a_customer_site_specific(
+    network, reviewer, client
+):
+    [home] = listed_supplies(network)
+    save_extract(reviewer=reviewer, supplies=[replace(home, tariff="LV Site Specific Band 1")])
+    tasks = progress(client, build.draft_claim(network))
+    assert tasks["Half-hourly readings"] == "Add now or later"
 
 
 def test_every_part_of_the_declaration_must_be_confirmed(network, client):
