@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -19,9 +20,12 @@ class AlternativesAdmin(RoleAdmin[Worksheet]):
     menu_label = "Other charges"
     menu_order = 60
 
+    def networks(self, request: HttpRequest) -> QuerySet[Network]:
+        user = signed_in(request)
+        return Network.objects.visible_to(user).filter(area__in=user.areas_for(*READERS))
+
     def network(self, request: HttpRequest, pk: int) -> Network:
-        areas = signed_in(request).areas_for(*READERS)
-        return get_object_or_404(Network.objects.filter(area__in=areas), pk=pk)
+        return get_object_or_404(self.networks(request), pk=pk)
 
     def about(self, request: HttpRequest, network: Network) -> dict[str, Any]:
         """The context of every page about a network."""

@@ -64,12 +64,11 @@ class OtherChargesAdmin(RecordPages):
             "Annexes 2 and 4",
             "Upload a schedule of charges for its EHV sites' tariffs and its LDNO tariffs.",
         )
-        networks = Network.objects.filter(
+        networks = self.networks(request).filter(
             ~Q(arrangement=Network.Arrangement.FULLY_SETTLED)
             | Q(boundary=Network.Boundary.EHV)
             | Q(ldno_elections__isnull=False)
-            | Q(storage_facilities__isnull=False),
-            area__in=signed_in(request).areas_for(*READERS),
+            | Q(storage_facilities__isnull=False)
         )
         return self.page(
             request,

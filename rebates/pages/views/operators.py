@@ -3,19 +3,19 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.forms import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.views.decorators.debug import sensitive_post_parameters
-from portal.views import form_page, next_url, posted
 
 from portal import audit
 from portal.access import signed_in
 from portal.paging import page_of
 from portal.security.ratelimit import rate_limited
+from portal.views import form_page, next_url, posted
 from rebates.operators.bank import set_bank_account
 from rebates.operators.models import Operator
 from rebates.operators.registration import register_operator, update_operator
@@ -29,7 +29,8 @@ from rebates.pages.views.common import own_operator
 def operator_list(request: HttpRequest) -> HttpResponse:
     """Only a managing agent has a choice to make."""
     operators = Operator.objects.visible_to(signed_in(request))
-    page = page_of(request, operators.annotate(sites=Count("networks")).order_by("name", "pk"))
+    sites = Count("networks", filter=Q(networks__removed_at=None))
+    page = page_of(request, operators.annotate(sites=sites).order_by("name", "pk"))
     if page.paginator.count > 1:
         return render(request, "operators/list.html", {"page": page})
     return redirect(page[0] if page else "operators:register")

@@ -7,9 +7,10 @@ from django.urls import reverse
 
 from portal.areas import Nation
 from portal.errors import Refused
-from rebates.networks.details import correct_nation, end_network, update_network
+from rebates.networks.details import correct_nation, end_network, remove_network, update_network
 from rebates.networks.models import Network
 from tests import build
+from tests.desk import Desk
 
 
 def close(network, last_day, user=None):
@@ -74,3 +75,18 @@ def test_a_network_can_be_removed_only_until_a_claim_is_submitted(db, client):
     assert "A network is kept once" in refused.text
     assert list(Network.objects.visible_to(build.owner(operator))) == [claimed.network]
     assert client.get(mistake.get_absolute_url()).status_code == 404
+
+
+def test_a_removed_network_is_in_no_count_and_on_no_staff_page(reviewer, client):
+    kept = build.network()
+    owner = build.owner(kept)
+    build.operator(owner, name="Z Second Client Ltd")
+    removed = build.network(kept.operator, boundary="EHV")
+    remove_network(network=removed, user=owner)
+
+    client.force_login(owner)
+    page = client.get(reverse("operators:list")).context["page"]
+    assert [operator.sites for operator in page] == [1, 0]
+    desk = Desk(reviewer)
+    assert removed.name not in desk.read("alternatives_worksheet_changelist")
+    assert desk.get("alternatives_worksheet_network", removed.pk).status_code == 404
