@@ -8,7 +8,7 @@ from django.conf import settings
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
-from portal.branding import branding
+from portal.branding import branding, readable
 
 STATIC_ROOT_URL = "file:///static/"
 
@@ -25,7 +25,7 @@ def render_pdf(template: str, context: dict[str, Any]) -> bytes:
 
     html = render_to_string(template, branding() | context)
     document = weasyprint.HTML(string=html, base_url=STATIC_ROOT_URL, url_fetcher=StaticFilesOnly())
-    brand = weasyprint.CSS(string=f":root {{ --brand: {settings.DNO_COLOUR} }}")
+    brand = weasyprint.CSS(string=f":root {{ --brand: {readable(settings.DNO_COLOUR)} }}")
     pdf: bytes = document.write_pdf(stylesheets=[brand], pdf_variant="pdf/a-3a")
     return pdf
 

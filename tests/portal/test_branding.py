@@ -1,9 +1,13 @@
+import io
+
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.template.loader import render_to_string
 from django.urls import reverse
+from pypdf import PdfReader
 
 from portal.branding import readable
+from portal.pdf import render_pdf
 from tests.reading import words
 
 
@@ -19,6 +23,14 @@ def test_pages_carry_the_dnos_name_logo_and_colour(db, client, settings):
 def test_a_pale_colour_is_darkened_until_white_text_can_be_read_on_it():
     # #767676 is the palest grey that reaches WCAG's 4.5:1 against white.
     assert "#555555" < readable("#fff") < "#767676"
+
+
+def test_a_pdf_is_not_written_in_a_colour_too_pale_to_read(settings):
+    settings.DNO_COLOUR = "#ff0"
+    [page] = PdfReader(io.BytesIO(render_pdf("pdf/base.html", {}))).pages
+    inks = [rgb for rgb, operator in page.get_contents().operations if operator == b"rg"]
+    assert [1, 1, 0] not in inks
+    assert any(0 < red == green < 0.5 and blue == 0 for red, green, blue in inks)
 
 
 def test_a_colour_that_is_not_a_hex_code_is_reported():
