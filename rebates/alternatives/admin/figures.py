@@ -26,7 +26,8 @@ from rebates.alternatives.models import READERS, Worksheet
 from rebates.alternatives.pages import AREA_PAGES, NETWORK_PAGES
 from rebates.alternatives.pages.base import Case, Inputs, Page
 from rebates.alternatives.pages.cost import COST
-from rebates.alternatives.pages.ehv import EMBEDDED, is_fully_settled_at_ehv
+from rebates.alternatives.pages.ehv import is_fully_settled_at_ehv
+from rebates.alternatives.pages.embedded import EMBEDDED
 from rebates.alternatives.reports import ILLUSTRATIVE, Report
 from rebates.alternatives.storage import uncertified_storage_mpans
 from rebates.alternatives.worksheets import save_worksheet, saved_answers

@@ -1,10 +1,12 @@
 """The pages of figures, in the order in which they are listed."""
 
-from rebates.alternatives.pages.cost import COST, SOLUTION_B
-from rebates.alternatives.pages.ehv import EHV_SHARES, EMBEDDED
+from rebates.alternatives.pages.cost import COST
+from rebates.alternatives.pages.ehv import EHV_SHARES
+from rebates.alternatives.pages.embedded import EMBEDDED
 from rebates.alternatives.pages.ldno import LDNO_PORTFOLIO, LDNO_VALUE
 from rebates.alternatives.pages.metering import METERING
 from rebates.alternatives.pages.residual import EDCM_RESIDUAL, UNIT_ADDER
+from rebates.alternatives.pages.solution_b import SOLUTION_B
 
 AREA_PAGES = (COST, SOLUTION_B, EMBEDDED, UNIT_ADDER, EDCM_RESIDUAL)
 NETWORK_PAGES = (METERING, EHV_SHARES, LDNO_VALUE, LDNO_PORTFOLIO)

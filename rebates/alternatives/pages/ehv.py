@@ -1,4 +1,4 @@
-"""Fully Settled networks behind an EHV boundary."""
+"""EHV customers of a Fully Settled network behind an EHV boundary."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -7,16 +7,12 @@ from typing import Any
 from django import forms
 
 from portal.formatting import pounds
-from portal.tables.writer import Table, Value
+from portal.tables.writer import Table
 from rebates.alternatives import typed_rows
 from rebates.alternatives.models import Schedule
 from rebates.alternatives.pages.base import Case, Page, PeriodInputs, amount, flows_table, mpan
 from rebates.alternatives.reports import (
-    RATE_HEADINGS,
     Report,
-    rate_cells,
-    step_figure,
-    step_heading,
     working,
 )
 from rebates.alternatives.schedules import current_schedule
@@ -24,8 +20,6 @@ from rebates.alternatives.typed_rows import Column, RowsField
 from rebates.networks.models import Network
 from tariffs.method.alternatives.boundary_flows import flow_totals, netted, summed
 from tariffs.method.alternatives.ehv_shares import EdcmRates, Shares, share_boundary
-from tariffs.method.alternatives.embedded_tariffs import LEVELS_LEFT_OUT, embedded_tariff
-from tariffs.method.catalogue import TARIFFS
 from tariffs.method.measuring import MissingReadings
 from tariffs.method.periods import Period
 from tariffs.method.rounding import ZERO, round_to
@@ -152,21 +146,6 @@ def is_fully_settled_at_ehv(network: Network) -> bool:
     )
 
 
-def embedded_report(case: Case, *, boundary: str) -> Report:
-    value_set = case.value_set()
-    tariffs = [embedded_tariff(value_set.values, name, boundary) for name in TARIFFS]
-    note = f"Boundary: {boundary}. Levels left out (28.6): {', '.join(LEVELS_LEFT_OUT[boundary])}."
-    rates = [(tariff.name, *rate_cells(tariff.rates, 4)) for tariff in tariffs]
-    steps: list[tuple[Value, ...]] = [
-        (tariff.name, *map(step_figure, tariff.steps)) for tariff in tariffs
-    ]
-    tables = [
-        Table("Tariffs", ("Tariff", *RATE_HEADINGS[:4]), rates, [note]),
-        Table("Working", ("Tariff", *map(step_heading, tariffs[0].steps)), steps, [note]),
-    ]
-    return Report([], tables, [value_set])
-
-
 EHV_SHARES = Page(
     "ehv_shares",
     "EHV customers behind an EHV boundary",
@@ -176,17 +155,4 @@ EHV_SHARES = Page(
     shares_report,
     inputs=SharesInputs,
     applies=is_fully_settled_at_ehv,
-)
-EMBEDDED = Page(
-    "embedded",
-    "LV and HV customers behind an EHV boundary",
-    "Schedules 17 and 18, 28.6 to 28.6B",
-    "Their suppliers are billed tariffs that leave out the network levels below the boundary, "
-    "with no residual and no pass-through.",
-    embedded_report,
-    choices=lambda network: {
-        "boundary": forms.ChoiceField(
-            choices=[(name, name) for name in LEVELS_LEFT_OUT], initial="EHV/HV"
-        )
-    },
 )
