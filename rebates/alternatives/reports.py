@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from portal.formatting import figure
+from portal.tables.display import ShownTable, shown
+
 from portal.tables.writer import Table, Value, to_xlsx
 from rebates.alternatives.models import Schedule
 from tariffs.method.alternatives.steps import Step
@@ -56,8 +57,8 @@ class Report:
     def is_illustrative(self) -> bool:
         return any(source.is_illustrative for source in self.sources)
 
-    def shown_tables(self) -> list[tuple[Table, list[tuple[str, bool]], list[object]]]:
-        return [_shown(table) for table in self.tables]
+    def shown_tables(self) -> list[ShownTable]:
+        return [shown(table) for table in self.tables]
 
     def spreadsheet(self, title: str) -> bytes:
         """Every sheet says what it is and what it rests on, as sheets get passed on alone."""
@@ -66,16 +67,6 @@ class Report:
         if self.sources:
             notes.append("Source: " + "; ".join(map(str, self.sources)))
         return to_xlsx(*(replace(table, notes=[*notes, *table.notes]) for table in self.tables))
-
-
-def _shown(table: Table) -> tuple[Table, list[tuple[str, bool]], list[object]]:
-    """The table, its headings and its rows. Each cell says whether its column holds numbers."""
-    numeric = [
-        any(isinstance(row[column], Decimal | int) for row in table.rows)
-        for column in range(len(table.headings))
-    ]
-    rows: list[object] = [list(zip(map(figure, row), numeric, strict=True)) for row in table.rows]
-    return table, list(zip(table.headings, numeric, strict=True)), rows
 
 
 def working(steps: Iterable[Step], title: str = "Working") -> Table:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Protocol
 
+from portal.tables.display import ShownTable
+
 from portal.errors import Refused
 from portal.formatting import counted
 from portal.models import Role, StoredFile, User
@@ -22,7 +24,7 @@ from rebates.networks.registration import listings, save_extract
 from rebates.networks.schedules import with_known_tariffs
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.uploads.models import Upload
-from rebates.uploads.reports import Report, Sample, Section, sample_of
+from rebates.uploads.reports import Report, Section, sample_of
 from tariffs.method.periods import long_date
 from tariffs.method.supplies import Supply, by_mpan
 
@@ -164,7 +166,7 @@ def _changes(old: dict[str, list[Supply]], new: dict[str, list[Supply]]) -> Sect
     left_off = [mpan for mpan in old if mpan not in new]
     groups = {"New": added, "Changed": changed, "On the list now, but not in this one": left_off}
 
-    def samples() -> Iterator[Sample]:
+    def samples() -> Iterator[ShownTable]:
         for title, mpans in groups.items():
             rows = [[m, _in_words(old.get(m, [])), _in_words(new.get(m, []))] for m in mpans]
             if rows:
