@@ -1,16 +1,16 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from portal.commands import PortalCommand
 from portal.tables.writer import Table, Value, to_csv
 from tariffs import arguments
+from tariffs.commands import ValuesCommand
 from tariffs.lookup import published_values
 from tariffs.method.alternatives.embedded_tariffs import embedded_tariffs
 
 HEADINGS = ("tariff", "boundary", "red", "amber", "green", "fixed")
 
 
-class Command(PortalCommand):
+class Command(ValuesCommand):
     help = "Print the tariffs for LV and HV customers behind an EHV boundary (28.6), as CSV."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -19,8 +19,7 @@ class Command(PortalCommand):
 
     def handle(self, *, dno: int, year: int, **options: Any) -> None:
         value_set = published_values(dno, year)
-        if value_set.is_illustrative:
-            self.stderr.write(f"These figures are illustrative: {value_set}.")
+        self.warn_if_illustrative(value_set)
         rows: list[tuple[Value, ...]] = [
             (tariff.name, tariff.boundary, *tuple(tariff.rates)[:4])
             for tariff in embedded_tariffs(value_set.values)

@@ -4,10 +4,10 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from portal.areas import AREAS
-from portal.commands import PortalCommand
 from portal.formatting import pounds
 from portal.tables.writer import Table, to_csv
 from tariffs import arguments
+from tariffs.commands import ValuesCommand
 from tariffs.lookup import no_values
 from tariffs.method.alternatives.impact import CONSULTED_SHARE, impact
 from tariffs.method.rounding import round_to, to_penny
@@ -16,7 +16,7 @@ from tariffs.models import ValueSet
 HEADINGS = ("dno", "rebates", "share_of_revenue", "revenue", "customers")
 
 
-class Command(PortalCommand):
+class Command(ValuesCommand):
     help = "Print what the rebates would cost each licence area in a year, as CSV."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -37,8 +37,7 @@ class Command(PortalCommand):
             if value_set is None:
                 self.stderr.write(f"{AREAS[area]} is left out, as it has no values for the year.")
                 continue
-            if value_set.is_illustrative:
-                self.stderr.write(f"These figures are illustrative: {value_set}.")
+            self.warn_if_illustrative(value_set)
             costs[area] = impact(value_set.values, Decimal(share))
         rows = [
             (

@@ -1,14 +1,14 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from portal.commands import PortalCommand
 from portal.tables.writer import to_csv
 from tariffs import arguments
+from tariffs.commands import ValuesCommand
 from tariffs.exports import rebate_table_for_scripts
 from tariffs.lookup import published_values
 
 
-class Command(PortalCommand):
+class Command(ValuesCommand):
     help = "Print a year's rebate tariffs, and the average customer's rebates, as CSV."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -17,6 +17,5 @@ class Command(PortalCommand):
 
     def handle(self, *, dno: int, year: int, **options: Any) -> None:
         value_set = published_values(dno, year)
-        if value_set.is_illustrative:
-            self.stderr.write(f"These figures are illustrative: {value_set}.")
+        self.warn_if_illustrative(value_set)
         self.stdout.write(to_csv(rebate_table_for_scripts(value_set)), ending="")
