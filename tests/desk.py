@@ -1,16 +1,14 @@
 """Using the admin through Django's client."""
 
 import re
-from html import unescape
 
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
-from django.utils.html import strip_tags
 
 from rebates.networks.supplies import replace_list
-from tests import build
+from tests import build, reading
 
 
 class Desk:
@@ -36,8 +34,9 @@ class Desk:
 
 
 def words(response):
+    """The text of a page that opened, since a refusal would pass any test of what is absent."""
     assert response.status_code == 200
-    return " ".join(unescape(strip_tags(response.text.replace("<br>", " "))).split())
+    return reading.words(response)
 
 
 def figures_posted(response):

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from datetime import date
+from datetime import date, datetime, time, timedelta
 
 import xlsxwriter
 from hypothesis import strategies as st
@@ -14,17 +14,25 @@ def source(content, name="list.csv"):
     return Source.from_bytes(name, content.encode() if isinstance(content, str) else content)
 
 
+TIME_FORMATS = {
+    datetime: "dd/mm/yyyy hh:mm",
+    date: "dd/mm/yyyy",
+    time: "hh:mm",
+    timedelta: "[hh]:mm",
+}
+
+
 def workbook(hidden=(), **sheets):
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        dates = book.add_format({"num_format": "dd/mm/yyyy"})
+        formats = {kind: book.add_format({"num_format": f}) for kind, f in TIME_FORMATS.items()}
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             if name in hidden:
                 sheet.hide()
             for number, row in enumerate(rows):
                 for column, cell in enumerate(row):
-                    sheet.write(number, column, cell, dates if isinstance(cell, date) else None)
+                    sheet.write(number, column, cell, formats.get(type(cell)))
     return content.getvalue()
 
 

@@ -1,5 +1,4 @@
 import io
-import zipfile
 
 import pytest
 from django.core.files.base import ContentFile
@@ -8,6 +7,7 @@ from PIL import Image
 from portal.documents import document_type
 from portal.errors import Refused
 from tests.build import PDF
+from tests.tables import zipped
 
 COMPOUND = bytes.fromhex("d0cf11e0a1b11ae1")
 
@@ -15,14 +15,6 @@ COMPOUND = bytes.fromhex("d0cf11e0a1b11ae1")
 def picture(kind):
     content = io.BytesIO()
     Image.new("RGB", (8, 8)).save(content, kind)
-    return content.getvalue()
-
-
-def zipped(parts):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, text in parts.items():
-            archive.writestr(name, text)
     return content.getvalue()
 
 

@@ -16,6 +16,7 @@ from rebates.claims.explanation import day_runs
 from rebates.networks.supplies import replace_list
 from rebates.operators.registration import update_operator
 from tests import build
+from tests.reading import pdf_words
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -25,7 +26,7 @@ def fetch(client, route, pk):
 
 
 def text_of(pdf):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
+    return pdf_words(pdf.getvalue())
 
 
 @pytest.mark.usefixtures("real_pdfs")

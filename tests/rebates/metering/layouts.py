@@ -3,14 +3,12 @@
 Each takes `{(mpan, quantity): {start in UTC: kWh as text}}`, and leaves other half hours blank.
 """
 
-import io
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cache
 from zoneinfo import ZoneInfo
 
 import pytest
-import xlsxwriter
 
 from portal.tables.problems import UnreadableFile
 from portal.tables.sources import Source
@@ -206,23 +204,3 @@ def stamped_rows(data, heading="Start", zone=UK, ends=False, spelling="%d/%m/%Y 
 
 def stamped(data, *args, **options):
     return text(stamped_rows(data, *args, **options))
-
-
-def workbook(**sheets):
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        formats = {
-            kind: book.add_format({"num_format": spelling})
-            for kind, spelling in {
-                datetime: "dd/mm/yyyy hh:mm",
-                date: "dd/mm/yyyy",
-                time: "hh:mm",
-                timedelta: "[hh]:mm",
-            }.items()
-        }
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for down, row in enumerate(rows):
-                for across, cell in enumerate(row):
-                    sheet.write(down, across, cell, formats.get(type(cell)))
-    return content.getvalue()

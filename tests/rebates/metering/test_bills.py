@@ -6,7 +6,8 @@ import pytest
 from portal.tables.problems import UnreadableFile
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Bill
-from tests.rebates.metering.layouts import SHOP, read_one, workbook
+from tests.rebates.metering.layouts import SHOP, read_one
+from tests.tables import workbook
 
 HEADINGS = "MPAN,From,To,Red kWh,Amber kWh,Green kWh,Amount billed (£)\n"
 ROW = f"{SHOP},01/04/2022,30/04/2022,10.5,200,3000,1234.56\n"

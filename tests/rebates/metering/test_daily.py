@@ -29,6 +29,7 @@ from tests.rebates.metering.layouts import (
     usage,
     wh_in,
 )
+from tests.tables import workbook
 
 DAYS = (SUMMER, LONG_DAY, WINTER, SHORT_DAY)
 IN_CLOCK = usage(*DAYS) | usage(*DAYS, quantity="RI", first=7) | usage(SUMMER, mpan=DOCK, first=900)
@@ -260,7 +261,7 @@ def test_a_workbook_of_typed_dates_times_and_numbers_reads_the_same(last):
         [int(mpan), quantity, day, *map(float, values)]
         for mpan, quantity, day, values in layouts.days_of(IN_UTC, UTC)
     ]
-    book = layouts.workbook(
+    book = workbook(
         Notes=[["Prepared", date(2023, 4, 5)]], Data=[["MPAN", "MQ", "Date (GMT)", *labels], *rows]
     )
     read = read_one(book)

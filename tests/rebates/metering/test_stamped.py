@@ -22,6 +22,7 @@ from tests.rebates.metering.layouts import (
     usage,
     wh_in,
 )
+from tests.tables import workbook
 
 DAYS = (SUMMER, LONG_DAY, WINTER, SHORT_DAY)
 ONE = usage(*DAYS)
@@ -145,7 +146,7 @@ def test_a_column_for_each_quantity_is_read_and_a_cost_is_not():
 
 def test_a_workbooks_datetimes_read_the_same():
     rows = [[s.replace(tzinfo=None), float(kwh)] for _, _, s, kwh in layouts.stamps_of(ONE)]
-    book = layouts.workbook(Data=[[f"MPAN {SHOP}"], ["Start (UTC)", "kWh"], *rows])
+    book = workbook(Data=[[f"MPAN {SHOP}"], ["Start (UTC)", "kWh"], *rows])
     assert wh_in(read_one(book)) == as_wh(ONE)
 
 

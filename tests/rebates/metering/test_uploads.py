@@ -1,8 +1,6 @@
 """Whole uploads: the examples, archives, and mangled files of every layout."""
 
-import io
 import re
-import zipfile
 from datetime import UTC
 from pathlib import Path
 
@@ -15,6 +13,7 @@ from portal.tables.problems import NeedsAnswers, UnreadableFile
 from portal.tables.sources import Source
 from rebates.metering.readers import collector, read
 from tariffs.method.halfhours import MISSING, MOST_WH
+from tests import tables
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import DOCK, SHOP, SUMMER, WINTER, as_wh, usage, wh_in
 
@@ -46,11 +45,8 @@ EDITS = st.lists(
 
 
 def zipped(**members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, member in members.items():
-            archive.writestr(f"{name}.csv", member)
-    return Source.from_bytes("all.zip", content.getvalue())
+    files = {f"{name}.csv": member for name, member in members.items()}
+    return tables.source(tables.zipped(files), "all.zip")
 
 
 def test_every_example_on_the_upload_page_is_read_without_a_warning():

@@ -6,7 +6,6 @@ import pytest
 from django.core import mail
 from django.core.exceptions import PermissionDenied
 from django.db import connection
-from pypdf import PdfReader
 
 from portal.errors import Refused
 from portal.models import Event, Role
@@ -15,6 +14,7 @@ from rebates.payments.downloads import take_bacs_file, take_finance_csv, take_re
 from rebates.payments.models import Payment, PaymentLine, PaymentRun, RunFiles
 from rebates.payments.reconciliation import claim_payments, discrepancies
 from tests import build, pay
+from tests.reading import pdf_words
 
 pytestmark = pytest.mark.django_db
 
@@ -25,8 +25,7 @@ def read(stored):
 
 
 def text_of(stored):
-    pages = PdfReader(io.BytesIO(read(stored))).pages
-    return " ".join(" ".join(page.extract_text() for page in pages).split())
+    return pdf_words(read(stored))
 
 
 def test_every_download_gives_the_same_bytes_and_is_logged(finance, settings, clock):

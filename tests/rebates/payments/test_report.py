@@ -6,7 +6,6 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.core.management import call_command
-from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 from portal.areas import AREAS
@@ -17,6 +16,7 @@ from rebates.payments.report import Amounts, Basis, Grouping, annual_report, rep
 from tariffs.reference import load_illustrative, load_reference
 from tests import build, pay
 from tests.build import HOME_REBATE
+from tests.reading import pdf_words
 
 pytestmark = pytest.mark.usefixtures("db", "quick_remittances")
 
@@ -114,7 +114,7 @@ def test_the_workbook_and_the_shortened_pdf_keep_the_total(landlord, monkeypatch
     sheet = sheets.get_sheet_by_name("By operator")
     expected = ["A Landlord Ltd", 466.84, 297.08, -42.44, 254.64, 127.32, 127.32, "no"]
     assert sheet.to_python()[1] == expected
-    text = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
+    text = pdf_words(pdf)
     assert "A Landlord Ltd £466.84 £297.08 -£42.44 £254.64 £127.32 £127.32" in text
     assert "The other 2 £297.08 £127.32 -£42.44 £84.88" in text
 
