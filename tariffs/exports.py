@@ -49,7 +49,13 @@ def figures(row: TableRow) -> dict[str, Value]:
         return dict.fromkeys(FIGURES) | {"average_rebate": row.average_rebate}
     rates = tariff.rates
     values = (
-        *(rates.red, rates.amber, rates.green, rates.fixed, round_to(tariff.ratio, 6)),
-        *(tariff.average_billed, tariff.average_charge, tariff.average_rebate),
+        rates.red,
+        rates.amber,
+        rates.green,
+        rates.fixed,
+        round_to(tariff.ratio, 6),
+        tariff.average_billed,
+        tariff.average_charge,
+        tariff.average_rebate,
     )
     return dict(zip(FIGURES, values, strict=True))

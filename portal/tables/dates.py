@@ -1,14 +1,12 @@
 """Dates as Britain and ISO 8601 write them. The day always comes before the month."""
 
+import calendar
 import re
 from datetime import date, datetime, time, timedelta
 
 from portal.tables.cells import Cell, as_text, quoted
 
-MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july"),
-    *("august", "september", "october", "november", "december"),
-)
+MONTHS = [name.lower() for name in calendar.month_name[1:]]
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _DAY, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<year>\d{4}|\d\d)"
 _TIME = r"(?:(?:,? |t)(?P<time>\d\d?:\d\d.*))?"

@@ -9,10 +9,10 @@ from decimal import Decimal
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Count, F, Q, Sum
-from portal.hashing import sha256_of
 
 from portal.files import is_intact
 from portal.formatting import pounds, yes_no
+from portal.hashing import sha256_of
 from portal.tables.writer import Table, Value
 from rebates.claims.models import Claim
 from rebates.payments.bacs import credits_in
@@ -31,8 +31,17 @@ FITTING_STATUSES: dict[str, set[str]] = {
     Run.REJECTED: {Paid.RETURNED},
 }
 RECORD_HEADINGS = (
-    *("statement", "year", "amount", "illustrative", "payment", "status"),
-    *("paid_date", "returned_date", "run", "prepared_by", "authorised_by"),
+    "statement",
+    "year",
+    "amount",
+    "illustrative",
+    "payment",
+    "status",
+    "paid_date",
+    "returned_date",
+    "run",
+    "prepared_by",
+    "authorised_by",
 )
 
 
@@ -134,8 +143,15 @@ def claim_payments(claim: Claim) -> Table:
 def _record_row(line: PaymentLine) -> list[Value]:
     entry, payment, run = line.entry, line.payment, line.payment.run
     return [
-        *(entry.statement.number, year_label(entry.year), entry.amount),
-        *(yes_no(entry.is_illustrative), payment.reference, payment.status),
-        *(payment.paid_date, payment.returned_date, run.pk, run.prepared_by.email),
+        entry.statement.number,
+        year_label(entry.year),
+        entry.amount,
+        yes_no(entry.is_illustrative),
+        payment.reference,
+        payment.status,
+        payment.paid_date,
+        payment.returned_date,
+        run.pk,
+        run.prepared_by.email,
         run.authorised_by.email if run.authorised_by else "",
     ]

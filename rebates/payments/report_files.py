@@ -45,8 +45,14 @@ def detail_table(report: Report) -> Table:
     headings = ("year", "dno", "operator_id", "operator", "network_id", "network", "boundary")
     rows = [
         [
-            *(year_label(row.year), row.area, row.operator_id, row.operator),
-            *(row.network_id, row.network, row.boundary, *_cells(row.amounts)),
+            year_label(row.year),
+            row.area,
+            row.operator_id,
+            row.operator,
+            row.network_id,
+            row.network,
+            row.boundary,
+            *_cells(row.amounts),
         ]
         for row in report.rows
     ]

@@ -113,8 +113,12 @@ def _value_tables(value: LdnoValue, basis: str) -> list[Table]:
     headings = ("Tariff", "Days", "Units (kWh)", "All the way (£)", "As an LDNO (£)", "Value (£)")
     rows = [
         (
-            *(line.tariff, round_to(line.usage.days, 0), round_to(line.usage.kwh, 0)),
-            *(line.all_the_way_pounds, line.ldno_pounds, line.pounds),
+            line.tariff,
+            round_to(line.usage.days, 0),
+            round_to(line.usage.kwh, 0),
+            line.all_the_way_pounds,
+            line.ldno_pounds,
+            line.pounds,
         )
         for line in value.lines
     ]
@@ -145,14 +149,19 @@ class PortfolioInputs(Inputs):
 def portfolio_report(case: Case, *, customers: Sequence[dict[str, Any]], **boundary: Any) -> Report:
     result = portfolio_charges([EdcmCustomer(**row) for row in customers], **boundary)
     headings = (
-        *("Customer", "Capacity (kVA)", "Sole use in p/day (26.8)"),
-        *("Indirect costs in p/kVA/day (26.11)", "Fixed adder in p/kVA/day (26.11)"),
+        "Customer",
+        "Capacity (kVA)",
+        "Sole use in p/day (26.8)",
+        "Indirect costs in p/kVA/day (26.11)",
+        "Fixed adder in p/kVA/day (26.11)",
     )
     rows = [
         (
-            *(charge.customer.name, charge.customer.boundary_equivalent_kva),
+            charge.customer.name,
+            charge.customer.boundary_equivalent_kva,
             round_to(charge.sole_use_p_per_day, 2),
-            *(round_to(charge.indirect_costs, 4), round_to(charge.fixed_adder, 4)),
+            round_to(charge.indirect_costs, 4),
+            round_to(charge.fixed_adder, 4),
         )
         for charge in result.charges
     ]

@@ -74,14 +74,24 @@ def split_report(
         days=charging_year(case.year).days,
     )
     headings = (
-        *("Site", "Storage", "Import (kVA)", "Assets (£/kVA)", "Peak time (kW)"),
-        *("By assets in p/kVA/day (18.19)", "Fixed adder in p/kVA/day (18.21)", "In the year (£)"),
+        "Site",
+        "Storage",
+        "Import (kVA)",
+        "Assets (£/kVA)",
+        "Peak time (kW)",
+        "By assets in p/kVA/day (18.19)",
+        "Fixed adder in p/kVA/day (18.21)",
+        "In the year (£)",
     )
     rows = [
         (
-            *((site := charge.connectee).name, "Yes" if site.is_storage else "No"),
-            *(site.maximum_import_kva, site.assets_pounds_per_kva, site.peak_time_kw),
-            *(round_to(charge.by_assets, 4), round_to(charge.fixed_adder, 4)),
+            (site := charge.connectee).name,
+            "Yes" if site.is_storage else "No",
+            site.maximum_import_kva,
+            site.assets_pounds_per_kva,
+            site.peak_time_kw,
+            round_to(charge.by_assets, 4),
+            round_to(charge.fixed_adder, 4),
             to_penny(charge.pounds),
         )
         for charge in result.charges

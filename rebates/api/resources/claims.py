@@ -20,8 +20,16 @@ class ClaimSerializer(serializers.ModelSerializer[Claim]):
     class Meta:
         model = Claim
         fields = [
-            *("id", "network", "reference", "status", "request_date", "declarations"),
-            *("first_day", "why_first_day", "frequency", "is_calculating"),
+            "id",
+            "network",
+            "reference",
+            "status",
+            "request_date",
+            "declarations",
+            "first_day",
+            "why_first_day",
+            "frequency",
+            "is_calculating",
         ]
         validators: list[object] = []
 

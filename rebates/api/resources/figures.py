@@ -18,8 +18,16 @@ class CalculationSerializer(serializers.ModelSerializer[Calculation]):
     class Meta:
         model = Calculation
         fields = [
-            *("id", "claim", "year", "through_date", "total", "is_illustrative", "waiting_reason"),
-            *("calculated_mpans", "held_mpans", "calculated_at"),
+            "id",
+            "claim",
+            "year",
+            "through_date",
+            "total",
+            "is_illustrative",
+            "waiting_reason",
+            "calculated_mpans",
+            "held_mpans",
+            "calculated_at",
         ]
 
 
@@ -79,8 +87,15 @@ class YearSerializer(serializers.ModelSerializer[ClaimYear]):
     class Meta:
         model = ClaimYear
         fields = [
-            *("id", "claim", "year", "state", "calculation", "statement", "approved_total"),
-            *("needs_confirmation", "confirmed_at"),
+            "id",
+            "claim",
+            "year",
+            "state",
+            "calculation",
+            "statement",
+            "approved_total",
+            "needs_confirmation",
+            "confirmed_at",
         ]
 
 

@@ -21,7 +21,14 @@ class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
         model = ListedSupply
         read_only_fields = ["llfc", "is_storage"]
         fields = [
-            *("id", "network", "mpan", "tariff", "first_day", "last_day", "capacity_kva", "site"),
+            "id",
+            "network",
+            "mpan",
+            "tariff",
+            "first_day",
+            "last_day",
+            "capacity_kva",
+            "site",
             *read_only_fields,
         ]
         extra_kwargs = {"capacity_kva": {"min_value": Decimal(0)}}

@@ -24,8 +24,17 @@ class NetworkSerializer(CheckedAsPagesDo, serializers.ModelSerializer[Network]):
         model = Network
         read_only_fields = ["nation", "last_day", "ending"]
         fields = [
-            *("id", "operator", "name", "address", "postcode", "area", "boundary", "arrangement"),
-            *("fully_settled_from", *read_only_fields, "no_rebate"),
+            "id",
+            "operator",
+            "name",
+            "address",
+            "postcode",
+            "area",
+            "boundary",
+            "arrangement",
+            "fully_settled_from",
+            *read_only_fields,
+            "no_rebate",
         ]
         extra_kwargs = {"postcode": {"max_length": 20}}
 

@@ -16,8 +16,16 @@ class PaymentSerializer(serializers.ModelSerializer[Payment]):
     class Meta:
         model = Payment
         fields = [
-            *("id", "operator", "reference", "status", "net", "vat", "total", "is_illustrative"),
-            *("paid_date", "returned_date"),
+            "id",
+            "operator",
+            "reference",
+            "status",
+            "net",
+            "vat",
+            "total",
+            "is_illustrative",
+            "paid_date",
+            "returned_date",
         ]
 
 

@@ -18,8 +18,17 @@ class StatementSerializer(serializers.ModelSerializer[Statement]):
     class Meta:
         model = Statement
         fields = [
-            *("id", "number", "claim", "year", "calculation", "previous", "total", "difference"),
-            *("is_illustrative", "causes", "approved_at"),
+            "id",
+            "number",
+            "claim",
+            "year",
+            "calculation",
+            "previous",
+            "total",
+            "difference",
+            "is_illustrative",
+            "causes",
+            "approved_at",
         ]
 
 

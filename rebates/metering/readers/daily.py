@@ -33,8 +33,14 @@ from tariffs.method.halfhours import MISSING
 from tariffs.method.periods import long_date
 
 DATE_HEADINGS = (
-    *("settlement date", "consumption date", "usage date", "date"),
-    *("reading date", "read date", "date time", "day"),
+    "settlement date",
+    "consumption date",
+    "usage date",
+    "date",
+    "reading date",
+    "read date",
+    "date time",
+    "day",
 )
 # The columns that a day of 46, 48 or 50 half hours may leave unused, the likeliest first.
 UNUSED: dict[tuple[Shape, int], dict[int, list[tuple[int, ...]]]] = {
