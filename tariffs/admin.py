@@ -14,7 +14,6 @@ from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.html import format_html
 from django.views.decorators.http import require_POST
-from portal.views import posted
 
 from portal import audit, files
 from portal.access import require_role, signed_in
@@ -26,6 +25,7 @@ from portal.models import Role
 from portal.security.ratelimit import rate_limited
 from portal.tables.problems import UnreadableFile
 from portal.tables.writer import to_xlsx
+from portal.views import posted
 from tariffs import drafting, publishing, review
 from tariffs.cdcm.template import values_template
 from tariffs.forms import AreaAndYearForm, PublishForm, ScheduleForm, ValuesForm
@@ -209,19 +209,12 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
 
     def _on(self, value_set: ValueSet) -> dict[str, Any]:
         """The context of a page that acts on one set of values."""
-        link = self.link(value_set, "change", value_set.pk)
-        crumbs = [self.link(self.list_title, "changelist"), link]
-        return {
-            "value_set": value_set,
-            "caption": link.label,
-            "cancel_url": link.url,
-            "crumbs": crumbs,
-        }
+        return {"value_set": value_set, **self.below(value_set)}
 
     def _show(self, request: HttpRequest, value_set: ValueSet, message: str = "") -> HttpResponse:
         if message:
             messages.success(request, message)
-        return redirect(self.link(value_set, "change", value_set.pk).url)
+        return redirect(self.url("change", value_set.pk))
 
     def _upload_page(
         self,

@@ -9,7 +9,7 @@ from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.forms import BaseForm
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
@@ -34,11 +34,6 @@ class Section(StrEnum):
 class Link(NamedTuple):
     label: str
     url: str
-
-
-def posted(request: HttpRequest) -> QueryDict | None:
-    """A form's data. Unlike `request.POST or None`, it binds a post in which nothing was chosen."""
-    return request.POST if request.method == "POST" else None
 
 
 class RoleAdmin(admin.ModelAdmin[M]):
@@ -112,9 +107,12 @@ class RoleAdmin(admin.ModelAdmin[M]):
         """HTML for the admin's home page, shown to those who may view this model."""
         return ""
 
+    def url(self, name: str, *args: object) -> str:
+        """The address of one of this admin's own pages."""
+        return reverse(f"admin:{self._route_name(name)}", args=args)
+
     def link(self, label: object, name: str, *args: object) -> Link:
-        """A link to one of this admin's own pages."""
-        return Link(str(label), reverse(f"admin:{self._route_name(name)}", args=args))
+        return Link(str(label), self.url(name, *args))
 
     def link_to(self, obj: M) -> Link:
         return self.link(obj, "change", obj.pk)

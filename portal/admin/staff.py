@@ -92,7 +92,7 @@ class StaffAdmin(RoleAdmin[User]):
             "Until they set up an app again, their password alone lets someone set one up.",
             button="Reset it",
             is_destructive=True,
-            cancel_url=self.link(person, "change", person.pk).url,
+            cancel_url=self.url("change", person.pk),
         )
 
     def _done(self, request: HttpRequest, message: str) -> HttpResponse:

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from django.utils import timezone
 
+from portal import audit
 from portal.files import CSV, PDF, XLSX
 from portal.formatting import labelled, yes_no
+from portal.models import User
 from portal.pdf import render_pdf
 from portal.tables.writer import Table, Value, to_csv_file, to_xlsx
 from rebates.payments.report import COLUMNS, Amounts, Basis, Group, Grouping, Report, total_of
@@ -27,6 +29,13 @@ class Section(NamedTuple):
     grouping: Grouping
     groups: list[Group]
     is_cut_short: bool
+
+
+def take_report_file(*, report: Report, ending: str, user: User) -> ReportFile:
+    """Each download is logged."""
+    file = report_file(report, ending)
+    audit.record(user, "report.downloaded", f"Downloaded {file.name}", actor=user)
+    return file
 
 
 def report_file(report: Report, ending: str) -> ReportFile:

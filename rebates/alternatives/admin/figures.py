@@ -61,7 +61,7 @@ class OtherChargesAdmin(RecordPages):
 
     def index(self, request: HttpRequest) -> HttpResponse:
         annexes = Card(
-            self.link("", "schedules").url,
+            self.url("schedules"),
             "Annexes 2 and 4",
             "Upload a schedule of charges for its EHV sites' tariffs and its LDNO tariffs.",
         )
@@ -88,13 +88,13 @@ class OtherChargesAdmin(RecordPages):
             cards.insert(1, card._replace(url=f"{card.url}?area={network.area}"))
         cards += [
             Card(
-                self.link("", "elections", pk).url,
+                self.url("elections", pk),
                 "LDNO elections",
                 "Record the days for which the operator chose to be treated as an LDNO.",
                 "Schedules 17 and 18, 24.1 and 28.1",
             ),
             Card(
-                self.link("", "storage", pk).url,
+                self.url("storage", pk),
                 "Storage facilities",
                 "Record eligible storage, which pays no residual, and its certificates.",
                 "Schedule 16, 141, note 8",
@@ -157,7 +157,7 @@ class OtherChargesAdmin(RecordPages):
         )
 
     def _card(self, page: Page, *args: int) -> Card:
-        return Card(self.link("", page.name, *args).url, page.title, page.summary, page.rule)
+        return Card(self.url(page.name, *args), page.title, page.summary, page.rule)
 
 
 def _report(

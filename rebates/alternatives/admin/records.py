@@ -12,7 +12,6 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
 from django.utils import timezone
-from portal.views import posted
 
 from portal.access import signed_in
 from portal.files import download_stored
@@ -22,6 +21,7 @@ from portal.security.ratelimit import count_attempt
 from portal.tables.problems import unreadable
 from portal.tables.reader import MOST_WORKBOOK_BYTES
 from portal.tables.sources import too_large
+from portal.views import posted
 from rebates.alternatives import elections, forms, storage
 from rebates.alternatives.access import require_editor
 from rebates.alternatives.admin.base import AlternativesAdmin
@@ -205,7 +205,7 @@ class RecordPages(AlternativesAdmin):
         **context: Any,
     ) -> HttpResponse:
         """A form whose answers go to a service, and that returns to one of the network's pages."""
-        user, back = signed_in(request), self.link("", back_to, network.pk).url
+        user, back = signed_in(request), self.url(back_to, network.pk)
         require_editor(user, network.area)
 
         def save(**answers: Any) -> HttpResponse:

@@ -7,13 +7,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portal import audit
 from portal.access import signed_in
 from portal.areas import area_choices
 from portal.files import download
 from rebates.api.base import gives_a_file, money
 from rebates.payments.report import Amounts, Basis, Grouping, report_for
-from rebates.payments.report_files import FORMATS, report_file
+from rebates.payments.report_files import FORMATS, take_report_file
 
 
 class ReportQuery(serializers.Serializer[Any]):
@@ -74,9 +73,8 @@ class Reports(viewsets.ViewSet):
         """Download the same report."""
         query, user = _checked(FileQuery, request), signed_in(request)
         ending = query.pop("type")
-        file = report_file(report_for(user, **query), ending)
-        audit.record(user, "report.downloaded", f"Downloaded {file.name}", actor=user)
-        return download(*file)
+        report = report_for(user, **query)
+        return download(*take_report_file(report=report, ending=ending, user=user))
 
 
 def _checked(serializer: type[ReportQuery], request: Request) -> dict[str, Any]:

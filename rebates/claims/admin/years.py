@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, reverse
 from django.utils import timezone
-from portal.views import posted
 
 from portal.access import signed_in
 from portal.admin.base import Link, RoleAdmin, Section
@@ -20,6 +19,7 @@ from portal.areas import AREAS
 from portal.formatting import counted, labelled
 from portal.models import Role
 from portal.paging import page_of
+from portal.views import posted
 from rebates.claims import bulk
 from rebates.claims.admin import queue
 from rebates.claims.admin.forms import AnnualRunForm, ApproveYearsForm
@@ -154,7 +154,7 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
 
     def approve_view(self, request: HttpRequest) -> HttpResponse:
         """Approve the ticked years, and return to the list as it was filtered."""
-        back = f"{self.link('', 'changelist').url}?{request.GET.urlencode()}".rstrip("?")
+        back = f"{self.url('changelist')}?{request.GET.urlencode()}".rstrip("?")
         if request.method != "POST":
             return redirect(back)
         form = ApproveYearsForm(request.POST)
@@ -184,7 +184,7 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
                 today=timezone.localdate(),
             )
             messages.success(request, _summary([statement]))
-            return redirect(self.link("", "changelist").url)
+            return redirect(self.url("changelist"))
 
         can_approve = self.get_queryset(request).filter(pk=pk).exists()
         return self.form_page(
@@ -220,7 +220,7 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
                 f"We are calculating {year_label(year)} for {counted(claims, 'standing claim')}. "
                 "Each appears here once its operator has confirmed the year.",
             )
-            return redirect(self.link("", "changelist").url)
+            return redirect(self.url("changelist"))
 
         areas = [str(AREAS[area]) for area in sorted(user.areas_for(Role.REVIEWER))]
         where = "every licence area" if len(areas) == len(AREAS) else ", ".join(areas)

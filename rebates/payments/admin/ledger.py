@@ -10,7 +10,6 @@ from django.urls import URLPattern, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from portal import audit
 from portal.access import signed_in
 from portal.admin.base import Link
 from portal.admin.filters import area_filter
@@ -20,7 +19,7 @@ from rebates.payments.admin.base import FinanceAdmin
 from rebates.payments.admin.forms import ReportForm
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine
 from rebates.payments.report import COLUMNS, Basis, Grouping, Report, report_for
-from rebates.payments.report_files import FORMATS, report_file
+from rebates.payments.report_files import FORMATS, take_report_file
 from rebates.payments.totals import labelled
 from tariffs.method.periods import year_label, year_of
 
@@ -110,9 +109,8 @@ class LedgerAdmin(FinanceAdmin[LedgerEntry]):
         form = self._report_form(request)
         if ending not in FORMATS or not form.is_valid():
             raise Http404
-        user, file = signed_in(request), report_file(_report(request, form), ending)
-        audit.record(user, "report.downloaded", f"Downloaded {file.name}", actor=user)
-        return download(*file)
+        report, user = _report(request, form), signed_in(request)
+        return download(*take_report_file(report=report, ending=ending, user=user))
 
     def _report_form(self, request: HttpRequest) -> ReportForm:
         """What the address leaves out defaults to the latest year with a rebate approved."""

@@ -10,11 +10,11 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern
 from django.utils import timezone
-from portal.views import posted
 
 from portal.access import signed_in
 from portal.models import Role
 from portal.paging import page_of
+from portal.views import posted
 from rebates.payments import runs, settlement
 from rebates.payments.admin import forms
 from rebates.payments.admin.base import FinanceAdmin, can_act_on, done
@@ -81,7 +81,7 @@ class RunSteps(FinanceAdmin[PaymentRun]):
             summary=summarise(payees(areas)),
             vat_percent=settings.VAT_PERCENT,
             button="Prepare the run",
-            cancel_url=self.link("", "changelist").url,
+            cancel_url=self.url("changelist"),
         )
 
     def authorise_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -182,6 +182,6 @@ class RunSteps(FinanceAdmin[PaymentRun]):
             run=run,
             totals=RunTotals.of(run),
             button=button,
-            crumbs=[self.link(self.list_title, "changelist"), self.link(run, "change", run.pk)],
+            crumbs=[self.link(self.list_title, "changelist"), self.link_to(run)],
             **context,
         )
