@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from portal.formatting import pounds
+from portal.formatting import labelled
 from portal.tables.writer import Table, Value, to_xlsx
 from rebates.claims.explanation import day_runs, explain_customer, explain_line, explain_tariff
 from rebates.claims.models import Calculation
@@ -12,10 +12,10 @@ from tariffs.method.working import YearRebate
 
 def calculation_workbook(calculation: Calculation, heading: str) -> bytes:
     working = calculation.working
-    label = " (illustrative)" * calculation.is_illustrative
+    total = labelled(calculation.total, calculation.is_illustrative)
     notes = [
         f"{heading}: {calculation.claim.network}, {year_label(calculation.year)}",
-        f"Rebate: {pounds(calculation.total)}{label}. Values: {calculation.value_set or 'none'}",
+        f"Rebate: {total}. Values: {calculation.value_set or 'none'}",
     ]
     days: list[list[Value]] = [
         [run.period.first, run.period.last, run.period.days, "Yes" if run.counts else "No", run.why]

@@ -14,13 +14,13 @@ from portal.access import signed_in
 from portal.admin.base import Link
 from portal.admin.filters import area_filter
 from portal.files import download
+from portal.formatting import labelled
 from portal.paging import page_of
 from rebates.payments.admin.base import FinanceAdmin
 from rebates.payments.admin.forms import ReportForm
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine
 from rebates.payments.report import COLUMNS, Basis, Grouping, Report, report_for
 from rebates.payments.report_files import FORMATS, take_report_file
-from rebates.payments.totals import labelled
 from tariffs.method.periods import year_label, year_of
 
 
