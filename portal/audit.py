@@ -1,5 +1,6 @@
 """Writing and reading the audit log. A service records its event in its own transaction."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Model, Q, QuerySet
@@ -7,7 +8,7 @@ from django.db.models import Model, Q, QuerySet
 from portal.models import Event, User
 
 
-def record(
+def event(
     subject: Model,
     action: str,
     summary: str,
@@ -16,11 +17,11 @@ def record(
     staff_only: bool = False,
     **details: Any,
 ) -> Event:
-    """Log that `actor` (None for the portal itself) did something to `subject`.
+    """That `actor` (None for the portal itself) did something to `subject`. It is not yet saved.
 
     The subject's `area`, if it has one, decides which auditors see the event.
     """
-    return Event.objects.create(
+    return Event(
         actor=actor,
         subject_type=subject._meta.label_lower,
         subject_id=subject.pk,
@@ -30,6 +31,19 @@ def record(
         details=details,
         staff_only=staff_only,
     )
+
+
+def record(
+    subject: Model, action: str, summary: str, *, actor: User | None, **details: Any
+) -> Event:
+    """Log one `event`."""
+    logged = event(subject, action, summary, actor=actor, **details)
+    logged.save()
+    return logged
+
+
+def record_all(events: Iterable[Event]) -> list[Event]:
+    return Event.objects.bulk_create(events, batch_size=2000)
 
 
 def history(*subjects: Model, viewer: User) -> QuerySet[Event]:

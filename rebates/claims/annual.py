@@ -16,7 +16,7 @@ from portal.areas import AREAS
 from portal.errors import Refused
 from portal.formatting import counted
 from portal.mail import notify
-from portal.models import Job, Role, User
+from portal.models import Event, Job, Role, User
 from rebates.claims.calculation import queue_calculations, request_calculation
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.notices import tell_operator
@@ -62,21 +62,18 @@ def ask_for_confirmations() -> None:
     by_operator = defaultdict(list)
     for row_id, operator_id in due.values_list("pk", "claim__network__operator"):
         by_operator[operator_id].append(row_id)
-    for operator_id, row_ids in by_operator.items():
+    for row_ids in by_operator.values():
         with transaction.atomic():
-            own = due.filter(pk__in=row_ids).select_related("claim__network")
+            own = due.filter(pk__in=row_ids).select_related("claim__network__operator")
             if rows := list(own.select_for_update(of=["self"], no_key=True)):
-                _ask(Operator.objects.get(pk=operator_id), rows, today)
+                _ask(rows[0].claim.network.operator, rows, today)
 
 
 def _ask(operator: Operator, rows: list[ClaimYear], today: date) -> None:
     ClaimYear.objects.filter(pk__in=[row.pk for row in rows]).update(
         asked_date=today, times_asked=F("times_asked") + 1
     )
-    for row in rows:
-        verb = "Reminded" if row.times_asked else "Asked"
-        summary = f"{verb} the operator to confirm {year_label(row.year)}"
-        audit.record(row.claim, "claim.confirmation_asked", summary, actor=None)
+    audit.record_all(map(_asked, rows))
     named = [f"{row.claim.network}, {year_label(row.year)}" for row in rows[:MOST_NAMED]]
     if unnamed := len(rows) - len(named):
         named.append(f"and {counted(unnamed, 'other')}")
@@ -93,6 +90,12 @@ def _ask(operator: Operator, rows: list[ClaimYear], today: date) -> None:
         link_text="Confirm your networks",
         link_path=reverse("home"),
     )
+
+
+def _asked(row: ClaimYear) -> Event:
+    verb = "Reminded" if row.times_asked else "Asked"
+    summary = f"{verb} the operator to confirm {year_label(row.year)}"
+    return audit.event(row.claim, "claim.confirmation_asked", summary, actor=None)
 
 
 @transaction.atomic

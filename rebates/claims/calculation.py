@@ -13,7 +13,7 @@ from portal import audit
 from portal.formatting import pounds
 from portal.jobs import enqueue
 from portal.models import Job
-from rebates.claims.gathering import Gathered, gather
+from rebates.claims.gathering import Gathered, Records, gather, records_of
 from rebates.claims.models import Calculation, CalculationDetail, Claim, ClaimYear
 from rebates.networks.models import Network
 from tariffs.method.periods import charging_year, year_label
@@ -52,30 +52,33 @@ def on_values_published(*, value_set: ValueSet, **kwargs: Any) -> None:
 
 def calculate_claims(*, claim_ids: list[int], year: int | None = None) -> None:
     """A job. One claim's failure does not hold up the others."""
-    failures = []
-    for claim_id in claim_ids:
+    calculable = Claim.objects.calculable().filter(pk__in=claim_ids)
+    # The claims come first, so that any later change to their records shows as a new version.
+    claims = list(calculable.select_related("network").order_by("pk"))
+    records, failures = records_of(claims), []
+    for claim in claims:
         try:
-            claims = Claim.objects.calculable().filter(pk=claim_id).select_related("network")
-            for claim in claims:
-                calculate_claim(claim, today=timezone.localdate(), year=year)
+            calculate_claim(claim, today=timezone.localdate(), year=year, records=records)
         except Exception as failure:
-            failure.add_note(f"Claim {claim_id}")
+            failure.add_note(f"Claim {claim.pk}")
             failures.append(failure)
     if failures:
         raise ExceptionGroup("Some claims could not be calculated", failures)
 
 
-def calculate_claim(claim: Claim, *, today: date, year: int | None = None) -> None:
+def calculate_claim(
+    claim: Claim, *, today: date, year: int | None = None, records: Records | None = None
+) -> None:
     """Store a calculation for each year, or the one asked for, whose inputs have changed."""
-    version = claim.inputs_version
-    stored = dict(claim.years.values_list("year", "current__fingerprint"))
+    version, records = claim.inputs_version, records or records_of([claim])
+    stored = {row.year: row.current.fingerprint for row in records.years[claim.pk]}
     years: Collection[int] = sorted({*claim.window.years(today), *stored})
     if year is not None:
         years = {year}.intersection(years)
     # The arithmetic is done before the transaction, so that nobody waits for it.
     results = [
         (gathered, gathered.inputs.calculate(gathered.value_set))
-        for gathered in gather(claim, years, today)
+        for gathered in gather(claim, years, today, records)
         if gathered.inputs.fingerprint != stored.get(gathered.inputs.year)
     ]
     with transaction.atomic():
@@ -91,7 +94,7 @@ def calculate_claim(claim: Claim, *, today: date, year: int | None = None) -> No
 def _store(claim: Claim, gathered: Gathered, working: YearRebate, today: date) -> None:
     inputs, value_set = gathered.inputs, gathered.value_set
     fingerprint, year_end = inputs.fingerprint, charging_year(inputs.year).last
-    row = claim.years.filter(year=inputs.year).select_related("current", "statement").first()
+    row = claim.years.filter(year=inputs.year).first()
     if row and row.current.fingerprint == fingerprint:
         return
     if row and row.statement and row.statement.calculation.fingerprint == fingerprint:

@@ -1,18 +1,20 @@
 """Collecting a claim's inputs as they stand."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
 from rebates.claims.inputs import Inputs
-from rebates.claims.models import Claim
+from rebates.claims.models import Claim, ClaimYear
 from rebates.metering.stored import bills_for, blocks_for
 from rebates.networks.eligibility import why_no_rebate
 from rebates.networks.models import LdnoElection, Network
-from rebates.networks.supplies import effective_supplies
+from rebates.networks.supplies import effective_supplies_of
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.periods import Period, between, charging_year, long_date, year_label, year_of
 from tariffs.method.rebate import supplies_within
+from tariffs.method.supplies import Supply
 from tariffs.models import ValueSet
 
 
@@ -23,18 +25,47 @@ class Gathered:
     value_set: ValueSet | None = None
 
 
+@dataclass(frozen=True)
+class Records:
+    """What the database holds for some claims, read in a fixed number of queries.
+
+    `years` is by claim, `supplies` and `elections` by network, and `value_sets` by area and year.
+    """
+
+    years: Mapping[int, list[ClaimYear]]
+    supplies: Mapping[int, list[Supply]]
+    elections: Mapping[int, list[Period]]
+    value_sets: Mapping[tuple[int, int], ValueSet]
+
+
+def records_of(claims: Collection[Claim]) -> Records:
+    networks = [claim.network for claim in claims]
+    years, elections = defaultdict(list), defaultdict(list)
+    rows = ClaimYear.objects.filter(claim__in=claims)
+    for row in rows.select_related("current", "statement__calculation"):
+        years[row.claim_id].append(row)
+    lineages = [pk for network in networks for pk in network.lineage]
+    for election in LdnoElection.objects.filter(network__in=lineages):
+        elections[election.network_id].append(election.period)
+    value_sets = ValueSet.objects.current_by_year({network.area for network in networks})
+    return Records(years, effective_supplies_of(networks), elections, value_sets)
+
+
 def period_ends(year: int, months: int) -> list[date]:
     """The last day of each period for which a year is paid (188)."""
     return [month.last for month in charging_year(year).months()][months - 1 :: months]
 
 
-def gather(claim: Claim, years: Iterable[int], today: date) -> Iterator[Gathered]:
+def gather(
+    claim: Claim, years: Iterable[int], today: date, records: Records | None = None
+) -> Iterator[Gathered]:
+    records = records or records_of([claim])
     network, window = claim.network, claim.window
-    supplies = sorted(effective_supplies(network), key=lambda supply: (supply.mpan, supply.period))
+    supplies = sorted(records.supplies[network.pk], key=lambda supply: (supply.mpan, supply.period))
     # Days that are already approved stay payable if the agreed periods later become longer.
-    approved = claim.years.values_list("statement__calculation__through_date", flat=True)
-    approved_ends = [end for end in approved if end]
-    elections = [row.period for row in LdnoElection.objects.filter(network__in=network.lineage)]
+    approved = [row.statement.calculation for row in records.years[claim.pk] if row.statement]
+    approved_ends = [each.through_date for each in approved if each.through_date]
+    elections = [period for pk in network.lineage for period in records.elections[pk]]
     # An operator that is asked for more can change its answers to ones that earn nothing.
     earns = not why_no_rebate(arrangement=network.arrangement, boundary=network.boundary)
     boundary = Boundary(network.boundary) if earns else Boundary.HV
@@ -54,7 +85,7 @@ def gather(claim: Claim, years: Iterable[int], today: date) -> Iterator[Gathered
             yield Gathered(inputs, through)
         elif through is None:
             yield Gathered(replace(inputs, waiting_reason=not_ended(ends, span)), None)
-        elif value_set := ValueSet.objects.current(network.area, year):
+        elif value_set := records.value_sets.get((network.area, year)):
             inputs = replace(inputs, value_set_id=value_set.pk)
             yield Gathered(_with_usage(inputs, network), through, value_set)
         else:

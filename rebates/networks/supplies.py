@@ -1,6 +1,7 @@
 """A network's MPANs: the operator's list, as corrected by the DNO's registration extract."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import zip_longest
@@ -51,11 +52,26 @@ def registered_supplies(network: Network) -> list[Supply]:
 
 def effective_supplies(network: Network) -> list[Supply]:
     """What a calculation uses."""
-    return corrected_supplies(listed_supplies(network), registered_supplies(network))
+    return effective_supplies_of([network])[network.pk]
+
+
+def effective_supplies_of(networks: Collection[Network]) -> dict[int, list[Supply]]:
+    """By each network's id, in two queries."""
+    rows = ListedSupply.objects.filter(network__in=networks)
+    listed = defaultdict(list)
+    for row in rows:
+        listed[row.network_id].append(row.supply)
+    extract = RegisteredSupply.objects.filter(mpan__in=rows.values("mpan"))
+    records = by_mpan(record.supply for record in extract)
+    return {network.pk: _corrected(listed[network.pk], records) for network in networks}
 
 
 def corrected_supplies(listed: Iterable[Supply], registered: Iterable[Supply]) -> list[Supply]:
-    records, corrected = by_mpan(registered), []
+    return _corrected(listed, by_mpan(registered))
+
+
+def _corrected(listed: Iterable[Supply], records: dict[str, list[Supply]]) -> list[Supply]:
+    corrected = []
     for mpan, own in by_mpan(listed).items():
         if mpan in records:
             corrected += [part for record in records[mpan] for part in _filled_in(record, own)]

@@ -115,8 +115,10 @@ def _note_on_claims(payments: QuerySet[Payment], actor: User, action: str, summa
     shares = lines.values_list("entry__statement__claim", "payment").annotate(
         share=Sum("entry__amount"), illustrative=Count("pk", filter=Q(entry__is_illustrative=True))
     )
+    events = []
     for claim_id, payment_id, share, illustrative in shares:
         text = summary.format(
             amount=labelled(exact(share), bool(illustrative)), reference=Payment(pk=payment_id)
         )
-        audit.record(by_id[claim_id], action, text, actor=actor, payment=payment_id)
+        events.append(audit.event(by_id[claim_id], action, text, actor=actor, payment=payment_id))
+    audit.record_all(events)
