@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.conf import settings
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, F, OuterRef
 
 from portal.formatting import counted
 from rebates.claims.models import Calculation, Claim, ClaimYear, PaidSpan
@@ -33,12 +33,14 @@ def what_is_unusual(rows: Sequence[ClaimYear]) -> dict[int, list[str]]:
 
 def sharing_an_mpan_with_a_statement(rows: Sequence[ClaimYear]) -> set[int]:
     """The ids of the years that could clash. It saves loading the workings of the rest."""
-    listed = ListedSupply.objects.filter(network=OuterRef(OuterRef("claim__network")))
-    taken = PaidSpan.objects.filter(year=OuterRef("year"), mpan__in=listed.values("mpan"))
-    sharing = ClaimYear.objects.filter(
-        Exists(taken.exclude(claim=OuterRef("claim"))), pk__in=[row.pk for row in rows]
+    # Starting from the lists lets the database look each MPAN up, instead of reading every span.
+    listed = ListedSupply.objects.annotate(claim=F("network__claims")).order_by()
+    taken = PaidSpan.objects.filter(mpan=OuterRef("mpan"), year__in={row.year for row in rows})
+    sharing = listed.filter(
+        Exists(taken.exclude(claim=OuterRef("claim"))), claim__in={row.claim_id for row in rows}
     )
-    return set(sharing.values_list("pk", flat=True))
+    claim_ids = set(sharing.values_list("claim", flat=True).distinct())
+    return {row.pk for row in rows if row.claim_id in claim_ids}
 
 
 def _reasons(row: ClaimYear, approved: list[Calculation], *, may_clash: bool) -> Iterator[str]:

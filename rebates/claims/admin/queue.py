@@ -6,7 +6,8 @@ from datetime import datetime
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, Min, Q, QuerySet
+from django.db.models import Count, F, Min, Q, QuerySet
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce, Greatest
 from django.http import HttpRequest
 from django.urls import reverse
@@ -16,6 +17,7 @@ from portal.access import signed_in
 from portal.formatting import counted
 from portal.models import Role, User
 from rebates.claims.models import Claim, ClaimYear
+from rebates.claims.models.calculations import ClaimYearQuerySet
 from rebates.claims.unanswered import unanswered_messages
 from rebates.networks.search import networks_matching
 
@@ -40,6 +42,11 @@ def age(since: datetime) -> str:
 
 def reviewed_by(user: User) -> QuerySet[Claim]:
     return Claim.objects.visible_to(user).filter(network__area__in=user.areas_for(Role.REVIEWER))
+
+
+def years_reviewed_by(user: User) -> ClaimYearQuerySet:
+    """A draft has no years, so the areas alone decide."""
+    return ClaimYear.objects.filter(claim__network__area__in=user.areas_for(Role.REVIEWER))
 
 
 def next_for(user: User) -> QuerySet[Claim]:
@@ -87,35 +94,35 @@ class Pile:
 def work_waiting(user: User) -> list[Pile]:
     claims, queue = reviewed_by(user), reverse("admin:claims_claim_changelist")
     piles = _piles(user)
+    label, _ = piles.pop("messages")
     messages = unanswered_messages().filter(claim__in=claims)
-    years = ClaimYear.objects.filter(claim__in=claims).to_approve()
+    years_url = reverse("admin:claims_claimyear_changelist")
+    kinds = {
+        "new": ("Years to approve", Q(statement=None)),
+        "change": ("Adjustments to approve", ~Q(statement=None)),
+    }
     calculated_at = "current__calculated_at"
     ready_at = Greatest(calculated_at, Coalesce("confirmed_at", calculated_at))
-    years_url = reverse("admin:claims_claimyear_changelist")
     return [
-        *(
-            Pile(
-                piles[name][0],
-                f"{queue}?work={name}",
-                **claims.filter(piles[name][1]).aggregate(
-                    count=Count("pk"), oldest=Min("status_changed_at")
-                ),
-            )
-            for name in ("review", "mine", "unassigned")
-        ),
-        *(
-            Pile(
-                label,
-                f"{years_url}?kind={kind}",
-                **years.filter(statement__isnull=kind == "new").aggregate(
-                    count=Count("pk"), oldest=Min(ready_at)
-                ),
-            )
-            for kind, label in (("new", "Years to approve"), ("change", "Adjustments to approve"))
-        ),
+        *_counted(claims.filter(IN_REVIEW), piles, F("status_changed_at"), f"{queue}?work="),
+        *_counted(years_reviewed_by(user).to_approve(), kinds, ready_at, f"{years_url}?kind="),
         Pile(
-            piles["messages"][0],
+            label,
             f"{queue}?work=messages",
             **messages.aggregate(count=Count("claim", distinct=True), oldest=Min("sent_at")),
         ),
+    ]
+
+
+def _counted(
+    rows: QuerySet[Any], piles: dict[str, tuple[str, Q]], since: Combinable, url: str
+) -> list[Pile]:
+    """Several piles of the same rows, in one query."""
+    found = rows.aggregate(
+        **{f"{name}_count": Count("pk", filter=own) for name, (_, own) in piles.items()},
+        **{f"{name}_oldest": Min(since, filter=own) for name, (_, own) in piles.items()},
+    )
+    return [
+        Pile(label, url + name, found[f"{name}_count"], found[f"{name}_oldest"])
+        for name, (label, _) in piles.items()
     ]

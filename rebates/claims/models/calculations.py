@@ -49,7 +49,9 @@ class ClaimYearQuerySet(models.QuerySet["ClaimYear"]):
         )
 
     def in_state(self, *states: "ClaimYear.State") -> Self:
-        return self.with_state().filter(Q(state__in=states))
+        # PostgreSQL guesses that few rows equal a computed value, and then joins them one by one.
+        others = [state for state in ClaimYear.State if state not in states]
+        return self.with_state().exclude(Q(state__in=others))
 
     def to_approve(self) -> Self:
         """Later years and corrections of standing claims."""
