@@ -124,6 +124,6 @@ def _store(claim: Claim, gathered: Gathered, working: YearRebate, today: date) -
     row.needs_confirmation = year_end < today and bool(inputs.days) and not declared
     row.save()
     if value_set:
-        label = " on illustrative values" * value_set.is_illustrative
+        label = " on illustrative values" if value_set.is_illustrative else ""
         summary = f"Calculated {year_label(inputs.year)}{label}: {pounds(calculation.total)}"
         audit.record(claim, "claim.calculated", summary, actor=None, calculation=calculation.pk)

@@ -8,7 +8,7 @@ from datetime import date
 from rebates.claims.inputs import Inputs
 from rebates.claims.models import Claim, ClaimYear
 from rebates.metering.stored import bills_for, blocks_for
-from rebates.networks.eligibility import why_no_rebate
+from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import LdnoElection, Network
 from rebates.networks.supplies import effective_supplies_of
 from tariffs.method.catalogue import TARIFFS, Boundary
@@ -67,7 +67,7 @@ def gather(
     approved_ends = [each.through_date for each in approved if each.through_date]
     elections = [period for pk in network.lineage for period in records.elections[pk]]
     # An operator that is asked for more can change its answers to ones that earn nothing.
-    earns = not why_no_rebate(arrangement=network.arrangement, boundary=network.boundary)
+    earns = not no_rebate_for(network)
     boundary = Boundary(network.boundary) if earns else Boundary.HV
 
     for year in years:

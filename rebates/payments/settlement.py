@@ -7,6 +7,7 @@ from django.db.models import Count, Q, QuerySet, Sum
 
 from portal import audit
 from portal.errors import Refused
+from portal.formatting import labelled
 from portal.jobs import enqueue
 from portal.models import User
 from rebates.claims.models import Claim
@@ -15,7 +16,6 @@ from rebates.payments.balances import exact
 from rebates.payments.models import Payment, PaymentLine, PaymentRun
 from rebates.payments.remittances import advise_payee
 from rebates.payments.runs import move, take_run
-from rebates.payments.totals import labelled
 from tariffs.method.periods import long_date
 
 Status = PaymentRun.Status
