@@ -18,6 +18,11 @@ from portal.security.second_factor import needs_second_factor
 
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
+    error_messages = DefaultAccountAdapter.error_messages | {
+        "email_password_mismatch": "The email address or the password is wrong. Check both.",
+        "too_many_login_attempts": "There have been too many attempts. Try again in a few minutes.",
+    }
+
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         name = {"name": settings.DNO_NAME, "domain": self.request.get_host()}
         shared = branding() | {"request": self.request, "email": email, "current_site": name}

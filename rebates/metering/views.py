@@ -11,17 +11,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
-from portal.views import form_page, posted
 
 from portal.access import signed_in
 from portal.files import download_stored
 from portal.models import Role, User
 from portal.paging import page_of
+from portal.views import form_page, posted
 from rebates.metering import saving
 from rebates.metering.coverage import coverage as coverage_of
 from rebates.metering.coverage import needs_of, window_so_far
 from rebates.metering.models import UsageFile
 from rebates.networks.models import Network
+from rebates.pages.links import claim_or_network_url
 from tariffs.method.periods import year_of
 
 CUSTOMERS_A_PAGE = 10
@@ -40,15 +41,13 @@ def _usage_file(user: User, network: Network, pk: int) -> UsageFile:
 
 def _links(user: User, network: Network) -> dict[str, Any]:
     if not user.is_staff:
-        network_url, add_url = (
-            network.get_absolute_url(),
-            reverse("uploads:usage", args=[network.pk]),
-        )
+        back_url = claim_or_network_url(network)
+        add_url = reverse("uploads:usage", args=[network.pk])
     else:
-        network_url = reverse("admin:networks_network_change", args=[network.pk])
+        back_url = reverse("admin:networks_network_change", args=[network.pk])
         add_url = f"{reverse('admin:uploads_upload_new')}?network={network.pk}&kind=usage"
     may_change = not user.is_staff or network.area in user.areas_for(Role.REVIEWER)
-    return {"network": network, "network_url": network_url, "add_url": may_change and add_url}
+    return {"network": network, "back_url": back_url, "add_url": may_change and add_url}
 
 
 @login_required

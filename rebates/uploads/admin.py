@@ -46,7 +46,7 @@ class UploadAdmin(RoleAdmin[Upload]):
     list_display = ("file_names", "kind", "network_name", "status", "uploaded_by", "uploaded_at")
     list_filter = ("kind", "status")
     search_fields = ("network__name", "files__name")
-    search_help_text = "Search by network or file name."
+    search_help_text = "by network or file name"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Upload]:
         uploads = Upload.objects.visible_to(signed_in(request)).defer("report_data")

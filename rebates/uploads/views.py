@@ -8,18 +8,18 @@ from django.forms import Form
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from portal.views import form_page, posted
 
 from portal.access import signed_in
 from portal.forms import refusals_on
 from portal.security.ratelimit import rate_limited
-from rebates.claims.models import Claim
+from portal.views import form_page, posted
 from rebates.metering.models import UsageFile
 from rebates.networks.amendments import remove_row, save_row
 from rebates.networks.describing import describe_supply
 from rebates.networks.models import Network
 from rebates.networks.supplies import may_need_readings
 from rebates.pages.access import operator_page
+from rebates.pages.links import claim_or_network_url
 from rebates.pages.views.common import own_network
 from rebates.uploads.forms import ListForm, UsageForm
 from rebates.uploads.models import Upload
@@ -70,13 +70,13 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         links = {
             "back_url": start_url,
             "again_url": f"{start_url}?again={upload.pk}#upload",
-            "next_url": _next_url(upload.network),
+            "next_url": claim_or_network_url(upload.network),
             "file_route": "uploads:file",
         }
         return render(request, "uploads/detail.html", page.context() | links)
     if upload.status == Upload.Status.SAVED:
         messages.success(request, f"We saved your {'MPAN list' if is_list else 'readings'}.")
-        return redirect(_next_url(upload.network))
+        return redirect(claim_or_network_url(upload.network))
     if upload.status == Upload.Status.DISCARDED:
         messages.info(request, "We discarded that upload. Nothing has changed.")
         return redirect(start_url)
@@ -157,11 +157,6 @@ def _pasted_before(request: HttpRequest, network: Network) -> str:
         return str(pasted.read(), errors="replace")
 
 
-def _next_url(network: Network) -> str:
-    """The claim that the operator is working on, or else the network."""
-    return (Claim.objects.live().filter(network=network).first() or network).get_absolute_url()
-
-
 def _start(request: HttpRequest, network: Network, kind: str, form: Form) -> HttpResponse | None:
     if form.is_valid():
         with refusals_on(form):
@@ -176,7 +171,7 @@ def _context(request: HttpRequest, network: Network, kind: str, form: Form) -> d
     return {
         "network": network,
         "form": form,
-        "back_url": _next_url(network),
+        "back_url": claim_or_network_url(network),
         "unfinished": uploads.unfinished()[:RECENT_UPLOADS],
         "uploads": uploads[:RECENT_UPLOADS],
     }

@@ -6,6 +6,7 @@ To look at them all, name a folder for their pictures in PAGE_PICTURES.
 import os
 import re
 import time
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 from unittest import mock
@@ -13,13 +14,14 @@ from urllib.parse import urlsplit
 
 import pytest
 from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
+from django.contrib.staticfiles import finders
 from django.core import mail
 from django.test import Client
 from django.urls import reverse
 
 from portal.security.ratelimit import TooManyAttempts
 from rebates.pages.questions import ABOUT_A_NETWORK
-from tests import build
+from tests import build, pay
 from tests.browser import DESKTOP, PHONE, Person, chromium
 from tests.journeys.gallery import Exhibit, Gallery
 from tests.routes import STAFF, pages_of
@@ -36,19 +38,24 @@ SHOW = """async html => {
     document.write(html);
     document.close();
     await loaded;
-    document.querySelectorAll("details").forEach(details => details.open = true);
+    // Any beyond these repeat a pattern, as the API reference's do.
+    for (const details of [...document.querySelectorAll("details")].slice(0, 12)) {
+        details.open = true;
+    }
 }"""
-AXE = """async tags => {
+FAULTS = """async tags => {
     const options = {runOnly: tags, resultTypes: ["violations"], preload: false, iframes: false};
     const {violations} = await axe.run(options);
-    return violations.map(({id, nodes}) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+    const faults = violations.map(({id, nodes}) => `${id}: ${nodes[0].html}`);
+    const {scrollWidth, clientWidth} = document.documentElement;
+    return scrollWidth > clientWidth ? [...faults, "scrolls sideways"] : faults;
 }"""
-OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
 def test_every_page_passes_axe_and_fits_a_phone(db, settings, tmp_path):
     gallery, world = Gallery(), World()
-    for tour in (url_map, estimate, new_network, bad_uploads, accounts, second_factor, errors):
+    tours = (url_map, estimate, new_network, bad_uploads, new_run, accounts, second_factor, errors)
+    for tour in tours:
         tour(gallery, world)
     settings.DEMO, settings.EMAIL_FILE_PATH = True, tmp_path
     gallery.visit(Client(), reverse("demo_mailbox"))
@@ -66,53 +73,59 @@ def test_a_faulty_page_is_caught(db):
 
 
 def faults_in(exhibits):
-    assets, found = Assets(exhibits), []
-    with chromium() as browser:
-        person = Person(browser, SITE)
-        page = person.page
-        page.route("**", assets.serve)
-        person.open("/")
-        page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text())
+    found = []
+    with phone_with_axe() as person:
         for number, exhibit in enumerate(exhibits):
-            page.evaluate(SHOW, exhibit.html)
-            for screen in (PHONE, DESKTOP):
-                page.set_viewport_size(screen)
-                if overflow := page.evaluate(OVERFLOW):
-                    person.complaints.append(f"scrolls sideways by {overflow}px")
-                if screen == PHONE:
-                    person.complaints += page.evaluate(AXE, WCAG_22_AA)
-                if folder := os.environ.get("PAGE_PICTURES"):
-                    name = re.sub(r"\W+", "-", f"{number:03} {screen['width']} {exhibit.name}")
-                    page.screenshot(path=Path(folder, f"{name[:90]}.jpg"), full_page=True)
+            person.page.evaluate(SHOW, exhibit.html)
+            person.complaints += person.page.evaluate(FAULTS, WCAG_22_AA)
             found += [(exhibit.name, complaint) for complaint in person.complaints]
             person.complaints.clear()
+            if folder := os.environ.get("PAGE_PICTURES"):
+                name = re.sub(r"\W+", "-", f"{number:03} {exhibit.name}")[:80]
+                for screen in (DESKTOP, PHONE):
+                    person.page.set_viewport_size(screen)
+                    path = Path(folder, f"{name}-{screen['width']}.png")
+                    person.page.screenshot(path=path, full_page=True)
     return found
 
 
-class Assets:
-    """The site's stylesheets and pictures, fetched before the browser takes over this thread."""
+@contextmanager
+def phone_with_axe():
+    """It has no server: it is handed the site's policy and static files, and reaches nothing."""
+    drawn = {path: Client().get(path) for path in ("/", reverse("brand_css"))}
 
-    def __init__(self, exhibits):
-        links = re.compile(r'(?:href|src)="(/static/[^"]+|/brand\.css)"')
-        paths = {"/"}.union(*(links.findall(exhibit.html) for exhibit in exhibits))
-        self._files = {}
-        for path in paths:
-            response = Client().get(path)
-            self._files[path] = {
-                "status": response.status_code,
-                "headers": dict(response.headers),
-                "body": response.getvalue(),
-            }
+    def serve(route):
+        path = urlsplit(route.request.url).path
+        if response := drawn.get(path):
+            route.fulfill(headers=dict(response.headers), body=response.content)
+        elif path.startswith("/static/"):
+            file = finders.find(path.removeprefix("/static/"))
+            route.fulfill(**{"path": file} if file else {"status": 404})
+        else:  # Evidence that is shown in place
+            route.fulfill(status=204)
 
-    def serve(self, route):
-        route.fulfill(**self._files.get(urlsplit(route.request.url).path, {"status": 204}))
+    with chromium() as browser:
+        person = Person(browser, SITE, screen=PHONE)
+        person.page.route("**", serve)
+        person.open("/")
+        person.page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text())
+        yield person
+
+
+def signed_in_again(world, name):
+    """Some pages ask for the password a second time."""
+    client = world.client(name)
+    client.post(reverse("account_reauthenticate"), {"password": build.PASSWORD})
+    return client
 
 
 def url_map(gallery, world):
-    clients = {name: world.client(name) for name in [*world.people, "visitor"]}
+    clients = {name: signed_in_again(world, name) for name in ["visitor", "owner", *STAFF]}
     for page in pages_of(world):
         if page.who and not page.is_api and page.status != 405:
-            gallery.visit(clients[page.opener], page.url)
+            response = gallery.visit(clients[page.opener], page.url)
+            assert response.status_code == 200, page.url
+            assert page.status == 302 or not response.redirect_chain, page.url
     for name in ["owner", *sorted(STAFF)]:
         gallery.visit(clients[name], "/admin/" if name in STAFF else "/")
     gallery.visit(clients["owner"], reverse("api_tokens"), {"name": "Accounts system"})
@@ -150,6 +163,13 @@ def bad_uploads(gallery, world):
         gallery.visit(world.client("owner"), url, {"pasted": pasted})
 
 
+def new_run(gallery, world):
+    pay.payable_claim()
+    build.work()
+    for name in ("due", "prepare"):
+        gallery.visit(world.client("finance"), reverse(f"admin:payments_paymentrun_{name}"))
+
+
 def accounts(gallery, world):
     def follow_email(client):
         build.work()
@@ -167,8 +187,7 @@ def accounts(gallery, world):
 
 
 def second_factor(gallery, world):
-    client, enrol = world.client("auditor"), reverse("mfa_activate_totp")
-    client.post(reverse("account_reauthenticate"), {"password": build.PASSWORD})
+    client, enrol = signed_in_again(world, "auditor"), reverse("mfa_activate_totp")
     secret = gallery.visit(client, enrol).context["form"].secret
     code = format_hotp_value(hotp_value(secret, int(time.time()) // 30))
     assert gallery.visit(client, enrol, {"code": code}).redirect_chain

@@ -32,6 +32,10 @@ def test_a_large_upload_shows_its_progress_and_then_its_preview_without_a_reload
     operator.press("Confirm and save")
     operator.follow("Continue")
     operator.sees("1 file uploaded")
+    operator.follow("Half-hourly readings")
+    operator.sees("No gaps")
+    operator.follow("Back")
+    operator.is_on("Claim a rebate")
 
 
 def test_publishing_a_year_gives_a_waiting_claim_its_figure(stack, arrive):

@@ -45,7 +45,7 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
     sortable_by = []
     list_select_related = ["operator"]
     search_fields = ["operator__name"]
-    search_help_text = "An operator's name"
+    search_help_text = "by operator"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BankAccount]:
         """Those still to verify, with the ones that hold money up first."""

@@ -42,7 +42,7 @@ class LedgerAdmin(FinanceAdmin[LedgerEntry]):
     link_filters = ("operator", "network")
     list_select_related = ["operator", "network", "statement"]
     search_fields = ["statement__number", "operator__name", "network__name"]
-    search_help_text = "A claim's reference, an operator or a network"
+    search_help_text = "by claim reference, operator or network"
     ordering = ["-pk"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[LedgerEntry]:

@@ -30,7 +30,7 @@ class PaymentAdmin(FinanceAdmin[Payment]):
     list_filter = ["status"]
     list_select_related = ["operator", "run"]
     search_fields = ["operator__name"]
-    search_help_text = "An operator's name, or a reference such as REBATE 000017"
+    search_help_text = "by operator, or by a reference such as REBATE 000017"
     ordering = ["-pk"]
 
     @admin.display(description="amount", ordering="net")
