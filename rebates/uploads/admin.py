@@ -10,13 +10,13 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, reverse
 from django.utils.text import Truncator
-from portal.views import posted
 
 from portal.access import signed_in
 from portal.admin.base import Link, RoleAdmin, Section
 from portal.models import Role
 from portal.paging import page_of
 from portal.security.ratelimit import rate_limited
+from portal.views import posted
 from rebates.networks.describing import describe_supply
 from rebates.networks.models import Network
 from rebates.networks.supplies import differences
@@ -113,11 +113,11 @@ class UploadAdmin(RoleAdmin[Upload]):
             return redirect(request.path)
         network = upload.network_id
         again = {"kind": upload.kind} | ({"network": str(network)} if network else {})
-        back = self.link("", "list", network) if network else self.link("", "changelist")
+        back = self.url("list", network) if network else self.url("changelist")
         return self.page(
             request,
             "uploads/admin/detail.html",
-            next_url=back.url,
+            next_url=back,
             again_url=reverse("admin:uploads_upload_new", query=again),
             file_route="admin:uploads_upload_file",
             **page.context(),

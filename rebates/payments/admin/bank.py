@@ -9,12 +9,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.html import format_html
-from portal.views import posted
 
 from portal import audit
 from portal.access import signed_in
 from portal.admin.base import RoleAdmin, Section
 from portal.models import Role, User
+from portal.views import posted
 from rebates.networks.models import Network
 from rebates.operators.bank import verify_bank_account
 from rebates.operators.models import BankAccount
@@ -84,7 +84,7 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
         account, user = self.get_object(request, object_id), signed_in(request)
-        operator, back = account.operator, self.link("", "changelist").url
+        operator, back = account.operator, self.url("changelist")
         is_pending = not (account.verified_at or account.replaced_at)
 
         def save(how: str) -> HttpResponse:

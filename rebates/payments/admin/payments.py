@@ -9,13 +9,13 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import URLPattern
 from django.utils import timezone
-from portal.views import posted
 
 from portal.access import signed_in
 from portal.files import download_stored
 from portal.formatting import labelled
 from portal.models import Role
 from portal.paging import page_of
+from portal.views import posted
 from rebates.payments.admin.base import FinanceAdmin, can_act_on, done, file_or_refusal, status_tag
 from rebates.payments.admin.forms import ReturnForm
 from rebates.payments.downloads import take_remittance
@@ -66,7 +66,7 @@ class PaymentAdmin(FinanceAdmin[Payment]):
             f"Payment {payment}",
             payment=payment,
             page=page_of(request, payment.entries.for_display(), 50),
-            remittance_url=payment.has_advice and self.link("", "remittance", payment.pk).url,
+            remittance_url=payment.has_advice and self.url("remittance", payment.pk),
             can_return=can_come_back and can_act_on(request, payment.run),
         )
 
@@ -100,5 +100,5 @@ class PaymentAdmin(FinanceAdmin[Payment]):
         return file_or_refusal(
             request,
             lambda: download_stored(take_remittance(payment=payment, user=signed_in(request))),
-            self.link("", "change", pk).url,
+            self.url("change", pk),
         )
