@@ -11,7 +11,7 @@ from portal.models import Event
 from rebates.claims import annual
 from rebates.claims.models import Calculation, Claim
 from rebates.networks.details import end_network
-from rebates.networks.models import Network
+from rebates.networks.models import LdnoElection, Network
 from tariffs.publishing import draft_values, publish_values
 from tariffs.reference import reference_values
 from tests import build
@@ -144,3 +144,17 @@ def test_a_network_that_closes_earns_up_to_its_last_day(reviewer):
         (2022, Decimal("3.49")),  # 42.44 x 30 / 365
         (2024, 0),
     ]
+
+
+def test_claims_calculated_in_one_job_each_keep_their_own_mpans_and_elections(on):
+    on(2022, 6, 1)
+    claims = [build.approved_claim(supplies=build.homes(count)) for count in (1, 2, 3)]
+    LdnoElection.objects.create(
+        network=claims[1].network, first_day=date(2022, 10, 1), notified_date=date(2022, 6, 1)
+    )
+
+    on(2023, 4, 1)
+
+    # Until the election, each of its two homes earns 42.44 x 183 / 365 = 21.28.
+    totals = [claim.years.get(year=2022).current.total for claim in claims]
+    assert totals == [build.HOME_REBATE, Decimal("42.56"), 3 * build.HOME_REBATE]
