@@ -1,6 +1,11 @@
+import gc
+
 from django.apps import AppConfig
 from django.core import checks
 from django.db.models.signals import post_migrate
+
+# At Python's default of 700, a large list or a PDF spends a fifth of its time in the collector.
+ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
 
 
 class PortalConfig(AppConfig):
@@ -11,5 +16,6 @@ class PortalConfig(AppConfig):
         from portal.models.append_only import install_triggers
         from portal.security.production import check_for_demo_data
 
+        gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
         checks.register(check_for_demo_data, checks.Tags.security, deploy=True)
         post_migrate.connect(install_triggers, sender=self)

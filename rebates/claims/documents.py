@@ -13,6 +13,8 @@ from tariffs.method.working import Note, Status
 
 # WeasyPrint needs 30 seconds for 5,000 rows, so the PDF summarises and the spreadsheet lists.
 MOST_CUSTOMERS_IN_PDF = 12
+# Where there are too many Site Specific customers to show them all, a few serve as examples.
+EXAMPLE_CUSTOMERS = 3
 
 
 def issue_documents(*, statement_id: int) -> None:
@@ -37,6 +39,8 @@ def _context(statement: Statement) -> dict[str, Any]:
     calculation = statement.calculation
     working = calculation.working
     site_specific = [line for line in working.lines if line.priced]
+    are_too_many = len(site_specific) > MOST_CUSTOMERS_IN_PDF
+    shown = site_specific[:EXAMPLE_CUSTOMERS] if are_too_many else site_specific
     held = working.with_status(Status.HELD)
     noted = {note: sum(note in line.notes for line in working.lines) for note in Note}
     return {
@@ -46,11 +50,8 @@ def _context(statement: Statement) -> dict[str, Any]:
         "day_runs": day_runs(calculation),
         "totals": working.by_tariff(),
         "tariffs": [explain_tariff(tariff) for tariff in working.tariffs],
-        "customers": [
-            (line, explain_customer(line, working))
-            for line in site_specific[:MOST_CUSTOMERS_IN_PDF]
-        ],
-        "more_customers": max(0, len(site_specific) - MOST_CUSTOMERS_IN_PDF),
+        "customers": [(line, explain_customer(line, working)) for line in shown],
+        "more_customers": len(site_specific) - len(shown),
         "held": held[:MOST_CUSTOMERS_IN_PDF],
         "more_held": max(0, len(held) - MOST_CUSTOMERS_IN_PDF),
         "notes": [(note, count) for note, count in noted.items() if count],

@@ -9,14 +9,17 @@ from django.urls import reverse
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
+from portal.files import store_file
 from portal.models import Role, StoredFile
 from portal.pdf import static_file
 from rebates.claims.documents import issue_documents
 from rebates.claims.explanation import day_runs
+from rebates.metering.saving import save_usage
 from rebates.networks.supplies import replace_list
 from rebates.operators.registration import update_operator
 from tests import build
 from tests.reading import pdf_words
+from tests.rebates.metering import layouts
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -147,3 +150,27 @@ def test_a_pdf_can_load_nothing_but_our_static_files(url):
     assert static_file("file:///static/css/pdf.css").name == "pdf.css"
     with pytest.raises(ValueError, match="not one of our static files"):
         static_file(url)
+
+
+@pytest.mark.parametrize(("sites", "in_pdf"), [(12, 12), (13, 3)])
+def test_many_site_specific_customers_leave_their_working_to_the_spreadsheet(client, sites, in_pdf):
+    supplies = build.homes(sites, tariff="LV Site Specific Band 1", capacity_kva=Decimal(100))
+    network = build.network(supplies=supplies, fully_settled_from=date(2023, 3, 31))
+    readings = {}
+    for supply in supplies:
+        readings |= layouts.usage(date(2023, 3, 31), mpan=supply.mpan)
+    contents = [layouts.read_one(layouts.flow(readings))]
+    save_usage(
+        file=store_file("a", b"a"), contents=contents, user=build.owner(network), network=network
+    )
+    statement = build.approved_claim(network).statements.get()
+    build.work()
+    client.force_login(build.owner(network))
+
+    text = fetch(client, "statements:pdf", statement.pk).getvalue().decode()
+    workbook = fetch(client, "statements:spreadsheet", statement.pk)
+
+    assert sum(supply.mpan in text for supply in supplies) == in_pdf
+    assert ("the same working for 10 more" in text) == (sites > in_pdf)
+    rows = CalamineWorkbook.from_filelike(workbook).get_sheet_by_name("Site Specific").to_python()
+    assert {row[0] for row in rows} >= {supply.mpan for supply in supplies}
