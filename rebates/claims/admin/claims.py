@@ -12,7 +12,6 @@ from django.urls import URLPattern
 from django.utils.decorators import method_decorator
 from django.utils.html import format_html
 from django.views.decorators.http import require_safe
-from portal.views import posted
 
 from portal.access import require_role, signed_in
 from portal.admin.base import RoleAdmin, Section
@@ -21,6 +20,7 @@ from portal.formatting import pounds
 from portal.forms import refusals_on
 from portal.models import Role
 from portal.paging import page_of
+from portal.views import posted
 from rebates.claims.admin import queue, review
 from rebates.claims.admin.forms import FrequencyForm
 from rebates.claims.annual import agree_frequency
@@ -75,7 +75,7 @@ class ClaimAdmin(RoleAdmin[Claim]):
 
     @admin.display(description="Status", ordering="status")
     def state(self, claim: Claim) -> str:
-        return render_to_string("admin/claims/_status.html", {"claim": claim})
+        return render_to_string("claims/_status.html", {"status": claim.status})
 
     @admin.display(ordering="-status_changed_at")
     def waiting(self, claim: Claim) -> str:
