@@ -8,11 +8,11 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
-from portal.views import refusals_as_messages
 
 from portal.access import signed_in
 from portal.admin.base import RoleAdmin, Section
 from portal.models import Role
+from portal.views import refusals_as_messages
 from rebates.payments.models import PaymentRun
 
 M = TypeVar("M", bound=Model)
@@ -21,7 +21,6 @@ M = TypeVar("M", bound=Model)
 class FinanceAdmin(RoleAdmin[M]):
     roles = (Role.FINANCE, Role.AUDITOR)
     section = Section.FINANCE
-    change_list_template = "admin/payments/list.html"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[M]:
         everything: Any = super().get_queryset(request)
