@@ -11,7 +11,9 @@ from tests.browser import KeyboardUser
 pytestmark = pytest.mark.browser
 
 
-def test_an_estimate_made_by_keyboard_carries_into_a_new_claim(stack, arrive):
+def test_an_estimate_made_by_keyboard_carries_into_a_new_claim(stack, arrive, clock):
+    # Years behind the browser's clock, as every journey will one day be.
+    clock.move_to("2023-06-01T10:00Z")
     load_reference(22)
     account = build.owner(build.operator())
     stack.start_broker()

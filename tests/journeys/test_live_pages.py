@@ -26,7 +26,7 @@ def test_a_large_upload_shows_its_progress_and_then_its_preview_without_a_reload
     operator.press("Upload and check")
     expect(operator.page.get_by_role("progressbar")).to_be_visible()
 
-    stack.start_worker()  # Only now, so that it cannot finish before the page is seen.
+    stack.start_worker(concurrency=1)  # Only now, so that it cannot finish first.
     operator.sees("2299990005010")
     expect(operator.page.get_by_role("progressbar")).to_have_count(0)
     operator.press("Confirm and save")
@@ -60,6 +60,6 @@ def test_publishing_a_year_gives_a_waiting_claim_its_figure(stack, arrive):
     operator = arrive(build.owner(claim))
     operator.follow(re.compile(claim.network.name))
     operator.sees("We are working out your rebate")
-    stack.start_worker()
+    stack.start_worker(concurrency=1)
     operator.follow("How this was worked out for 2023/24")
     operator.sees("South Western 2023/24, version 1")
