@@ -44,14 +44,14 @@ class Window:
     @property
     def explanation(self) -> str:
         reason = {
-            Start.SCHEME: "the day on which the rebate scheme began (paragraph 186)",
+            Start.SCHEME: "the day on which the rebate scheme began (charging rules, paragraph 186)",
             Start.TIME_LIMIT: (
                 f"{self.limit_years} years before the request on {long_date(self.request_date)}, "
-                "which is as far back as a claim can reach (consultation 4.58)"
+                "which is as far back as a claim can reach (charging rules consultation, 4.58)"
             ),
             Start.NETWORK: (
                 "the first day on which this operator ran the network as Fully Settled "
-                "(paragraph 187)"
+                "(charging rules, paragraph 187)"
             ),
         }[self.starts_by]
         return f"The claim starts on {long_date(self.first_day)}, {reason}."
