@@ -9,9 +9,9 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
-from portal.hashing import sha256_of
 
 from portal.areas import AREAS, area_choices
+from portal.hashing import sha256_of
 from portal.models import Role, StoredFile, User
 from portal.models.append_only import RecordIsFinal
 from tariffs.method.periods import year_label

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from portal.tables.display import ShownTable, shown
-
 from portal.tables.writer import Table, Value, to_xlsx
 from rebates.alternatives.models import Schedule
 from tariffs.method.alternatives.steps import Step

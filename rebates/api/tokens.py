@@ -7,9 +7,9 @@ from typing import Any
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
-from portal.hashing import sha256_of
 
 from portal import audit
+from portal.hashing import sha256_of
 from portal.mail import notify
 from portal.models import User
 from rebates.api.models import Token

@@ -9,7 +9,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from drf_spectacular.utils import extend_schema
-from portal.views import form_page, posted
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -17,6 +16,7 @@ from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
 from portal.access import signed_in
+from portal.views import form_page, posted
 from rebates.api.models import Token
 from rebates.api.reference import operations_by_subject
 from rebates.api.tokens import issue_token, revoke_token

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 import msgspec
-from portal.hashing import sha256_of
 
+from portal.hashing import sha256_of
 from rebates.metering.stored import meters_from
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import Period

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from django.db import IntegrityError, transaction
-from portal.locks import wait_for_turn
 
 from portal.errors import Refused
+from portal.locks import wait_for_turn
 from rebates.claims.models import Calculation, Claim, PaidSpan
 from tariffs.method.periods import Period, merged
 from tariffs.method.working import Status, YearRebate

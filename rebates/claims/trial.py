@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from portal.tables.writer import Table, Value
-from rebates.claims.gathering import not_ended, no_values
+from rebates.claims.gathering import no_values, not_ended
 from rebates.metering.data import MeterData
 from rebates.metering.unsaved import bills_in, meters_in
 from tariffs.method.catalogue import TARIFFS, Boundary

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from portal.hashing import sha256_of
-
 from portal.formatting import pounds
+from portal.hashing import sha256_of
 from rebates.claims.models import Claim, Statement
 from rebates.claims.spans import days_covered
 from rebates.payments.models import LedgerEntry

@@ -6,10 +6,10 @@ from datetime import timedelta
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
-from portal.hashing import sha256_of
 
 from portal import audit
 from portal.errors import Refused
+from portal.hashing import sha256_of
 from portal.mail import notify
 from portal.models import User
 from rebates.operators.access import require_member

@@ -2,11 +2,11 @@
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from portal.hashing import sha256_of
 
 from portal import audit
 from portal.errors import Refused
 from portal.files import is_intact
+from portal.hashing import sha256_of
 from portal.models import StoredFile, User
 from rebates.payments.models import Payment, PaymentRun
 from rebates.payments.remittances import remittance_for

@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from portal.hashing import sha256_of
-
 from portal.files import CSV, store_file
 from portal.formatting import labelled_name, yes_no
+from portal.hashing import sha256_of
 from portal.tables.writer import Table, Value, to_csv_file
 from rebates.payments.bacs import Account, Credit, configured_payer, standard_18
 from rebates.payments.models import Payment, PaymentLine, PaymentRun, RunFiles

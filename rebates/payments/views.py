@@ -3,11 +3,11 @@
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from portal.views import refusals_as_messages
 
 from portal.access import signed_in
 from portal.files import download_stored
 from portal.paging import page_of
+from portal.views import refusals_as_messages
 from rebates.pages.access import operator_page
 from rebates.pages.views.common import own_operator
 from rebates.payments.balances import balances, total

@@ -6,11 +6,10 @@ from dataclasses import replace
 from datetime import date
 from typing import Protocol
 
-from portal.tables.display import ShownTable
-
 from portal.errors import Refused
 from portal.formatting import counted
 from portal.models import Role, StoredFile, User
+from portal.tables.display import ShownTable
 from portal.tables.problems import MOST_PROBLEMS, NeedsAnswers, Problem, Question, UnreadableFile
 from portal.tables.sources import Source
 from portal.tables.writer import Table

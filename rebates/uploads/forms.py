@@ -5,10 +5,10 @@ from typing import Any
 
 from django import forms
 from django.core.files import File
-from portal.hashing import sha256_of
 
 from portal.formatting import counted
 from portal.forms import Radios
+from portal.hashing import sha256_of
 from portal.tables.problems import Question
 from rebates.uploads.services import pasted_file
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from portal.tables.display import ShownTable, shown
-
 from portal.tables.problems import Problem, Question
 from portal.tables.writer import Table
 

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
-from portal.hashing import sha256_of
 
+from portal.hashing import sha256_of
 from portal.tables.cells import Cell, as_text, quoted
 from rebates.metering.data import QUANTITY_NAMES
 from rebates.metering.readers.clock import Basis

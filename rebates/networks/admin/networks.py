@@ -10,7 +10,6 @@ from django.shortcuts import redirect
 from django.urls import URLPattern
 from django.utils.decorators import method_decorator
 from django.views.decorators.http import require_safe
-from portal.views import posted
 
 from portal.access import require_role, signed_in
 from portal.admin.base import RoleAdmin, Section
@@ -18,6 +17,7 @@ from portal.admin.filters import area_filter
 from portal.areas import Nation
 from portal.models import Role
 from portal.paging import page_of
+from portal.views import posted
 from rebates.claims.models import Claim
 from rebates.claims.transfers import transfer_network
 from rebates.networks.admin.forms import EndForm, FindOperatorForm, NationForm, TransferForm

@@ -8,13 +8,13 @@ from django.contrib.auth.decorators import login_required
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
-from portal.views import form_page, posted
 
 from portal import audit
 from portal.access import signed_in
 from portal.files import download_stored
 from portal.paging import page_of
 from portal.security.ratelimit import rate_limited
+from portal.views import form_page, posted
 from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim, Message
 from rebates.claims.workflow import withdraw_claim

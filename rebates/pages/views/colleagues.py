@@ -7,10 +7,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
-from portal.views import form_page, posted, refusals_as_messages
 
 from portal.access import signed_in
 from portal.security.ratelimit import rate_limited
+from portal.views import form_page, posted, refusals_as_messages
 from rebates.operators import colleagues
 from rebates.operators.models import Invitation, Membership, Operator
 from rebates.pages.access import operator_page

@@ -8,11 +8,11 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
-from portal.views import form_page, next_url, posted, refusals_as_messages
 
 from portal.access import signed_in
 from portal.files import download_stored
 from portal.security.ratelimit import rate_limited
+from portal.views import form_page, next_url, posted, refusals_as_messages
 from rebates.claims.models import Claim
 from rebates.networks.evidence import add_evidence, remove_evidence
 from rebates.networks.models import Evidence
