@@ -44,7 +44,9 @@ class Window:
     @property
     def explanation(self) -> str:
         reason = {
-            Start.SCHEME: "the day on which the rebate scheme began (charging rules, paragraph 186)",
+            Start.SCHEME: (
+                "the day on which the rebate scheme began (charging rules, paragraph 186)"
+            ),
             Start.TIME_LIMIT: (
                 f"{self.limit_years} years before the request on {long_date(self.request_date)}, "
                 "which is as far back as a claim can reach (charging rules consultation, 4.58)"
