@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 
 from portal.tables.cells import Cell, as_text, column_letter
@@ -46,12 +47,7 @@ def match_header(row: Row, aliases: Aliases) -> Header:
     """The fields that this row names. Where several columns fit one, its earliest alias wins."""
     keys = [heading_key(cell) for cell in row.cells]
     found = {
-        field: [
-            index
-            for name in dict.fromkeys(map(heading_key, names))
-            for index, key in enumerate(keys)
-            if key == name
-        ]
+        field: [index for name in _keys_of(*names) for index, key in enumerate(keys) if key == name]
         for field, names in aliases.items()
     }
     return Header(
@@ -59,6 +55,11 @@ def match_header(row: Row, aliases: Aliases) -> Header:
         columns={field: indexes[0] for field, indexes in found.items() if indexes},
         rivals={field: indexes[1:] for field, indexes in found.items() if indexes[1:]},
     )
+
+
+@cache
+def _keys_of(*aliases: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(heading_key, aliases)))
 
 
 def find_header(rows: Iterator[Row], aliases: Aliases, required: Collection[str]) -> Header | None:

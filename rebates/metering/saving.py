@@ -177,7 +177,7 @@ def _record(usage_file: UsageFile, action: str, summary: str, user: User) -> Non
 
 
 def _announce(files: Sequence[UsageFile]) -> None:
-    in_blocks = Q(mpan__in=ReadingBlock.objects.filter(usage_file__in=files).values("mpan"))
-    in_bills = Q(mpan__in=BilledAmount.objects.filter(usage_file__in=files).values("mpan"))
-    listing = ListedSupply.objects.filter(in_blocks | in_bills).values("network")
+    in_blocks = ReadingBlock.objects.filter(usage_file__in=files).values("mpan")
+    in_bills = BilledAmount.objects.filter(usage_file__in=files).values("mpan")
+    listing = ListedSupply.objects.filter(mpan__in=in_blocks.union(in_bills)).values("network")
     inputs_changed.send(UsageFile, networks=Network.objects.filter(pk__in=listing))
