@@ -81,12 +81,12 @@ def reset_second_factor(*, administrator: User | None, person: User) -> None:
     if administrator:
         _require_administrator(administrator)
     if not Authenticator.objects.filter(user=person).delete()[0]:
-        raise Refused(f"{person.email} has no second factor, so there is nothing to reset.")
-    summary = f"Reset the second factor of {person.email}"
+        raise Refused(f"{person.email} has no two-factor sign-in, so there is nothing to reset.")
+    summary = f"Reset the two-factor sign-in of {person.email}"
     _record(person, "second_factor_reset", summary, administrator)
     notify(
         [person.email],
-        "Your two-step sign-in was reset",
+        "Your two-factor sign-in was reset",
         [
             "An administrator removed your authenticator app and recovery codes.",
             "Sign in and set up the app again now. If you did not ask for this, tell us at once.",

@@ -85,7 +85,7 @@ class StaffAdmin(RoleAdmin[User]):
 
         return self.form_page(
             request,
-            f"Reset the second factor of {person.email}",
+            f"Reset the two-factor sign-in of {person.email}",
             forms.Form(posted(request)),
             save,
             intro="Do this only when you are sure that they asked for it themselves. "

@@ -111,5 +111,5 @@ def test_resetting_a_second_factor_tells_its_owner(client, administrator, review
 
     assert not reviewer.authenticator_set.exists()
     assert mail.outbox[0].to == [reviewer.email]
-    with pytest.raises(CommandError, match="no second factor"):
+    with pytest.raises(CommandError, match="no two-factor sign-in"):
         call_command("reset_second_factor", reviewer.email)
