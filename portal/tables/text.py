@@ -6,8 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import partial
-from itertools import islice
+from itertools import chain, islice
 
 from portal.tables.problems import unreadable
 from portal.tables.sources import Source
@@ -43,6 +42,11 @@ codecs.register_error("cp1252-fallback", _as_cp1252)
 
 def text_lines(source: Source) -> Iterator[str]:
     """Every line, blank ones too, each ending in a plain newline unless the file does not."""
+    return chain.from_iterable(_blocks_of_lines(source))
+
+
+def _blocks_of_lines(source: Source) -> Iterator[list[str]]:
+    """Many lines at once, as looking at each in turn is the slowest part of reading a long file."""
     start = source.start()
     encoding = _encoding(start)
     sample = start.decode(encoding, "ignore").lstrip("\ufeff \r\n").lower()
@@ -51,11 +55,15 @@ def text_lines(source: Source) -> Iterator[str]:
     with source.open() as file:
         errors = "cp1252-fallback" if encoding == "utf-8" else "replace"
         text = io.TextIOWrapper(file, encoding, errors)
-        for number, line in enumerate(iter(partial(text.readline, LONGEST_LINE), ""), 1):
-            if len(line) == LONGEST_LINE:
-                raise unreadable(source.name, NOT_A_TABLE, number)
-            is_plain = line.isascii() and "\0" not in line and "\x1a" not in line
-            yield line if is_plain else INVISIBLE.sub("", line)
+        lines_read = 0
+        while block := text.read(LONGEST_LINE) + text.readline(LONGEST_LINE):
+            is_plain = block.isascii() and "\0" not in block and "\x1a" not in block
+            lines = io.StringIO(block).readlines()
+            if max(lengths := list(map(len, lines))) >= LONGEST_LINE:
+                row = lines_read + lengths.index(max(lengths)) + 1
+                raise unreadable(source.name, NOT_A_TABLE, row)
+            lines_read += len(lines)
+            yield lines if is_plain else [INVISIBLE.sub("", line) for line in lines]
 
 
 def _encoding(start: bytes) -> str:

@@ -1,6 +1,7 @@
 """Keeping each claim's calculations up to date with its inputs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -12,12 +13,12 @@ from django.utils import timezone
 from portal import audit
 from portal.formatting import pounds
 from portal.jobs import enqueue
-from portal.models import Job
+from portal.models import Event, Job
 from rebates.claims.gathering import Gathered, Records, gather, records_of
 from rebates.claims.models import Calculation, CalculationDetail, Claim, ClaimYear
 from rebates.networks.models import Network
 from tariffs.method.periods import charging_year, year_label
-from tariffs.method.working import Status, YearRebate
+from tariffs.method.working import Status
 from tariffs.models import ValueSet
 
 CLAIMS_A_JOB = 50
@@ -51,79 +52,121 @@ def on_values_published(*, value_set: ValueSet, **kwargs: Any) -> None:
 
 
 def calculate_claims(*, claim_ids: list[int], year: int | None = None) -> None:
-    """A job. One claim's failure does not hold up the others."""
+    """A job. Store a calculation for each year, or the one asked for, whose inputs have changed.
+
+    One claim's failure does not hold up the others.
+    """
+    today = timezone.localdate()
     calculable = Claim.objects.calculable().filter(pk__in=claim_ids)
     # The claims come first, so that any later change to their records shows as a new version.
     claims = list(calculable.select_related("network").order_by("pk"))
-    records, failures = records_of(claims), []
+    records = records_of(claims)
+    results, failures = {}, []
+    # The arithmetic is done before the transaction, so that nobody waits for it.
     for claim in claims:
         try:
-            calculate_claim(claim, today=timezone.localdate(), year=year, records=records)
+            results[claim] = _calculate_changed_years(claim, today, year, records)
         except Exception as failure:
             failure.add_note(f"Claim {claim.pk}")
             failures.append(failure)
+    with transaction.atomic():
+        unchanged = _lock_unchanged(results)
+        if year is None:
+            Claim.objects.filter(pk__in=[claim.pk for claim in unchanged]).update(
+                calculated_version=F("inputs_version"), calculated_date=today
+            )
+        _store([result for claim in unchanged for result in results[claim]], today)
     if failures:
         raise ExceptionGroup("Some claims could not be calculated", failures)
 
 
-def calculate_claim(
-    claim: Claim, *, today: date, year: int | None = None, records: Records | None = None
-) -> None:
-    """Store a calculation for each year, or the one asked for, whose inputs have changed."""
-    version, records = claim.inputs_version, records or records_of([claim])
+@dataclass(frozen=True)
+class Result:
+    """A calculation that is not yet saved."""
+
+    calculation: Calculation
+    detail: CalculationDetail
+    has_days: bool
+
+
+def _calculate_changed_years(
+    claim: Claim, today: date, year: int | None, records: Records
+) -> list[Result]:
     stored = {row.year: row.current.fingerprint for row in records.years[claim.pk]}
     years: Collection[int] = sorted({*claim.window.years(today), *stored})
     if year is not None:
         years = {year}.intersection(years)
-    # The arithmetic is done before the transaction, so that nobody waits for it.
-    results = [
-        (gathered, gathered.inputs.calculate(gathered.value_set))
+    return [
+        _calculate(claim, gathered)
         for gathered in gather(claim, years, today, records)
         if gathered.inputs.fingerprint != stored.get(gathered.inputs.year)
     ]
-    with transaction.atomic():
-        unchanged = Claim.objects.filter(pk=claim.pk, inputs_version=version)
-        if not unchanged.select_for_update(no_key=True).exists():
-            return  # Whatever changed the inputs has queued another job.
-        if year is None:
-            unchanged.update(calculated_version=version, calculated_date=today)
-        for gathered, working in results:
-            _store(claim, gathered, working, today)
 
 
-def _store(claim: Claim, gathered: Gathered, working: YearRebate, today: date) -> None:
+def _calculate(claim: Claim, gathered: Gathered) -> Result:
     inputs, value_set = gathered.inputs, gathered.value_set
-    fingerprint, year_end = inputs.fingerprint, charging_year(inputs.year).last
-    row = claim.years.filter(year=inputs.year).first()
-    if row and row.current.fingerprint == fingerprint:
-        return
-    if row and row.statement and row.statement.calculation.fingerprint == fingerprint:
-        calculation = row.statement.calculation  # A change was undone before it was approved.
-    else:
-        calculation = Calculation.objects.create(
-            claim=claim,
-            year=inputs.year,
-            through_date=gathered.through_date,
-            value_set=value_set,
-            is_illustrative=bool(value_set and value_set.is_illustrative),
-            waiting_reason=inputs.waiting_reason,
-            total=working.total,
-            calculated_mpans=len(working.with_status(Status.CALCULATED)),
-            held_mpans=len(working.with_status(Status.HELD)),
-            fingerprint=fingerprint,
-        )
-        CalculationDetail.objects.create(
-            calculation=calculation,
-            window=msgspec.json.encode(claim.window).decode(),
-            inputs=inputs.to_json(),
-            working=msgspec.json.encode(working).decode(),
-        )
-    row = row or ClaimYear(claim=claim, year=inputs.year)
-    row.current = calculation
-    declared = claim.declared_date is not None and year_end < claim.declared_date
-    row.needs_confirmation = year_end < today and bool(inputs.days) and not declared
-    row.save()
-    if value_set:
-        label = " on illustrative values" if value_set.is_illustrative else ""
-        summary = f"Calculated {year_label(inputs.year)}{label}: {pounds(calculation.total)}"
-        audit.record(claim, "claim.calculated", summary, actor=None, calculation=calculation.pk)
+    working = inputs.calculate(value_set)
+    calculation = Calculation(
+        claim=claim,
+        year=inputs.year,
+        through_date=gathered.through_date,
+        value_set=value_set,
+        is_illustrative=bool(value_set and value_set.is_illustrative),
+        waiting_reason=inputs.waiting_reason,
+        total=working.total,
+        calculated_mpans=len(working.with_status(Status.CALCULATED)),
+        held_mpans=len(working.with_status(Status.HELD)),
+        fingerprint=inputs.fingerprint,
+    )
+    # A total too large for its column must fail here, and not when the whole batch is saved.
+    Calculation._meta.get_field("total").run_validators(calculation.total)
+    detail = CalculationDetail(
+        calculation=calculation,
+        window=msgspec.json.encode(claim.window).decode(),
+        inputs=inputs.to_json(),
+        working=msgspec.json.encode(working).decode(),
+    )
+    return Result(calculation, detail, bool(inputs.days))
+
+
+def _lock_unchanged(claims: Collection[Claim]) -> list[Claim]:
+    """Whatever changed the others' inputs has queued another job for them."""
+    rows = Claim.objects.filter(pk__in=[claim.pk for claim in claims]).order_by("pk")
+    versions = dict(rows.select_for_update(no_key=True).values_list("pk", "inputs_version"))
+    return [claim for claim in claims if versions[claim.pk] == claim.inputs_version]
+
+
+def _store(results: Sequence[Result], today: date) -> None:
+    stored = ClaimYear.objects.filter(claim__in={result.calculation.claim_id for result in results})
+    rows = {(row.claim_id, row.year): row for row in stored.with_state()}
+    new, changed = [], []
+    for result in results:
+        claim, year = result.calculation.claim, result.calculation.year
+        fingerprint = result.calculation.fingerprint
+        row = rows.get((claim.pk, year)) or ClaimYear(claim=claim, year=year)
+        if row.pk and row.current.fingerprint == fingerprint:
+            continue  # Another worker was quicker.
+        if row.statement and row.statement.calculation.fingerprint == fingerprint:
+            row.current = row.statement.calculation  # A change was undone before it was approved.
+        else:
+            row.current = result.calculation
+            new.append(result)
+        year_end = charging_year(year).last
+        declared = claim.declared_date is not None and year_end < claim.declared_date
+        row.needs_confirmation = year_end < today and result.has_days and not declared
+        row.claim = claim
+        changed.append(row)
+    Calculation.objects.bulk_create(result.calculation for result in new)
+    CalculationDetail.objects.bulk_create(result.detail for result in new)
+    fields = ["current", "needs_confirmation"]
+    ClaimYear.objects.bulk_update([row for row in changed if row.pk], fields)
+    ClaimYear.objects.bulk_create([row for row in changed if not row.pk])
+    audit.record_all(_calculated(row) for row in changed if row.current.value_set_id)
+
+
+def _calculated(row: ClaimYear) -> Event:
+    label = " on illustrative values" if row.current.is_illustrative else ""
+    summary = f"Calculated {year_label(row.year)}{label}: {pounds(row.current.total)}"
+    return audit.event(
+        row.claim, "claim.calculated", summary, actor=None, calculation=row.current_id
+    )

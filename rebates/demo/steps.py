@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from portal.models import User
 from rebates.claims import approval, workflow
-from rebates.claims.calculation import calculate_claim
+from rebates.claims.calculation import calculate_claims
 from rebates.claims.models import Claim, ClaimYear, Declaration
 from rebates.demo.accounts import PASSWORD
 from rebates.demo.diagram import single_line_diagram
@@ -93,8 +93,8 @@ def customers(area: int, first_serial: int, count: int, tariff: str) -> list[Sup
 
 def calculate(claim: Claim) -> None:
     """Now, instead of waiting for the worker."""
-    claim.lock()
-    calculate_claim(claim, today=timezone.localdate())
+    calculate_claims(claim_ids=[claim.pk])
+    claim.refresh_from_db()
 
 
 def approve(claim: Claim, reviewer: User) -> None:

@@ -9,7 +9,10 @@ from django.core.management import CommandError, call_command
 
 from portal.models import Event
 from rebates.claims import annual
+from rebates.claims.calculation import calculate_claims
+from rebates.claims.inputs import Inputs
 from rebates.claims.models import Calculation, Claim
+from rebates.claims.workflow import submit_claim
 from rebates.networks.details import end_network
 from rebates.networks.models import LdnoElection, Network
 from tariffs.publishing import draft_values, publish_values
@@ -158,3 +161,23 @@ def test_claims_calculated_in_one_job_each_keep_their_own_mpans_and_elections(on
     # Until the election, each of its two homes earns 42.44 x 183 / 365 = 21.28.
     totals = [claim.years.get(year=2022).current.total for claim in claims]
     assert totals == [build.HOME_REBATE, Decimal("42.56"), 3 * build.HOME_REBATE]
+
+
+def test_one_claims_failure_does_not_hold_up_the_rest_of_its_job(monkeypatch):
+    broken, sound = build.draft_claim(), build.draft_claim()
+    for claim in (broken, sound):
+        submit_claim(claim=claim, user=build.owner(claim), today=date(2026, 12, 21))
+    doomed = broken.network.supplies.get().mpan
+    calculate = Inputs.calculate
+
+    def fail_for_one(inputs, value_set):
+        if inputs.supplies[0].mpan == doomed:
+            raise ArithmeticError
+        return calculate(inputs, value_set)
+
+    monkeypatch.setattr(Inputs, "calculate", fail_for_one)
+    with pytest.raises(ExceptionGroup):
+        calculate_claims(claim_ids=[broken.pk, sound.pk])
+
+    assert sound.years.get(year=2022).current.total == build.HOME_REBATE
+    assert [claim.is_calculating for claim in Claim.objects.order_by("pk")] == [True, False]
