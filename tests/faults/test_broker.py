@@ -90,8 +90,8 @@ def test_wrong_passwords_count_across_the_sites_processes_without_redis(stack):
     user = build.user()
     stack.start_site()
     for _ in range(5):
-        assert "Too many" not in Visitor(stack).sign_in(user, "a wrong guess")
+        assert "too many attempts" not in Visitor(stack).sign_in(user, "a wrong guess")
     stack.stop("site")
     stack.start_site()
 
-    assert "Too many" in Visitor(stack).sign_in(user)
+    assert "too many attempts" in Visitor(stack).sign_in(user)
