@@ -11,15 +11,18 @@ from tariffs.method.periods import Period
 from tariffs.method.supplies import Bill
 
 
+def in_use_for(network: Network, via: str = "") -> Q:
+    """The files that count for a network. `via` is the path to the file from another model."""
+    source = Q((f"{via}from_dno", True)) | Q((f"{via}network__in", network.lineage))
+    return source & Q((f"{via}withdrawn_at", None))
+
+
 class UsageFileQuerySet(models.QuerySet["UsageFile"]):
     def visible_to(self, user: User) -> Self:
         """The half hours that the DNO holds belong to the customer, so no operator sees them."""
         if not user.is_staff:
             return self.filter(from_dno=False, network__operator__memberships__user=user)
         return self.filter(area__in=user.areas_for(Role.REVIEWER, Role.AUDITOR))
-
-    def in_use_for(self, network: Network) -> Self:
-        return self.filter(Q(from_dno=True) | Q(network__in=network.lineage), withdrawn_at=None)
 
     def about(self, network: Network) -> Self:
         """Those that its operators added, and the DNO's that have any of its MPANs."""

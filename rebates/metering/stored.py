@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from rebates.metering.models import BilledAmount, ReadingBlock, UsageFile
+from rebates.metering.models import BilledAmount, ReadingBlock, in_use_for
 from rebates.metering.precedence import latest_bills, merged_meter, weakest_first
 from rebates.networks.models import Network
 from tariffs.method.halfhours import Channel, Meter, Quantity
@@ -25,10 +25,10 @@ def blocks_for(
     The MPANs are the network's own, unless others are given.
     """
     rows = ReadingBlock.objects.filter(
+        in_use_for(network, via="usage_file__"),
         year=year,
         mpan__in=network.supplies.values("mpan") if mpans is None else mpans,
-        usage_file__in=UsageFile.objects.in_use_for(network),
-    ).order_by("mpan", "usage_file__from_dno", "usage_file", "pk")
+    ).order_by("mpan", "usage_file__from_dno", "usage_file_id", "pk")
     found: dict[tuple[str, bool], list[tuple[int, datetime | None]]] = defaultdict(list)
     for pk, mpan, from_dno, created_at in rows.values_list(
         "pk", "mpan", "usage_file__from_dno", "usage_file__created_at"

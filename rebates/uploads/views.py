@@ -13,7 +13,7 @@ from portal.access import signed_in
 from portal.forms import refusals_on
 from portal.security.ratelimit import rate_limited
 from portal.views import form_page, posted
-from rebates.metering.models import UsageFile
+from rebates.metering.models import UsageFile, in_use_for
 from rebates.networks.amendments import remove_row, save_row
 from rebates.networks.describing import describe_supply
 from rebates.networks.models import Network
@@ -50,7 +50,7 @@ def usage(request: HttpRequest, pk: int) -> HttpResponse:
     form = UsageForm(posted(request), request.FILES or None)
     if started := _start(request, network, Upload.Kind.USAGE, form):
         return started
-    in_use = UsageFile.objects.visible_to(signed_in(request)).in_use_for(network)
+    in_use = UsageFile.objects.visible_to(signed_in(request)).filter(in_use_for(network))
     context = _context(request, network, Upload.Kind.USAGE, form) | {
         "has_list": network.supplies.exists(),
         "may_need_readings": may_need_readings(network),

@@ -55,7 +55,11 @@ class Parser(dict[Any, int]):
         """A cell that cannot be read is `BAD`, and is noted as a problem."""
         if len(self) > MOST_REMEMBERED:
             self.clear()
-        codes = np.fromiter(map(self.__getitem__, cells), np.int64, len(cells))
+        # An MPAN or a flag is often the same all the way down, and comparing beats looking up.
+        if cells and cells[0] == cells[-1] and cells.count(cells[0]) == len(cells):
+            codes = np.full(len(cells), self[cells[0]], np.int64)
+        else:
+            codes = np.fromiter(map(self.__getitem__, cells), np.int64, len(cells))
         for index in np.flatnonzero(codes == BAD).tolist() if self._errors else ():
             cell = cells[index]
             self._reports[cell] += 1

@@ -10,7 +10,7 @@ from portal.tables.sources import Source
 from portal.tables.text import find_separator, text_lines
 from rebates.metering.readers.parsing import Codes
 
-CELLS_AT_ONCE = 100_000
+CELLS_AT_ONCE = 30_000
 
 
 class Irregular(Exception):
