@@ -26,18 +26,23 @@ def import_and_price(results):
     """Each timing is of an MPAN that has not been touched before. The first only warms caches."""
     say("Importing and pricing single sites")
     [operator] = invented.operators(1)
-    networks = [
-        invented.network(operator, [invented.site(22)]) for _ in range(1 + results.sized(9))
-    ]
-    invented.save_networks(networks)
-    imports = [timed(_import, each, _chellow_file(each.listed[0].mpan))[0] for each in networks]
+    count = 1 + results.sized(9)
+    by_table, by_flow = (
+        [invented.network(operator, [invented.site(22)]) for _ in range(count)] for _ in range(2)
+    )
+    invented.save_networks(by_table + by_flow)
+    tables = [timed(_import, each, _chellow_file(each.listed[0].mpan))[0] for each in by_table]
+    flows = [timed(_import, each, _d0036(each.listed).encode())[0] for each in by_flow]
     prices = []
-    for each in networks:
+    for each in by_table:
         seconds, rebate = timed(_price, each)
         check("A site's rebate", rebate, expected_rebate(each.listed[0], "HV", step_wh=1))
         prices.append(seconds)
+    for each in by_flow:
+        check("A site's rebate from a D0036", _price(each), expected_rebate(each.listed[0], "HV"))
     for work, times, chellows, most in (
-        ("Import and store one MPAN-year", imports, CHELLOW_IMPORT_LOOPS, 0.15),
+        ("Import and store one MPAN-year, in Chellow's layout", tables, CHELLOW_IMPORT_LOOPS, 0.15),
+        ("The same from a D0036", flows, CHELLOW_IMPORT_LOOPS, 0.15),
         ("Read and price one stored MPAN-year", prices, CHELLOW_PRICE_LOOPS, 0.01),
     ):
         seconds = median(times[1:])
