@@ -64,7 +64,9 @@ def _fields(schema: Json, components: Json, prefix: str = "") -> list[Field]:
 
 def _field(name: str, schema: Json, is_required: bool, components: Json) -> Field:
     schema = _resolved(schema, components)
-    kind = schema.get("format") or schema.get("type", "")
+    kind = schema.get("type", "")
+    if kind == "string" and "format" in schema:
+        kind = f"string ({schema['format']})"
     if choices := _resolved(schema.get("items", schema), components).get("enum"):
         kind = f"{'any' if kind == 'array' else 'one'} of: {', '.join(map(str, choices))}"
     return Field(name, kind, is_required, schema.get("description", ""))
