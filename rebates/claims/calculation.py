@@ -138,7 +138,8 @@ def _lock_unchanged(claims: Collection[Claim]) -> list[Claim]:
 
 def _store(results: Sequence[Result], today: date) -> None:
     stored = ClaimYear.objects.filter(claim__in={result.calculation.claim_id for result in results})
-    rows = {(row.claim_id, row.year): row for row in stored.with_state()}
+    stored = stored.select_related("current", "statement__calculation")
+    rows = {(row.claim_id, row.year): row for row in stored}
     new, changed = [], []
     for result in results:
         claim, year = result.calculation.claim, result.calculation.year

@@ -1,6 +1,7 @@
 """Everything that a year's rebate rests on, as one value that can be stored and replayed."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import msgspec
 
@@ -30,7 +31,7 @@ class Inputs:
     def to_json(self) -> str:
         return msgspec.json.encode(self).decode()
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         return sha256_of(self.to_json())
 
