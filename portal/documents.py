@@ -9,7 +9,7 @@ from PIL import Image
 from portal.errors import Refused
 from portal.files import PDF, XLSX, safe_name
 
-MOST_MEGABYTES = 25
+MAX_MEGABYTES = 25
 OFFICE_XML = "application/vnd.openxmlformats-officedocument"
 OPEN_DOCUMENT = "application/vnd.oasis.opendocument"
 CONTENT_TYPES = {
@@ -42,8 +42,8 @@ def document_type(upload: "File[bytes]") -> tuple[str, str]:
     name = safe_name(upload.name or "")
     if not upload.size:
         raise Refused(f"{name} is empty. Choose the file again.")
-    if upload.size > MOST_MEGABYTES * 1024 * 1024:
-        raise Refused(f"{name} is larger than {MOST_MEGABYTES} MB. Split it, or save it smaller.")
+    if upload.size > MAX_MEGABYTES * 1024 * 1024:
+        raise Refused(f"{name} is larger than {MAX_MEGABYTES} MB. Split it, or save it smaller.")
     upload.seek(0)
     ending = _ending(upload)
     upload.seek(0)

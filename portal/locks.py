@@ -3,7 +3,7 @@
 from django.db import connection
 
 
-def wait_for_turn(key: int) -> None:
+def advisory_lock(key: int) -> None:
     """Hold `key` until the transaction ends. SQLite has only one writer at a time anyway."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:

@@ -7,5 +7,5 @@ urlpatterns = [
     path("accounts/", include("allauth.urls")),
     path("admin/", admin.site.urls),
     path("demo/mailbox/", mailbox, name="demo_mailbox"),
-    path("", include("rebates.urls")),
+    path("", include("rebates.web.urls")),
 ]

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import render
+from django.template.response import TemplateResponse
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from portal.errors import Refused
@@ -21,7 +21,7 @@ def posted(request: HttpRequest) -> QueryDict | None:
 
 def form_page(
     request: HttpRequest,
-    form: forms.Form,
+    form: forms.BaseForm,
     save: Callable[..., HttpResponse],
     template: str = "form_page.html",
     *,
@@ -32,7 +32,7 @@ def form_page(
     if form.is_valid():
         with refusals_on(form, blame):
             return save(**form.cleaned_data)
-    return render(request, template, {"form": form, **context})
+    return TemplateResponse(request, template, {"form": form, **context})
 
 
 @contextmanager

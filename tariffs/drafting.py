@@ -25,7 +25,7 @@ from tariffs.models import ValueSet
 from tariffs.publishing import draft_values, lock_draft
 from tariffs.schedule.reader import read_schedule
 
-MOST_BYTES = 20 * MB
+MAX_BYTES = 20 * MB
 FROM_SCHEDULE = "The DNO's schedule of charges and its CDCM model."
 FROM_MODEL = "The DNO's CDCM model, with the time bands and LLFCs of its earlier values."
 
@@ -99,8 +99,8 @@ def blank_tariffs(llfcs: Mapping[str, tuple[str, ...]]) -> dict[str, TariffValue
 
 def _checked(upload: "File[bytes]") -> Source:
     name = safe_name(upload.name or "")
-    if upload.size > MOST_BYTES:
-        message = f"This is larger than {MOST_BYTES // MB} MB. Check that it is the right file."
+    if upload.size > MAX_BYTES:
+        message = f"This is larger than {MAX_BYTES // MB} MB. Check that it is the right file."
         raise unreadable(name, message)
     scan(upload)
     return Source.from_bytes(name, b"".join(upload.chunks()))

@@ -8,14 +8,14 @@ from django import forms
 from portal.areas import area_choices
 from portal.forms import as_field_error, set_choices
 from portal.tables.sources import MB
-from tariffs.drafting import MOST_BYTES
+from tariffs.drafting import MAX_BYTES
 from tariffs.method.periods import parse_year
 
 
 def _file_field(label: str, kinds: str) -> forms.FileField:
     return forms.FileField(
         label=label,
-        help_text=f"{kinds}, up to {MOST_BYTES // MB} MB.",
+        help_text=f"{kinds}, up to {MAX_BYTES // MB} MB.",
         error_messages={"required": f"Choose the {label.lower()}."},
     )
 

@@ -18,7 +18,7 @@ OPTIONS = [
     "--disable-sync",
 ]
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
-MOST_TABS = 60
+MAX_TABS = 60
 
 
 @contextmanager
@@ -119,7 +119,7 @@ class KeyboardUser(Person):
         """Tab reaches only one of a group of radio buttons."""
         is_reached = """target => target === document.activeElement
             || target.type === "radio" && target.name === document.activeElement.name"""
-        for _ in range(MOST_TABS):
+        for _ in range(MAX_TABS):
             if target.evaluate(is_reached):
                 expect(self.page.locator(":focus")).not_to_have_css("outline-style", "none")
                 return
@@ -134,7 +134,7 @@ class KeyboardUser(Person):
         choice = self.field(label)
         self.tab_to(choice)
         self.page.keyboard.press("Space")
-        for _ in range(MOST_TABS):
+        for _ in range(MAX_TABS):
             if choice.is_checked():
                 return
             self.page.keyboard.press("ArrowDown")

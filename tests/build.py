@@ -12,15 +12,16 @@ from django.utils import timezone
 from portal.areas import AREAS
 from portal.jobs import run_due_jobs
 from portal.models import Grant, Job, Role, User
-from rebates.claims import approval, workflow
+from rebates.claims import workflow
 from rebates.claims.models import ClaimYear, Declaration
 from rebates.demo import SAMPLES
-from rebates.networks.details import add_network
 from rebates.networks.evidence import add_evidence
 from rebates.networks.mpans import invented_mpan
+from rebates.networks.services import add_network
 from rebates.networks.supplies import replace_list
 from rebates.operators.bank import set_bank_account, verify_bank_account
 from rebates.operators.registration import register_operator
+from rebates.review import approval
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
 from tariffs.reference import load_reference

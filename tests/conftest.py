@@ -50,5 +50,6 @@ def real_pdfs():
 def _statements_as_html(request, monkeypatch):
     if "real_pdfs" not in request.fixturenames:
         monkeypatch.setattr(
-            "rebates.claims.documents.render_pdf", lambda *args: render_to_string(*args).encode()
+            "rebates.claims.statements.documents.render_pdf",
+            lambda *args: render_to_string(*args).encode(),
         )

@@ -15,8 +15,9 @@ def lacking(how_to_get_it):
 
 
 def shared(path):
+    """The DNOs' workbooks cannot be committed, so their tests skip even in CI."""
     if not (SHARED / path).exists():
-        lacking(f"Needs ../shared/{path}: put the project's shared folder beside the checkout.")
+        pytest.skip(f"Needs ../shared/{path}: put the project's shared folder beside the checkout.")
     return SHARED / path
 
 

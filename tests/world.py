@@ -16,19 +16,21 @@ from portal.staff import change_staff
 from portal.tables.writer import Table, to_xlsx
 from rebates.alternatives.models import StorageFacility
 from rebates.alternatives.storage import add_certificate, record_facility
-from rebates.api.tokens import issue_token
 from rebates.claims import workflow
-from rebates.claims.conversation import assign_claim, send_message
+from rebates.claims.conversation import send_message
 from rebates.demo.alternatives import JUNE, seed_alternatives
 from rebates.demo.invented_files import daily_pattern, readings
 from rebates.metering.models import UsageFile
-from rebates.networks.details import update_network
 from rebates.networks.evidence import add_evidence
 from rebates.networks.models import LdnoElection
+from rebates.networks.services import update_network
 from rebates.operators import colleagues
 from rebates.operators.bank import set_bank_account, verify_bank_account
 from rebates.payments.settlement import cancel_run
+from rebates.review import decisions
+from rebates.review.assignment import assign_claim
 from rebates.uploads.services import confirm_upload, start_upload
+from rebates.web.api.tokens import issue_token
 from tariffs.drafting import draft_from_schedule
 from tariffs.publishing import draft_values, publish_values
 from tariffs.reference import load_reference
@@ -191,8 +193,10 @@ class World:
                 attachment=self._file("attachment"),
             )
         send_message(claim=self.claim, author=self.owner, text=self._say("message"))
-        workflow.ask_for_more(claim=self.queried, reviewer=self.reviewer, question=self._say("why"))
-        workflow.reject_claim(claim=self.rejected, reviewer=self.reviewer, reason=self._say("no"))
+        decisions.ask_for_more(
+            claim=self.queried, reviewer=self.reviewer, question=self._say("why")
+        )
+        decisions.reject_claim(claim=self.rejected, reviewer=self.reviewer, reason=self._say("no"))
 
     def _other_charges(self):
         seed_alternatives(

@@ -15,8 +15,8 @@ from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
 from portal.access import signed_in
-from portal.forms import refusals_on
 from portal.models import Role
+from portal.views import form_page
 
 M = TypeVar("M", bound=Model)
 
@@ -139,10 +139,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
         self, request: HttpRequest, template: str, title: str, **context: Any
     ) -> TemplateResponse:
         """`crumbs`, if given, are the links between Home and this page."""
-        shared = self.admin_site.each_context(request) | {"opts": self.opts, "title": title}
-        if self.has_view_permission(request):
-            shared["crumbs"] = [self.link(self.list_title, "changelist")]
-        return TemplateResponse(request, template, shared | context)
+        return TemplateResponse(request, template, self._page_context(request, title) | context)
 
     def form_page(
         self,
@@ -153,11 +150,16 @@ class RoleAdmin(admin.ModelAdmin[M]):
         template: str = "admin/form_page.html",
         **context: Any,
     ) -> HttpResponse:
-        """Call `save` with a valid form's answers, or show the form with its errors or refusal."""
-        if form.is_valid():
-            with refusals_on(form):
-                return save(**form.cleaned_data)
-        return self.page(request, template, title, form=form, **context)
+        """Run `portal.views.form_page` inside the admin's navigation."""
+        return form_page(
+            request, form, save, template, **self._page_context(request, title) | context
+        )
+
+    def _page_context(self, request: HttpRequest, title: str) -> dict[str, Any]:
+        context = self.admin_site.each_context(request) | {"opts": self.opts, "title": title}
+        if self.has_view_permission(request):
+            context["crumbs"] = [self.link(self.list_title, "changelist")]
+        return context
 
     def _route_name(self, name: str) -> str:
         return f"{self.opts.app_label}_{self.opts.model_name}_{name}"

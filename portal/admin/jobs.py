@@ -18,7 +18,7 @@ from portal.jobs.upkeep import retry_failing_jobs, retry_job
 from portal.models import Job
 from portal.views import posted
 
-MOST_ON_HOME = 5
+MAX_ON_HOME = 5
 
 
 @admin.register(Job)
@@ -39,7 +39,7 @@ class JobAdmin(RoleAdmin[Job]):
 
     def home_panel(self, request: HttpRequest) -> str:
         failing = Job.objects.failing().order_by("-id")
-        context = {"health": health(), "count": failing.count(), "jobs": failing[:MOST_ON_HOME]}
+        context = {"health": health(), "count": failing.count(), "jobs": failing[:MAX_ON_HOME]}
         return render_to_string("admin/portal/job/home_panel.html", context)
 
     def change_view(

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 
 from portal.models import UnsentEmail
 
-MOST_SHOWN = 30
+MAX_SHOWN = 30
 # What Django's file backend writes after each message
 SEPARATOR = b"\n" + b"-" * 79 + b"\n"
 
@@ -27,7 +27,7 @@ class SentEmail:
     text: str
 
 
-def read_emails(folder: Path, most: int = MOST_SHOWN) -> list[SentEmail]:
+def read_emails(folder: Path, most: int = MAX_SHOWN) -> list[SentEmail]:
     newest = heapq.nlargest(most, folder.glob("*.log"), key=lambda file: file.stat().st_mtime_ns)
     # A file's last part is empty, or is a message that is still being written.
     return [_read(raw) for file in newest for raw in file.read_bytes().split(SEPARATOR)[-2::-1]]

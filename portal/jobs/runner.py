@@ -19,7 +19,7 @@ from portal.logs import masked
 from portal.models import Job
 
 logger = logging.getLogger(__name__)
-MOST_ATTEMPTS = 12
+MAX_ATTEMPTS = 12
 LONGEST_WAIT_SECONDS = 3600
 
 
@@ -29,7 +29,7 @@ def run_job(job_id: int) -> None:
     if job is None:
         return
     unclaimed = due_jobs().filter(pk=job_id, attempts=job.attempts)
-    if job.attempts >= MOST_ATTEMPTS:
+    if job.attempts >= MAX_ATTEMPTS:
         unclaimed.update(status=Job.Status.FAILED, error="Its worker stopped before it finished.")
         return
     attempt = job.attempts + 1
@@ -43,7 +43,7 @@ def run_job(job_id: int) -> None:
         logger.exception("%s failed on attempt %s", job, attempt, extra={"job": job_id})
         _forget_broken_connection()
         ours.update(
-            status=Job.Status.PENDING if attempt < MOST_ATTEMPTS else Job.Status.FAILED,
+            status=Job.Status.PENDING if attempt < MAX_ATTEMPTS else Job.Status.FAILED,
             due_at=timezone.now() + timedelta(seconds=min(3**attempt, LONGEST_WAIT_SECONDS)),
             error=_describe(failure),
         )

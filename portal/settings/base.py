@@ -46,6 +46,13 @@ DEMO = env.bool("PORTAL_DEMO", False)
 DEMO_EMAIL_ENDING = "@demo.example"
 PRODUCTION = False
 
+# Controls on who may decide what
+STRICT_CONTROLS = env.bool("PORTAL_STRICT_CONTROLS", DEMO)
+_second_approval_over = env.str("PORTAL_SECOND_APPROVAL_OVER", "10000")
+if not re.fullmatch(r"\d+(\.\d\d)?", _second_approval_over):
+    raise ImproperlyConfigured("Write PORTAL_SECOND_APPROVAL_OVER in pounds, such as 10000.")
+SECOND_APPROVAL_OVER = Decimal(_second_approval_over)
+
 # The account from which rebates are paid
 BACS_SERVICE_USER_NUMBER = env.str("PORTAL_BACS_SUN", "")
 BACS_SORT_CODE = env.str("PORTAL_BACS_SORT_CODE", "")
@@ -65,7 +72,9 @@ INSTALLED_APPS = [
     "rebates.payments",
     "rebates.uploads",
     "rebates.alternatives",
-    "rebates.api",
+    "rebates.review",
+    "rebates.web.api",
+    "rebates.web.staff",
     "portal.admin_config.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -196,16 +205,16 @@ CACHES = {
 RATE_LIMITS = {"invitation": (30, 60), "password": (10, 15), "upload": (60, 5)}
 
 REST_FRAMEWORK: dict[str, object] = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["rebates.api.policies.BearerToken"],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "rebates.api.policies.AnyAccept",
-    "DEFAULT_FILTER_BACKENDS": ["rebates.api.policies.Filters"],
-    "DEFAULT_PAGINATION_CLASS": "rebates.api.policies.Pages",
+    "DEFAULT_AUTHENTICATION_CLASSES": ["rebates.web.api.policies.BearerToken"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "rebates.web.api.policies.AnyAccept",
+    "DEFAULT_FILTER_BACKENDS": ["rebates.web.api.policies.Filters"],
+    "DEFAULT_PAGINATION_CLASS": "rebates.web.api.policies.Pages",
     "DEFAULT_PARSER_CLASSES": [
-        "rebates.api.policies.StorableJson",
+        "rebates.web.api.policies.StorableJson",
         "rest_framework.parsers.FormParser",
         "rest_framework.parsers.MultiPartParser",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["rebates.api.policies.OperatorsWriteStaffRead"],
+    "DEFAULT_PERMISSION_CLASSES": ["rebates.web.api.policies.OperatorsWriteStaffRead"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "DEFAULT_THROTTLE_CLASSES": [
@@ -213,7 +222,7 @@ REST_FRAMEWORK: dict[str, object] = {
         "rest_framework.throttling.UserRateThrottle",
     ],
     "DEFAULT_THROTTLE_RATES": {"anon": "60/minute", "user": "600/minute"},
-    "EXCEPTION_HANDLER": "rebates.api.errors.answer_error",
+    "EXCEPTION_HANDLER": "rebates.web.api.errors.answer_error",
     "NUM_PROXIES": 0,
 }
 SPECTACULAR_SETTINGS = {

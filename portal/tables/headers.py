@@ -9,7 +9,7 @@ from itertools import islice
 from portal.tables.cells import Cell, as_text, column_letter
 from portal.tables.reader import Row
 
-MOST_TITLE_ROWS = 50
+MAX_TITLE_ROWS = 50
 Aliases = Mapping[str, Sequence[str]]
 
 
@@ -64,7 +64,7 @@ def _keys_of(*aliases: str) -> tuple[str, ...]:
 
 def find_header(rows: Iterator[Row], aliases: Aliases, required: Collection[str]) -> Header | None:
     """The first row to name every required field. What is left in `rows` is then the data."""
-    for row in islice(rows, MOST_TITLE_ROWS):
+    for row in islice(rows, MAX_TITLE_ROWS):
         header = match_header(row, aliases)
         if all(field in header.columns for field in required):
             return header

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from portal.errors import Refused
 
-MOST_PROBLEMS = 1000
+MAX_PROBLEMS = 1000
 Answers = Mapping[str, str]
 
 
@@ -70,8 +70,8 @@ class Problems:
 
     def append(self, problem: Problem) -> None:
         """Raises `UnreadableFile` once there are more than anyone would read."""
-        if len(self.found) >= MOST_PROBLEMS:
-            enough = f"We stopped after {MOST_PROBLEMS:,} problems. Put these right and try again."
+        if len(self.found) >= MAX_PROBLEMS:
+            enough = f"We stopped after {MAX_PROBLEMS:,} problems. Put these right and try again."
             raise UnreadableFile([*self.found, Problem(enough, self.file)])
         self.found.append(problem)
 

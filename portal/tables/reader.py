@@ -14,10 +14,10 @@ from portal.tables.problems import unreadable
 from portal.tables.sources import MB, WORKBOOK_PARTS, ZIP, Source, too_large, zip_members
 from portal.tables.text import INVISIBLE, find_separator, text_records
 
-MOST_ROWS = 30_000_000
-MOST_WORKBOOK_BYTES = 50 * MB
-MOST_UNPACKED_WORKBOOK_BYTES = 300 * MB
-MOST_WORKBOOK_SECONDS = 120
+MAX_ROWS = 30_000_000
+MAX_WORKBOOK_BYTES = 50 * MB
+MAX_UNPACKED_WORKBOOK_BYTES = 300 * MB
+MAX_WORKBOOK_SECONDS = 120
 XLS = b"\xd0\xcf\x11\xe0"
 WORKBOOK_PROCESS = Path(__file__).with_name("workbook_process.py")
 
@@ -41,7 +41,7 @@ class Sheet:
     name: str = ""
     is_hidden: bool = False
 
-    def rows(self, most: int = MOST_ROWS) -> Iterator[Row]:
+    def rows(self, most: int = MAX_ROWS) -> Iterator[Row]:
         """Those that are not blank, from the top each time. A text file's are streamed."""
         count = 0
         for number, cells in enumerate(self.records(), 1):
@@ -80,14 +80,14 @@ def read_sheets(source: Source, *, only: str = "") -> list[Sheet]:
 
 
 def _check_workbook(source: Source) -> None:
-    if source.size > MOST_WORKBOOK_BYTES:
-        raise unreadable(source.name, too_large(MOST_WORKBOOK_BYTES))
+    if source.size > MAX_WORKBOOK_BYTES:
+        raise unreadable(source.name, too_large(MAX_WORKBOOK_BYTES))
     if source.start(4) == ZIP:
         members = zip_members(source)
         if not any(member.filename in WORKBOOK_PARTS for member in members):
             raise unreadable(source.name, "This is a zip. Unpack it and upload what is inside.")
-        if sum(member.file_size for member in members) > MOST_UNPACKED_WORKBOOK_BYTES:
-            raise unreadable(source.name, too_large(MOST_UNPACKED_WORKBOOK_BYTES))
+        if sum(member.file_size for member in members) > MAX_UNPACKED_WORKBOOK_BYTES:
+            raise unreadable(source.name, too_large(MAX_UNPACKED_WORKBOOK_BYTES))
 
 
 def _load_workbook(source: Source, only: str) -> list[tuple[str, bool, list[list[Any]]]]:
@@ -98,7 +98,7 @@ def _load_workbook(source: Source, only: str) -> list[tuple[str, bool, list[list
             [sys.executable, "-P", WORKBOOK_PROCESS, only],
             input=content,
             capture_output=True,
-            timeout=MOST_WORKBOOK_SECONDS,
+            timeout=MAX_WORKBOOK_SECONDS,
             check=True,
         )
     except subprocess.SubprocessError as error:

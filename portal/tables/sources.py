@@ -16,9 +16,9 @@ from portal.files import safe_name
 from portal.tables.problems import unreadable
 
 MB = 1024 * 1024
-MOST_BYTES = 500 * MB
-MOST_UNPACKED_BYTES = 1000 * MB
-MOST_MEMBERS = 5000
+MAX_BYTES = 500 * MB
+MAX_UNPACKED_BYTES = 1000 * MB
+MAX_MEMBERS = 5000
 ZIP, GZIP = b"PK\x03\x04", b"\x1f\x8b"
 WORKBOOK_PARTS = frozenset({"[Content_Types].xml", "mimetype", "META-INF/manifest.xml"})
 # What the standard library raises for an archive that is cut short, corrupt or encrypted.
@@ -35,8 +35,8 @@ class Source:
     open: Callable[[], AbstractContextManager[IO[bytes]]]
 
     def __post_init__(self) -> None:
-        if self.size > MOST_BYTES:
-            raise unreadable(self.name, too_large(MOST_BYTES))
+        if self.size > MAX_BYTES:
+            raise unreadable(self.name, too_large(MAX_BYTES))
 
     @classmethod
     def from_bytes(cls, name: str, content: bytes) -> Self:
@@ -48,7 +48,7 @@ class Source:
         try:
             with path.open("rb") as file:
                 if not file.seekable():  # A pipe can be read only once.
-                    return cls.from_bytes(path.name, file.read(MOST_BYTES + 1))
+                    return cls.from_bytes(path.name, file.read(MAX_BYTES + 1))
             return cls(path.name, path.stat().st_size, lambda: path.open("rb"))
         except OSError as error:
             raise unreadable(str(path), f"This cannot be opened: {error.strerror}.") from error
@@ -80,8 +80,8 @@ def unpack(source: Source) -> list[Source]:
         raise unreadable(
             source.name, "This zip has no files in it. Check that it is the right one."
         )
-    if sum(member.file_size for member in wanted) > MOST_UNPACKED_BYTES:
-        raise unreadable(source.name, too_large(MOST_UNPACKED_BYTES))
+    if sum(member.file_size for member in wanted) > MAX_UNPACKED_BYTES:
+        raise unreadable(source.name, too_large(MAX_UNPACKED_BYTES))
     return [
         Source(
             "/".join([source.name, *map(safe_name, PurePosixPath(member.filename).parts[-3:])]),
@@ -95,9 +95,9 @@ def unpack(source: Source) -> list[Source]:
 def zip_members(source: Source) -> list[zipfile.ZipInfo]:
     with _open_zip(source) as archive:
         members = archive.infolist()
-    if len(members) > MOST_MEMBERS:
+    if len(members) > MAX_MEMBERS:
         raise unreadable(
-            source.name, f"This holds over {MOST_MEMBERS:,} files. Split it into parts."
+            source.name, f"This holds over {MAX_MEMBERS:,} files. Split it into parts."
         )
     return members
 
@@ -136,6 +136,6 @@ def _gunzipped(source: Source) -> Source:
 
     size = 0
     with opened() as file:  # The size that a gzip states cannot be trusted.
-        while size <= MOST_BYTES and (chunk := file.read(MB)):
+        while size <= MAX_BYTES and (chunk := file.read(MB)):
             size += len(chunk)
     return Source(source.name.removesuffix(".gz"), size, opened)

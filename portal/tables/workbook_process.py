@@ -15,7 +15,7 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-MOST_MEMORY_BYTES = 2 * 1024**3
+MAX_MEMORY_BYTES = 2 * 1024**3
 ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^>]*)t="e"')
 
 
@@ -55,5 +55,5 @@ def _with_errors_as_text(content: bytes) -> io.BytesIO:
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(ValueError, OSError):  # macOS has no such limit.
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY_BYTES, MOST_MEMORY_BYTES))
+        resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
     pickle.dump(sheets(sys.stdin.buffer.read(), only=sys.argv[1]), sys.stdout.buffer)

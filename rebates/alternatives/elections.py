@@ -10,11 +10,12 @@ from portal import audit
 from portal.errors import Refused
 from portal.models import User
 from rebates.alternatives.access import require_editor
-from rebates.networks.details import announce_change, lock
+from rebates.networks.describing import describe_days
 from rebates.networks.models import LdnoElection, Network
+from rebates.networks.services import announce_change, lock_network
 from tariffs.method.alternatives.ldno import discount_category
-from tariffs.method.alternatives.steps import CannotCalculate
-from tariffs.method.periods import Period, long_date
+from tariffs.method.alternatives.working_lines import CannotCalculate
+from tariffs.method.periods import long_date
 
 
 class Condition(TextChoices):
@@ -43,7 +44,7 @@ def record_election(
     today: date,
 ) -> LdnoElection:
     require_editor(user, network.area)
-    lock(network)
+    lock_network(network)
     if unmet := [str(each.label) for each in Condition if each not in conditions]:
         raise Refused(f"An election needs every condition. Not confirmed: {'; '.join(unmet)}.")
     if notified_date > today:
@@ -73,7 +74,7 @@ def record_election(
 def end_election(*, election: LdnoElection, user: User, last_day: date) -> None:
     """Set or correct the last day. The days after it can earn a rebate again."""
     require_editor(user, election.network.area)
-    lock(election.network)
+    lock_network(election.network)
     if last_day < election.period.first:
         raise Refused(
             f"The last day cannot be before the first, {long_date(election.period.first)}. "
@@ -89,7 +90,7 @@ def end_election(*, election: LdnoElection, user: User, last_day: date) -> None:
 def remove_election(*, election: LdnoElection, user: User, reason: str) -> None:
     """For one that was recorded in error."""
     require_editor(user, election.network.area)
-    lock(election.network)
+    lock_network(election.network)
     summary = f"Removed the LDNO election from {long_date(election.period.first)}: {reason}"
     election.delete()
     _announce(election, user, "ldno.removed", summary)
@@ -102,10 +103,6 @@ def _refuse_overlap(election: LdnoElection) -> None:
                 f"Another election covers some of those days: {describe_days(other.period)}. "
                 "End or remove it first."
             )
-
-
-def describe_days(period: Period) -> str:
-    return f"{long_date(period.first)} onwards" if period.last == date.max else str(period)
 
 
 def _announce(election: LdnoElection, user: User, action: str, summary: str) -> None:

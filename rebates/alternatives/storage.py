@@ -10,10 +10,10 @@ from portal.errors import Refused
 from portal.models import User
 from rebates.alternatives.access import require_editor
 from rebates.alternatives.models import StorageFacility
-from rebates.networks.details import lock
 from rebates.networks.evidence import store_document
 from rebates.networks.models import Network, RegisteredSupply
 from rebates.networks.mpans import distributor_of, parse_mpan
+from rebates.networks.services import lock_network
 
 
 def uncertified_storage_mpans(network: Network) -> list[str]:
@@ -43,7 +43,7 @@ def record_facility(
     measures_only_storage: bool,
 ) -> StorageFacility:
     require_editor(user, network.area)
-    lock(network)
+    lock_network(network)
     if not (has_ct_metering and measures_only_storage):
         raise Refused(
             "A facility is eligible only if all its meters are CT meters, and they measure nothing "

@@ -11,23 +11,21 @@ from django.urls import reverse
 from django.utils import timezone
 
 from portal import audit
-from portal.access import require_role
 from portal.areas import AREAS
 from portal.errors import Refused
 from portal.formatting import counted
 from portal.mail import notify
-from portal.models import Event, Job, Role, User
-from rebates.claims.calculation import queue_calculations, request_calculation
+from portal.models import Event, Job, User
+from rebates.claims.calculation.recalculation import queue_calculations
 from rebates.claims.models import Claim, ClaimYear
-from rebates.claims.notices import tell_operator
 from rebates.claims.workflow import require_status
 from rebates.operators.access import require_member
 from rebates.operators.models import Operator
 from tariffs.method.periods import charging_year, long_date, year_label
 
 REMINDER_INTERVAL = timedelta(days=14)
-MOST_REMINDERS = 3
-MOST_NAMED = 20
+MAX_REMINDERS = 3
+MAX_NAMED = 20
 
 
 @transaction.atomic
@@ -57,7 +55,7 @@ def ask_for_confirmations() -> None:
     today = timezone.localdate()
     due = ClaimYear.objects.to_confirm().filter(
         Q(asked_date=None) | Q(asked_date__lte=today - REMINDER_INTERVAL),
-        times_asked__lte=MOST_REMINDERS,
+        times_asked__lte=MAX_REMINDERS,
     )
     by_operator = defaultdict(list)
     for row_id, operator_id in due.values_list("pk", "claim__network__operator"):
@@ -74,7 +72,7 @@ def _ask(operator: Operator, rows: list[ClaimYear], today: date) -> None:
         asked_date=today, times_asked=F("times_asked") + 1
     )
     audit.record_all(map(_asked, rows))
-    named = [f"{row.claim.network}, {year_label(row.year)}" for row in rows[:MOST_NAMED]]
+    named = [f"{row.claim.network}, {year_label(row.year)}" for row in rows[:MAX_NAMED]]
     if unnamed := len(rows) - len(named):
         named.append(f"and {counted(unnamed, 'other')}")
     reminder = all(row.times_asked for row in rows)
@@ -113,20 +111,3 @@ def confirm_year(*, claim_year: ClaimYear, user: User) -> None:
     claim_year.save(update_fields=["confirmed_at", "confirmed_by"])
     summary = f"Confirmed the network and its MPANs for {year_label(claim_year.year)}"
     audit.record(claim, "claim.confirmed", summary, actor=user)
-
-
-@transaction.atomic
-def agree_frequency(*, claim: Claim, reviewer: User, frequency: Claim.Frequency) -> None:
-    """188. Each period is calculated from 1 April, so the last one trues the year up."""
-    require_role(reviewer, Role.REVIEWER, claim.area)
-    require_status(claim, Claim.Status.SUBMITTED, Claim.Status.QUERIED, Claim.Status.APPROVED)
-    claim.frequency = frequency
-    claim.save(update_fields=["frequency"])
-    how_often = frequency.label.lower()
-    audit.record(
-        claim, "claim.frequency", f"Recorded an agreement to pay {how_often}", actor=reviewer
-    )
-    request_calculation(Claim.objects.filter(pk=claim.pk))
-    tell_operator(
-        claim, f"We will pay {how_often}", f"As agreed, we will now pay this rebate {how_often}."
-    )

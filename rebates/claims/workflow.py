@@ -8,15 +8,14 @@ from django.db import transaction
 from django.utils import timezone
 
 from portal import audit
-from portal.access import require_role
 from portal.errors import Refused
-from portal.models import Role, User
-from rebates.claims.calculation import request_calculation
+from portal.models import User
+from rebates.claims.calculation.recalculation import request_calculation
 from rebates.claims.models import Claim, Declaration, Message
 from rebates.claims.notices import tell_operator, tell_reviewers
-from rebates.networks.details import lock
 from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
+from rebates.networks.services import lock_network
 from rebates.operators.access import require_member
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.periods import long_date
@@ -38,7 +37,7 @@ class ClaimIncomplete(Refused):
 def start_claim(*, network: Network, user: User) -> Claim:
     """The network's live claim, or a new draft. Refuses a network that earns no rebate."""
     require_member(user, network.operator_id)
-    lock(network)
+    lock_network(network)
     if claim := Claim.objects.live().filter(network=network).first():
         return claim
     if no_rebate := no_rebate_for(network):
@@ -100,7 +99,7 @@ def submit_claim(
     Reading: the request date is that of the first submission, so review never costs a day.
     """
     require_member(user, claim.network.operator_id)
-    lock(claim.network)
+    lock_network(claim.network)
     claim.lock()
     if claim.status in (Status.SUBMITTED, Status.APPROVED):
         return
@@ -116,7 +115,7 @@ def submit_claim(
     if answer:
         Message.objects.create(claim=claim, kind=Message.Kind.ANSWER, author=user, text=answer)
     verb = "resubmitted" if again else "submitted"
-    move(claim, Status.SUBMITTED, user, f"{verb.capitalize()} the claim")
+    set_status(claim, Status.SUBMITTED, user, f"{verb.capitalize()} the claim")
     request_calculation(Claim.objects.filter(pk=claim.pk))
     tell_operator(
         claim,
@@ -142,47 +141,11 @@ def withdraw_claim(*, claim: Claim, user: User) -> None:
     """A later claim for the same network gets a new request date."""
     require_member(user, claim.network.operator_id)
     require_status(claim, Status.DRAFT, Status.SUBMITTED, Status.QUERIED)
-    move(claim, Status.WITHDRAWN, user, "Withdrew the claim")
+    set_status(claim, Status.WITHDRAWN, user, "Withdrew the claim")
     if claim.request_date:
         tell_reviewers(
             claim, "Claim withdrawn", f"{claim.network.operator} withdrew it. You need do nothing."
         )
-
-
-@transaction.atomic
-def ask_for_more(*, claim: Claim, reviewer: User, question: str) -> None:
-    require_role(reviewer, Role.REVIEWER, claim.area)
-    require_status(claim, Status.SUBMITTED)
-    _explain(claim, reviewer, Message.Kind.QUERY, question)
-    move(claim, Status.QUERIED, reviewer, "Asked for more information", question=question)
-    tell_operator(
-        claim,
-        "We need more information",
-        "We have looked at your claim, and need this before we can decide:",
-        question,
-        "Sign in, add what is needed and send the claim again. It keeps its original date.",
-    )
-
-
-@transaction.atomic
-def reject_claim(*, claim: Claim, reviewer: User, reason: str) -> None:
-    require_role(reviewer, Role.REVIEWER, claim.area)
-    require_status(claim, Status.SUBMITTED, Status.QUERIED)
-    _explain(claim, reviewer, Message.Kind.REJECTION, reason)
-    move(claim, Status.REJECTED, reviewer, "Rejected the claim", reason=reason)
-    tell_operator(
-        claim,
-        "We cannot approve your claim",
-        "We have rejected your claim for this reason:",
-        reason,
-        "If you disagree, send us a message. If things change, you can make a new claim.",
-    )
-
-
-def _explain(claim: Claim, reviewer: User, kind: Message.Kind, text: str) -> None:
-    if not text.strip():
-        raise Refused("Write what the operator needs to know. They will see it as you type it.")
-    Message.objects.create(claim=claim, kind=kind, author=reviewer, text=text)
 
 
 def require_status(claim: Claim, *allowed: Claim.Status) -> None:
@@ -194,7 +157,9 @@ def require_status(claim: Claim, *allowed: Claim.Status) -> None:
         )
 
 
-def move(claim: Claim, status: Claim.Status, actor: User, summary: str, **details: Any) -> None:
+def set_status(
+    claim: Claim, status: Claim.Status, actor: User, summary: str, **details: Any
+) -> None:
     claim.status, claim.status_changed_at = status, timezone.now()
     claim.save()
     audit.record(claim, f"claim.{status}", summary, actor=actor, **details)

@@ -10,16 +10,11 @@ from portal.files import store_file
 from portal.models import User
 from portal.tables.sources import Source
 from rebates.alternatives.elections import Condition, record_election
-from rebates.alternatives.pages.base import Case, Page
-from rebates.alternatives.pages.ehv import EHV_SHARES
-from rebates.alternatives.pages.ldno import LDNO_PORTFOLIO
-from rebates.alternatives.pages.metering import METERING
-from rebates.alternatives.pages.residual import EDCM_RESIDUAL
 from rebates.alternatives.schedules import add_schedule
 from rebates.alternatives.storage import add_certificate, record_facility
-from rebates.alternatives.worksheets import save_worksheet
+from rebates.alternatives.worksheets import save_answers
+from rebates.demo.actions import HOME, SHOP, Claimant, customers
 from rebates.demo.invented_files import certificate, daily_pattern, readings, schedule
-from rebates.demo.steps import HOME, SHOP, Claimant, customers
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
 from rebates.networks.models import Network
@@ -47,7 +42,8 @@ def seed_alternatives(*, owner: User, reviewer: User, charging: User) -> None:
     _ehv_boundary(claimant, reviewer)
     _election(claimant, reviewer)
     _save(
-        EDCM_RESIDUAL,
+        "edcm_residual",
+        "Storage and the EDCM residual",
         charging,
         None,
         target="900000",
@@ -75,7 +71,8 @@ def _difference_metering(claimant: Claimant, reviewer: User) -> None:
     flows |= {(gross, "AI"): net.clip(min=0), (gross, "AE"): (-net).clip(min=0)}
     _upload(readings(flows, JUNE), "retail-park.csv", network, reviewer)
     _save(
-        METERING,
+        "metering",
+        "Difference and Shared Metering",
         reviewer,
         network,
         import_tariff="HV Site Specific Band 1",
@@ -105,7 +102,8 @@ def _ehv_boundary(claimant: Claimant, reviewer: User) -> None:
     }
     _upload(readings(flows, JUNE), "freeport.csv", network, reviewer)
     _save(
-        EHV_SHARES,
+        "ehv_shares",
+        "EHV customers behind an EHV boundary",
         reviewer,
         network,
         site="Sample Freeport",
@@ -117,7 +115,8 @@ def _ehv_boundary(claimant: Claimant, reviewer: User) -> None:
         **IN_JUNE,
     )
     _save(
-        LDNO_PORTFOLIO,
+        "ldno_portfolio",
+        "EHV customers of an LDNO",
         reviewer,
         network,
         sole_use_p_per_day="2400",
@@ -162,8 +161,7 @@ def _upload(content: bytes, name: str, network: Network, reviewer: User) -> None
     save_usage(file=store_file(name, content), contents=contents, user=reviewer, network=network)
 
 
-def _save(page: Page, user: User, network: Network | None, /, **answers: str) -> None:
-    assert page.inputs
-    save_worksheet(
-        page=page, inputs=page.inputs(answers, Case(AREA, YEAR, site=network)), user=user
+def _save(page: str, title: str, user: User, network: Network | None, /, **answers: str) -> None:
+    save_answers(
+        page=page, title=title, area=AREA, year=YEAR, network=network, answers=answers, user=user
     )

@@ -17,8 +17,8 @@ from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim
 from rebates.demo import SAMPLES
 from rebates.demo.accounts import ACCOUNTS
+from rebates.demo.actions import HOME, SHOP, Claimant, approve, calculate, customers
 from rebates.demo.alternatives import seed_alternatives
-from rebates.demo.steps import HOME, SHOP, Claimant, approve, calculate, customers
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
 from rebates.networks.lists import read_list
@@ -28,6 +28,7 @@ from rebates.operators.bank import verify_bank_account
 from rebates.payments.runs import authorise_run, prepare_run
 from rebates.payments.settlement import mark_paid, mark_sent
 from rebates.payments.working_days import is_working_day
+from rebates.review import decisions
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import ONE_DAY, year_of
 from tariffs.reference import load_illustrative, load_reference
@@ -103,13 +104,13 @@ def _not_yet_approved(estates: Claimant, harbour: Claimant, reviewer: User) -> N
     workflow.start_claim(network=draft, user=estates.user)
 
     tower = estates.add_network("Sample Tower", 12, "LVS", customers(12, 22_000, 120, HOME))
-    workflow.ask_for_more(
+    decisions.ask_for_more(
         claim=estates.submit(tower),
         reviewer=reviewer,
         question="Please send the connection agreement, so that we can check the boundary.",
     )
     marina = harbour.add_network("Sample Marina", 22, "LVS", customers(22, 23_000, 14, HOME))
-    workflow.reject_claim(
+    decisions.reject_claim(
         claim=harbour.submit(marina),
         reviewer=reviewer,
         reason="Our records show a meter at the boundary, so this network is not Fully Settled.",

@@ -13,7 +13,7 @@ import numpy as np
 from django.conf import settings
 from django.db.models import Min
 
-from rebates.metering.data import total_kwh
+from rebates.metering.parsed_file import total_kwh
 from rebates.metering.stored import bills_for, blocks_for, load_meters
 from rebates.networks.models import Network
 from rebates.networks.supplies import effective_supplies

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from rebates.metering.data import MeterData
+from rebates.metering.parsed_file import MeterData
 from tariffs.method.halfhours import MISSING, Channel, Meter, Quantity, overlay, slots_of
 from tariffs.method.periods import charging_year
 from tariffs.method.supplies import Bill
@@ -15,7 +15,7 @@ from tariffs.method.supplies import Bill
 T = TypeVar("T")
 
 
-def weakest_first(files: Sequence[T], created_at: Callable[[T], datetime | None]) -> list[T]:
+def in_precedence_order(files: Sequence[T], created_at: Callable[[T], datetime | None]) -> list[T]:
     """Files that give a creation time take their places in order of it. The rest stay as given."""
     timed = sorted((moment, i) for i, file in enumerate(files) if (moment := created_at(file)))
     in_time_order = (files[i] for _, i in timed)
@@ -44,7 +44,9 @@ def with_overlaps_noted(contents: Sequence[MeterData]) -> list[MeterData]:
     """The files in the order given, each with a warning if it overrules another's readings."""
     earlier: dict[object, list[Channel]] = defaultdict(list)
     replaced: Counter[int] = Counter()
-    for index, data in weakest_first(list(enumerate(contents)), lambda pair: pair[1].created_at):
+    for index, data in in_precedence_order(
+        list(enumerate(contents)), lambda pair: pair[1].created_at
+    ):
         for series in data.series:
             channels, new = earlier[series.mpan, series.quantity, series.year], series.channel
             if channels:

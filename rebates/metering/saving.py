@@ -14,8 +14,8 @@ from portal.errors import Refused
 from portal.files import safe_name
 from portal.formatting import counted
 from portal.models import Role, StoredFile, User
-from rebates.metering.data import MeterData, name_mpans
 from rebates.metering.models import BilledAmount, ReadingBlock, UsageFile
+from rebates.metering.parsed_file import MeterData, name_mpans
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
 from rebates.networks.mpans import area_of

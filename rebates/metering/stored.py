@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from rebates.metering.models import BilledAmount, ReadingBlock, in_use_for
-from rebates.metering.precedence import latest_bills, merged_meter, weakest_first
+from rebates.metering.precedence import in_precedence_order, latest_bills, merged_meter
 from rebates.networks.models import Network
 from tariffs.method.halfhours import Channel, Meter, Quantity
 from tariffs.method.periods import charging_year
@@ -36,7 +36,7 @@ def blocks_for(
         found[mpan, from_dno].append((pk, created_at))
     blocks: dict[str, tuple[int, ...]] = defaultdict(tuple)
     for (mpan, _), own in found.items():
-        blocks[mpan] += tuple(pk for pk, _ in weakest_first(own, lambda block: block[1]))
+        blocks[mpan] += tuple(pk for pk, _ in in_precedence_order(own, lambda block: block[1]))
     return dict(blocks)
 
 

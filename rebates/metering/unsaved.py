@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from rebates.metering.data import MeterData
-from rebates.metering.precedence import latest_bills, merged_meter, weakest_first
+from rebates.metering.parsed_file import MeterData
+from rebates.metering.precedence import in_precedence_order, latest_bills, merged_meter
 from tariffs.method.site_specific import Meters
 from tariffs.method.supplies import Bill
 
 
 def meters_in(contents: Sequence[MeterData], year: int, exporters: Collection[str]) -> Meters:
     channels = defaultdict(list)
-    for data in weakest_first(contents, lambda data: data.created_at):
+    for data in in_precedence_order(contents, lambda data: data.created_at):
         for series in data.series:
             if series.year == year:
                 channels[series.mpan].append((series.quantity_given(exporters), series.channel))

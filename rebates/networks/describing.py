@@ -23,7 +23,9 @@ def describe_tariff(supply: Supply) -> str:
 def describe_days(period: Period) -> str:
     if period.first == date.min:
         return "for all dates" if period.last == date.max else f"until {long_date(period.last)}"
-    return f"from {long_date(period.first) if period.last == date.max else period}"
+    return (
+        f"from {long_date(period.first)} onwards" if period.last == date.max else f"from {period}"
+    )
 
 
 def describe_supply(supply: Supply) -> str:

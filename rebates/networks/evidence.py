@@ -10,8 +10,8 @@ from portal.files import store_file
 from portal.models import StoredFile, User
 from portal.scanning import scan
 from rebates.networks.access import require_member_or_reviewer
-from rebates.networks.details import lock
 from rebates.networks.models import Evidence, Network
+from rebates.networks.services import lock_network
 from rebates.operators.access import require_member
 
 
@@ -37,7 +37,7 @@ def add_evidence(*, network: Network, user: User, kind: str, upload: "File[bytes
 def remove_evidence(*, evidence: Evidence, user: User) -> None:
     network = evidence.network
     require_member(user, network.operator_id)
-    lock(network)
+    lock_network(network)
     if network.was_ever_claimed:
         raise Refused("Evidence is kept once a claim has been submitted. You can still add more.")
     audit.record(network, "evidence.removed", f"Removed evidence. {evidence}", actor=user)

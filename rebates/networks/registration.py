@@ -8,7 +8,7 @@ from django.db import transaction
 from portal import audit
 from portal.access import require_role
 from portal.formatting import counted
-from portal.locks import wait_for_turn
+from portal.locks import advisory_lock
 from portal.models import Role, User
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
 from rebates.networks.mpans import area_of
@@ -25,7 +25,7 @@ def save_extract(*, reviewer: User, supplies: Sequence[Supply]) -> None:
     mpans = {supply.mpan for supply in supplies}
     for area in {area_of(mpan) for mpan in mpans}:
         require_role(reviewer, Role.REVIEWER, area)
-    wait_for_turn(LOCK_KEY)  # Two extracts saved at once would both keep their rows.
+    advisory_lock(LOCK_KEY)  # Two extracts saved at once would both keep their rows.
     for batch in _batches(mpans):
         RegisteredSupply.objects.filter(mpan__in=batch).delete()
     RegisteredSupply.objects.bulk_create(map(RegisteredSupply.from_supply, supplies), AT_ONCE)

@@ -1,33 +1,44 @@
-"""Finding networks from whatever staff have to hand."""
+"""Searching for networks, and for MPANs within one."""
 
 from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Replace
 
 from rebates.networks.models import ListedSupply, Network
-from rebates.networks.mpans import parse_mpan
+from rebates.networks.mpans import CORE_LENGTH, parse_mpan
 
-MOST_WORDS = 12
+MAX_WORDS = 12
 
 
 def mpan_in(text: str) -> str | None:
-    """The core of an MPAN typed as a bill prints it, with or without spaces and the top line."""
+    """Return the core of an MPAN typed as a bill prints it, or None if it is not one."""
     try:
         return parse_mpan(text).core
     except ValueError:
         return None
 
 
+def mpan_search(text: str) -> str:
+    """Return what an MPAN must contain to match a search: its core, or any run of its digits.
+
+    Text with no digits comes back as typed, and so matches no MPAN.
+    """
+    digits = "".join(filter(str.isdecimal, text))[-CORE_LENGTH:]
+    return mpan_in(text) or digits or text.strip()
+
+
+def networks_listing(mpan: str) -> Q:
+    return Q(pk__in=ListedSupply.objects.filter(mpan=mpan).values("network"))
+
+
 def networks_matching(text: str) -> QuerySet[Network]:
-    """By MPAN, by the start of the postcode, or by the name of the network or its operator.
+    """Find networks by MPAN, the start of the postcode, or the network's or operator's name.
 
     The caller narrows these to what its user may see.
     """
     if mpan := mpan_in(text):
-        return Network.objects.filter(
-            pk__in=ListedSupply.objects.filter(mpan=mpan).values("network")
-        )
+        return Network.objects.filter(networks_listing(mpan))
     matches = Q()
-    for word in text.split()[:MOST_WORDS]:
+    for word in text.split()[:MAX_WORDS]:
         matches &= Q(name__icontains=word) | Q(operator__name__icontains=word)
     if code := "".join(text.split()).upper():
         matches |= Q(bare_postcode__istartswith=code) | Q(operator__company_number=code.zfill(8))

@@ -12,9 +12,9 @@ from portal import audit
 from portal.formatting import counted
 from portal.models import User
 from rebates.networks.access import require_member_or_reviewer
-from rebates.networks.details import announce_change, lock
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
 from rebates.networks.schedules import Schedules, with_known_tariffs
+from rebates.networks.services import announce_change, lock_network
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.periods import ONE_DAY, Period
 from tariffs.method.supplies import Supply, by_mpan
@@ -31,7 +31,7 @@ class Difference:
 def replace_list(*, network: Network, user: User, supplies: Sequence[Supply]) -> None:
     """Save a list that a reader has checked. Each calculation keeps the rows that it used."""
     require_member_or_reviewer(user, network)
-    lock(network)
+    lock_network(network)
     network.supplies.all().delete()
     ListedSupply.objects.bulk_create(
         (ListedSupply.from_supply(supply, network=network) for supply in supplies), batch_size=2000

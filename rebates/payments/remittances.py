@@ -12,7 +12,7 @@ from rebates.payments.models import Payment
 from rebates.payments.working_days import next_working_day
 
 # A longer advice gives totals by year, and the payment's page has every line.
-MOST_LINES = 200
+MAX_LINES = 200
 
 
 def advise_payee(*, payment_id: int) -> None:
@@ -47,7 +47,7 @@ def _render(payment: Payment) -> bytes:
         "count": count,
         "has_deductions": entries.filter(amount__lt=0).exists(),
     }
-    if count > MOST_LINES:
+    if count > MAX_LINES:
         context["years"] = balances(entries, "year")
     else:
         context["entries"] = entries.for_display()

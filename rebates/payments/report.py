@@ -124,7 +124,7 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Report:
+class AnnualReport:
     year: int
     areas: list[int]
     basis: Basis
@@ -170,7 +170,7 @@ def total_of(parts: Iterable[Amounts]) -> Amounts:
 
 def report_for(
     user: User, *, year: int, area: int | None = None, basis: Basis = Basis.EARNED
-) -> Report:
+) -> AnnualReport:
     """For one of the person's areas, or for all of them."""
     areas = user.areas_for(Role.FINANCE, Role.AUDITOR)
     if area is not None:
@@ -183,7 +183,7 @@ def report_for(
 Cells = defaultdict[tuple[int, int], Amounts]  # By network and year earned.
 
 
-def annual_report(*, year: int, areas: Collection[int], basis: Basis) -> Report:
+def annual_report(*, year: int, areas: Collection[int], basis: Basis) -> AnnualReport:
     cells = _earned_in(year, areas) if basis == Basis.EARNED else _paid_in(year, areas)
     _add_calculated(cells, areas, year if basis == Basis.EARNED else None)
     described = Network.objects.filter(area__in=areas).values_list(
@@ -192,7 +192,7 @@ def annual_report(*, year: int, areas: Collection[int], basis: Basis) -> Report:
     networks = {row[2]: row for row in described}
     rows = [Row(*networks[pk], earned, amounts) for (pk, earned), amounts in cells.items()]
     rows.sort(key=lambda r: (r.operator.casefold(), r.operator_id, r.network, r.network_id, r.year))
-    return Report(year, sorted(areas), basis, rows)
+    return AnnualReport(year, sorted(areas), basis, rows)
 
 
 ENTRY = ("network", "year", "kind", "amount", "is_illustrative")

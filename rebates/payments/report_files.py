@@ -10,13 +10,13 @@ from portal.formatting import labelled, yes_no
 from portal.models import User
 from portal.pdf import render_pdf
 from portal.tables.writer import Table, Value, to_csv_file, to_xlsx
-from rebates.payments.report import COLUMNS, Amounts, Basis, Group, Grouping, Report, total_of
+from rebates.payments.report import COLUMNS, Amounts, AnnualReport, Basis, Group, Grouping, total_of
 from tariffs.method.periods import long_date, year_label
 
 FORMATS = {"csv": CSV, "xlsx": XLSX, "pdf": PDF}
 AMOUNT_HEADINGS = (*map(str.capitalize, COLUMNS), "Illustrative")
 # WeasyPrint is slow on long tables, so the PDF gives only the largest of each.
-MOST_IN_PDF = 30
+MAX_IN_PDF = 30
 
 
 class ReportFile(NamedTuple):
@@ -31,14 +31,14 @@ class Section(NamedTuple):
     is_cut_short: bool
 
 
-def take_report_file(*, report: Report, ending: str, user: User) -> ReportFile:
+def take_report_file(*, report: AnnualReport, ending: str, user: User) -> ReportFile:
     """Each download is logged."""
     file = report_file(report, ending)
     audit.record(user, "report.downloaded", f"Downloaded {file.name}", actor=user)
     return file
 
 
-def report_file(report: Report, ending: str) -> ReportFile:
+def report_file(report: AnnualReport, ending: str) -> ReportFile:
     """`ending` is one of `FORMATS`."""
     if ending == "csv":
         content = to_csv_file(detail_table(report))
@@ -49,7 +49,7 @@ def report_file(report: Report, ending: str) -> ReportFile:
     return ReportFile(name, content, FORMATS[ending])
 
 
-def detail_table(report: Report) -> Table:
+def detail_table(report: AnnualReport) -> Table:
     """A row for each network and year earned. It has no totals, so any column can be summed."""
     headings = ("year", "dno", "operator_id", "operator", "network_id", "network", "boundary")
     rows = [
@@ -68,7 +68,7 @@ def detail_table(report: Report) -> Table:
     return Table(report.title, (*headings, *COLUMNS, "illustrative"), rows)
 
 
-def groupings(report: Report) -> list[Grouping]:
+def groupings(report: AnnualReport) -> list[Grouping]:
     """From the shortest table to the longest."""
     years = [Grouping.YEAR] if report.basis == Basis.PAID else []
     return [Grouping.AREA, Grouping.BOUNDARY, *years, Grouping.OPERATOR, Grouping.NETWORK]
@@ -78,7 +78,7 @@ def _cells(amounts: Amounts) -> list[Value]:
     return [*amounts.figures, yes_no(amounts.is_illustrative)]
 
 
-def _workbook(report: Report) -> bytes:
+def _workbook(report: AnnualReport) -> bytes:
     correction = labelled(report.revenue_correction, report.total.is_illustrative)
     notes = (
         report.title,
@@ -95,7 +95,7 @@ def _workbook(report: Report) -> bytes:
     return to_xlsx(*tables, _network_sheet(report))
 
 
-def _network_sheet(report: Report) -> Table:
+def _network_sheet(report: AnnualReport) -> Table:
     about = {
         row.network_id: (row.network, row.operator, row.area, row.boundary) for row in report.rows
     }
@@ -104,22 +104,22 @@ def _network_sheet(report: Report) -> Table:
     return Table("By network", headings, rows)
 
 
-def _pdf(report: Report) -> bytes:
+def _pdf(report: AnnualReport) -> bytes:
     context = {
         "report": report,
         "columns": COLUMNS,
         "illustrative": report.total.is_illustrative,
         "sections": [_section(report, grouping) for grouping in groupings(report)],
-        "most": MOST_IN_PDF,
+        "most": MAX_IN_PDF,
     }
     return render_pdf("payments/report_pdf.html", context)
 
 
-def _section(report: Report, grouping: Grouping) -> Section:
+def _section(report: AnnualReport, grouping: Grouping) -> Section:
     groups = report.by(grouping)
-    if len(groups) <= MOST_IN_PDF + 1:
+    if len(groups) <= MAX_IN_PDF + 1:
         return Section(grouping, groups, False)
     groups.sort(key=lambda group: group.amounts.rebate, reverse=True)
-    rest = groups[MOST_IN_PDF:]
+    rest = groups[MAX_IN_PDF:]
     others = Group(f"The other {len(rest):,}", 0, total_of(group.amounts for group in rest))
-    return Section(grouping, [*groups[:MOST_IN_PDF], others], True)
+    return Section(grouping, [*groups[:MAX_IN_PDF], others], True)

@@ -124,7 +124,7 @@ def authorise_run(*, run: PaymentRun, authoriser: User, today: date) -> None:
     run.authorised_by, run.authorised_at = authoriser, timezone.now()
     files = write_files(run, today)
     summary = f"Authorised {RunTotals.of(run)}"
-    move(run, Status.AUTHORISED, authoriser, summary, bacs_sha256=files.bacs_sha256)
+    set_status(run, Status.AUTHORISED, authoriser, summary, bacs_sha256=files.bacs_sha256)
 
 
 def take_run(run: PaymentRun, user: User, *allowed: PaymentRun.Status) -> None:
@@ -138,7 +138,7 @@ def take_run(run: PaymentRun, user: User, *allowed: PaymentRun.Status) -> None:
         )
 
 
-def move(
+def set_status(
     run: PaymentRun, status: PaymentRun.Status, actor: User, summary: str, **details: Any
 ) -> None:
     run.status = status

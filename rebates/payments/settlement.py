@@ -15,7 +15,7 @@ from rebates.payments import notices
 from rebates.payments.balances import exact
 from rebates.payments.models import Payment, PaymentLine, PaymentRun
 from rebates.payments.remittances import advise_payee
-from rebates.payments.runs import move, take_run
+from rebates.payments.runs import set_status, take_run
 from tariffs.method.periods import long_date
 
 Status = PaymentRun.Status
@@ -37,7 +37,7 @@ def cancel_run(*, run: PaymentRun, user: User, reason: str, file_unused: bool = 
         )
     PaymentLine.objects.filter(payment__run=run).update(is_live=False)
     run.payments.update(status=Payment.Status.CANCELLED)
-    move(run, Status.CANCELLED, user, f"Cancelled the run: {reason}", file_unused=file_unused)
+    set_status(run, Status.CANCELLED, user, f"Cancelled the run: {reason}", file_unused=file_unused)
 
 
 @transaction.atomic
@@ -45,7 +45,7 @@ def mark_sent(*, run: PaymentRun, user: User) -> None:
     """Record that the bank has the file, and send each operator its remittance advice."""
     take_run(run, user, Status.AUTHORISED)
     run.payments.update(status=Payment.Status.SENT)
-    move(run, Status.SENT, user, "Recorded that the Bacs file was sent to the bank")
+    set_status(run, Status.SENT, user, "Recorded that the Bacs file was sent to the bank")
     for payment_id in run.payments.values_list("pk", flat=True):
         enqueue(advise_payee, payment_id=payment_id)
 
@@ -63,7 +63,7 @@ def mark_paid(*, run: PaymentRun, user: User, paid_date: date, today: date) -> N
     payments = run.payments.filter(status=Payment.Status.SENT)
     _note_on_claims(payments, user, "claim.paid", "Settled {amount} in payment {reference}")
     payments.update(status=Payment.Status.PAID, paid_date=paid_date)
-    move(run, Status.PAID, user, f"Recorded that the run was paid on {long_date(paid_date)}")
+    set_status(run, Status.PAID, user, f"Recorded that the run was paid on {long_date(paid_date)}")
 
 
 @transaction.atomic
@@ -75,7 +75,7 @@ def reject_run(*, run: PaymentRun, user: User, reason: str, today: date) -> None
     for payment in payments.select_related("operator"):
         notices.tell_of_delay(payment)
     _release(payments, "Our bank did not make the payment", today)
-    move(run, Status.REJECTED, user, f"Recorded that the bank rejected the file: {reason}")
+    set_status(run, Status.REJECTED, user, f"Recorded that the bank rejected the file: {reason}")
 
 
 @transaction.atomic

@@ -10,31 +10,31 @@ from portal.errors import Refused
 from portal.formatting import counted
 from portal.models import Role, StoredFile, User
 from portal.tables.display import ShownTable
-from portal.tables.problems import MOST_PROBLEMS, NeedsAnswers, Problem, Question, UnreadableFile
+from portal.tables.problems import MAX_PROBLEMS, NeedsAnswers, Problem, Question, UnreadableFile
 from portal.tables.sources import Source
 from portal.tables.writer import Table
 from rebates.metering import readers
-from rebates.metering.data import MeterData
+from rebates.metering.parsed_file import MeterData
 from rebates.metering.saving import save_usage, screen_all
-from rebates.networks.amendments import hosting_boundary
 from rebates.networks.describing import as_table, describe_supply, describe_tariff
+from rebates.networks.list_rows import hosting_boundary
 from rebates.networks.lists import SupplyList, read_extract, read_list
 from rebates.networks.registration import listings, save_extract
 from rebates.networks.schedules import with_known_tariffs
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.uploads.models import Upload
-from rebates.uploads.reports import Report, Section, sample_of
+from rebates.uploads.previews import Preview, Section, sample_of
 from tariffs.method.periods import long_date
 from tariffs.method.supplies import Supply, by_mpan
 
-MOST_FILES_SHOWN = 50
+MAX_FILES_SHOWN = 50
 
 
 class Contents(Protocol):
     """Making one reads the files, and raises `NeedsAnswers` or another `Refused`."""
 
     def __init__(self, upload: Upload, sources: Sequence[Source]) -> None: ...
-    def preview(self) -> Report: ...
+    def preview(self) -> Preview: ...
     def save(self, user: User) -> None: ...
 
 
@@ -50,9 +50,9 @@ class ListContents:
             ask_if_unknown=True,
         )
 
-    def preview(self) -> Report:
+    def preview(self) -> Preview:
         old, new = by_mpan(listed_supplies(self.network)), by_mpan(self.read.supplies)
-        return Report(
+        return Preview(
             warnings=_warnings(self.read),
             sections=(_understood(self.read.supplies), *([_changes(old, new)] if old else [])),
             left_off=len(old.keys() - new.keys()),
@@ -71,7 +71,7 @@ class ExtractContents:
         areas = upload.uploaded_by.areas_for(Role.REVIEWER)
         self.read = read_extract(sources[0], areas=areas, answers=upload.answers)
 
-    def preview(self) -> Report:
+    def preview(self) -> Preview:
         mpans = {supply.mpan for supply in self.read.supplies}
         listed = listings(mpans)
         unlisted = mpans - {mpan for _, mpan in listed}
@@ -80,7 +80,7 @@ class ExtractContents:
             ("MPANs on no list yet, kept for when they are", f"{len(unlisted):,}"),
         )
         sections = (_understood(self.read.supplies), Section("What it will change", facts))
-        return Report(warnings=_warnings(self.read), sections=sections)
+        return Preview(warnings=_warnings(self.read), sections=sections)
 
     def save(self, user: User) -> None:
         save_extract(reviewer=user, supplies=self.read.supplies)
@@ -108,17 +108,17 @@ class UsageContents:
         if questions:
             raise NeedsAnswers(list({question.key: question for question in questions}.values()))
 
-    def preview(self) -> Report:
+    def preview(self) -> Preview:
         parts = [part for _, own in self.files for part in own]
         sections = [
             Section(part.name, tuple(part.facts()), (sample_of(part.table()),))
-            for part in parts[:MOST_FILES_SHOWN]
+            for part in parts[:MAX_FILES_SHOWN]
         ]
-        if others := parts[MOST_FILES_SHOWN:]:
+        if others := parts[MAX_FILES_SHOWN:]:
             mpans = counted(len({mpan for part in others for mpan in part.mpans}), "MPAN")
             sections.append(Section(counted(len(others), "more file"), (("Meters", mpans),)))
         warnings = [Problem(warning, part.name) for part in parts for warning in part.warnings]
-        return Report(warnings=tuple(warnings[:MOST_PROBLEMS]), sections=tuple(sections))
+        return Preview(warnings=tuple(warnings[:MAX_PROBLEMS]), sections=tuple(sections))
 
     def save(self, user: User) -> None:
         for file, parts in self.files:
@@ -138,9 +138,9 @@ def problems_in(refusal: Exception) -> tuple[Problem, ...]:
 
 
 def _warnings(read: SupplyList) -> tuple[Problem, ...]:
-    unshown = len(read.warnings) - MOST_PROBLEMS
+    unshown = len(read.warnings) - MAX_PROBLEMS
     more = [Problem(f"There are {unshown:,} more.")] if unshown > 0 else []
-    return (*read.warnings[:MOST_PROBLEMS], *more)
+    return (*read.warnings[:MAX_PROBLEMS], *more)
 
 
 def _understood(supplies: Sequence[Supply]) -> Section:

@@ -10,7 +10,7 @@ from django.utils import timezone
 from portal.areas import AREAS
 from portal.models import Job, Role, StoredFile, User
 from rebates.networks.models import Network
-from rebates.uploads.reports import Report
+from rebates.uploads.previews import Preview
 
 
 def area_bits(areas: Iterable[int]) -> int:
@@ -93,5 +93,5 @@ class Upload(models.Model):
         return sorted(self.files.all(), key=lambda file: file.pk)
 
     @property
-    def report(self) -> Report:
-        return msgspec.convert(self.report_data, Report)
+    def report(self) -> Preview:
+        return msgspec.convert(self.report_data, Preview)

@@ -9,11 +9,11 @@ from django.db import transaction
 from portal import audit
 from portal.errors import Refused
 from portal.tables.problems import NeedsAnswers
-from rebates.networks.details import lock
+from rebates.networks.services import lock_network
 from rebates.uploads.contents import CONTENTS, Contents, problems_in
 from rebates.uploads.models import Upload
+from rebates.uploads.previews import Preview
 from rebates.uploads.progress import sources_of
-from rebates.uploads.reports import Report
 
 Status = Upload.Status
 
@@ -34,9 +34,9 @@ def process_upload(*, upload_id: int, step: int) -> None:
         else:
             _report(upload, Status.READY, contents.preview())
     except NeedsAnswers as asked:
-        _report(upload, Status.ASKING, Report(questions=asked.questions))
+        _report(upload, Status.ASKING, Preview(questions=asked.questions))
     except (Refused, PermissionDenied) as refusal:
-        _report(upload, Status.REFUSED, Report(problems=problems_in(refusal)))
+        _report(upload, Status.REFUSED, Preview(problems=problems_in(refusal)))
 
 
 def advance(upload: Upload, status: Status, **fields: Any) -> bool:
@@ -45,7 +45,7 @@ def advance(upload: Upload, status: Status, **fields: Any) -> bool:
     return bool(unmoved.update(status=status, step=upload.step + 1, percent_read=0, **fields))
 
 
-def _report(upload: Upload, status: Status, report: Report) -> None:
+def _report(upload: Upload, status: Status, report: Preview) -> None:
     advance(upload, status, report_data=msgspec.to_builtins(report))
 
 
@@ -53,7 +53,7 @@ def _report(upload: Upload, status: Status, report: Report) -> None:
 def _save(upload: Upload, contents: Contents) -> None:
     """Only what was confirmed is saved. If the preview would now differ, it is shown again."""
     if upload.network:
-        lock(upload.network)
+        lock_network(upload.network)
     report, user = contents.preview(), upload.confirmed_by
     assert user
     if report != upload.report:

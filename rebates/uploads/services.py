@@ -20,7 +20,7 @@ from portal.jobs import enqueue
 from portal.models import Role, User
 from portal.scanning import scan
 from portal.tables.problems import Answers
-from portal.tables.sources import GZIP, MB, MOST_BYTES, ZIP, Source, zip_members
+from portal.tables.sources import GZIP, MAX_BYTES, MB, ZIP, Source, zip_members
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.models import Network
 from rebates.operators.access import is_member
@@ -30,9 +30,9 @@ from rebates.uploads.processing import advance, process_upload
 Kind = Upload.Kind
 Status = Upload.Status
 PASTED_NAME = "Pasted list.txt"
-MOST_FILES = 100
-MOST_BYTES_AT_ONCE = 1 * MB
-MOST_LIST_BYTES = 50 * MB
+MAX_FILES = 100
+MAX_BYTES_AT_ONCE = 1 * MB
+MAX_LIST_BYTES = 50 * MB
 
 
 def pasted_file(text: str) -> "File[bytes]":
@@ -50,7 +50,7 @@ def start_upload(
     """Keep the files and read them. Raises `Refused` only if they cannot even be kept."""
     areas = _areas_covered(kind, user, network)
     _check_files(kind, files)
-    is_large = sum(map(_unpacked_size, files)) > MOST_BYTES_AT_ONCE
+    is_large = sum(map(_unpacked_size, files)) > MAX_BYTES_AT_ONCE
     # Copied first, so that a slow copy holds no lock on the database.
     stored = [store_file(name, file) for name, file in zip(_names(files), files, strict=True)]
     with transaction.atomic():
@@ -157,7 +157,7 @@ def _areas_covered(kind: str, user: User, network: Network | None) -> frozenset[
 
 def _check_files(kind: str, files: Sequence["File[bytes]"]) -> None:
     is_list = kind in (Kind.LIST, Kind.EXTRACT)
-    most_files, most_bytes = (1, MOST_LIST_BYTES) if is_list else (MOST_FILES, MOST_BYTES)
+    most_files, most_bytes = (1, MAX_LIST_BYTES) if is_list else (MAX_FILES, MAX_BYTES)
     if not files:
         raise Refused("Choose a file to upload.")
     if len(files) > most_files:
@@ -176,7 +176,7 @@ def _unpacked_size(file: "File[bytes]") -> int:
     if start == ZIP:
         members = zip_members(Source(safe_name(file.name or ""), 0, lambda: nullcontext(file)))
         return sum(member.file_size for member in members)
-    return MOST_BYTES if start.startswith(GZIP) else file.size
+    return MAX_BYTES if start.startswith(GZIP) else file.size
 
 
 def _names(files: Sequence["File[bytes]"]) -> list[str]:

@@ -22,8 +22,8 @@ from tariffs.method.rounding import ZERO
 from tariffs.method.values import Forecast, TariffValues, YearValues
 from tariffs.names import read_tariff
 
-MOST_ROWS = 5000
-MOST_DIFFERENCES_LISTED = 20
+MAX_ROWS = 5000
+MAX_DIFFERENCES_LISTED = 20
 # The schedule's adders are unrounded, and a person may well have rounded their copy of them.
 TOLERANCES = {Item.PUBLISHED: ZERO, Item.PASS_THROUGH: Decimal("0.005")}
 TITLE = re.compile(r"CDCM values for (.*\(\d\d\), \d{4}/\d\d)", re.IGNORECASE)
@@ -77,7 +77,7 @@ def read_values(source: Source, base: YearValues, *, keep_published: bool) -> Ye
 def _find_table(source: Source) -> tuple[Sheet, Header, list[Row]]:
     found = []
     for sheet in read_sheets(source):
-        rows = sheet.rows(MOST_ROWS)
+        rows = sheet.rows(MAX_ROWS)
         if header := find_header(rows, COLUMNS, required=["tariff", "item"]):
             found.append((sheet, header, list(rows)))
     found = [table for table in found if not table[0].is_hidden] or found
@@ -209,12 +209,12 @@ def _compare_with_schedule(
         for component, given, scheduled in zip(COMPONENTS, line.figures, rates, strict=True)
         if abs(given - scheduled) > TOLERANCES[item]
     ]
-    if len(differences) > MOST_DIFFERENCES_LISTED:
+    if len(differences) > MAX_DIFFERENCES_LISTED:
         problems.add(
             f"{counted(len(differences), 'Published or Pass-through figure')} differ from the "
             f"schedule's. Check that this file is for {AREAS[base.area]}, {year_label(base.year)}."
         )
-    for row, column, given, scheduled in differences[:MOST_DIFFERENCES_LISTED]:
+    for row, column, given, scheduled in differences[:MAX_DIFFERENCES_LISTED]:
         message = f"This is {given:f}, but the schedule has {scheduled:f}. Use the schedule's."
         problems.add(message, row, column)
 

@@ -16,7 +16,7 @@ UK = ZoneInfo("Europe/London")
 SLOT_SECONDS = 1800
 MISSING = -1
 # 1 GWh in half an hour is beyond any distribution customer, and keeps squares within 64 bits.
-MOST_WH = 1_000_000_000
+MAX_WH = 1_000_000_000
 
 
 class Quantity(StrEnum):

@@ -38,7 +38,7 @@ ADDERS = {
 UNUSED_COLUMNS = re.compile(r"\bpcs?\b|profile class|llfc|identifier|tariff id")
 NO_CHARGE = frozenset({"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a"})
 # Fewer tariffs than this make some other table, such as Annex 3's preserved charges.
-FEWEST_TARIFFS = 12
+MIN_TARIFFS = 12
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Charges:
 
 def find_charges(pages: Sequence[Page]) -> TariffTable | None:
     tables = find_tables(pages, CHARGES, required=["red", "amber", "green", "fixed"])
-    return _fullest(tables, fewest=FEWEST_TARIFFS)
+    return _fullest(tables, fewest=MIN_TARIFFS)
 
 
 def find_adders(pages: Sequence[Page]) -> TariffTable | None:

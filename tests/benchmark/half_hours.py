@@ -6,7 +6,7 @@ from statistics import median
 
 from portal.files import store_file
 from portal.tables.sources import Source
-from rebates.claims.inputs import Inputs
+from rebates.claims.calculation.inputs import Inputs
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
 from rebates.metering.stored import blocks_for

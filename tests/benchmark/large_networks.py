@@ -10,9 +10,9 @@ from python_calamine import CalamineWorkbook
 
 from portal.models import Role
 from rebates.claims.annual import confirm_year
-from rebates.claims.approval import approve_year
-from rebates.claims.calculation import calculate_claims
-from rebates.claims.documents import issue_documents
+from rebates.claims.calculation.recalculation import calculate_claims
+from rebates.claims.statements.documents import issue_documents
+from rebates.review.approval import approve_year
 from tests.benchmark import invented
 from tests.benchmark.arithmetic import YEAR
 from tests.benchmark.table import check, say, timed

@@ -11,7 +11,6 @@ from portal.areas import AREAS
 from portal.jobs import run_due_jobs
 from portal.jobs.queue import UNFINISHED
 from portal.models import Job, Role
-from rebates.claims.bulk import approve_years
 from rebates.claims.models import ClaimYear, PaidSpan, Statement
 from rebates.payments.models import LedgerEntry, PaymentRun
 from rebates.payments.report import Basis, annual_report
@@ -19,6 +18,7 @@ from rebates.payments.report_files import report_file
 from rebates.payments.runs import authorise_run, prepare_run
 from rebates.payments.settlement import mark_paid
 from rebates.payments.working_days import next_working_day
+from rebates.review.bulk import approve_years
 from tests.benchmark import invented
 from tests.benchmark.arithmetic import DAYS, YEAR
 from tests.benchmark.table import WrongResult, check, timed

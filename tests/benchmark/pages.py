@@ -19,10 +19,10 @@ from django.utils import timezone
 from portal.demo.processes import HOST
 from portal.models import Role
 from portal.security.second_factor import PASSED_WITH
-from rebates.api.tokens import issue_token
-from rebates.claims.calculation import calculate_claims
+from rebates.claims.calculation.recalculation import calculate_claims
 from rebates.claims.models import Claim, ClaimYear
 from rebates.operators.models import Membership
+from rebates.web.api.tokens import issue_token
 from tests.benchmark import invented
 from tests.benchmark.arithmetic import YEAR
 from tests.benchmark.national import annual_run

@@ -19,7 +19,7 @@ class Calculating:
     """A claim is submitted. The pause comes with one of its years written but not committed."""
 
     claim: Claim
-    pause_after = "rebates.claims.calculation._store"
+    pause_after = "rebates.claims.calculation.recalculation._store"
 
     @classmethod
     def begin(cls):
@@ -44,7 +44,7 @@ class WritingStatement:
     """A claim is approved. The pause comes with its PDF stored, but not its spreadsheet."""
 
     claim: Claim
-    pause_after = "rebates.claims.documents.store_file"
+    pause_after = "rebates.claims.statements.documents.store_file"
 
     @classmethod
     def begin(cls):

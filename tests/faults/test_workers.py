@@ -47,7 +47,7 @@ def test_a_job_that_is_delivered_many_times_runs_once(stack):
 @pytest.mark.postgresql
 def test_a_frozen_worker_that_wakes_after_another_took_over_doubles_nothing(stack):
     scene = WritingStatement.begin()
-    scene.pause_after = "rebates.claims.documents.render_pdf"
+    scene.pause_after = "rebates.claims.statements.documents.render_pdf"
     frozen = start_and_pause(stack, scene)
     os.kill(frozen, signal.SIGSTOP)
     stack.wait_for_jobs()

@@ -20,11 +20,12 @@ from django.test import Client
 from django.urls import reverse
 
 from portal.security.ratelimit import TooManyAttempts
-from rebates.pages.questions import ABOUT_A_NETWORK
+from rebates.web.operator.questions import ABOUT_A_NETWORK
 from tests import build, pay
 from tests.browser import DESKTOP, PHONE, Person, chromium
 from tests.journeys.gallery import Exhibit, Gallery
-from tests.routes import STAFF, pages_of
+from tests.routes import pages_of
+from tests.routes.page import STAFF
 from tests.world import World
 
 pytestmark = pytest.mark.browser
@@ -208,5 +209,5 @@ def errors(gallery, world):
     keep(404, Client().get("/nowhere/"))
     with mock.patch("portal.security.ratelimit.count_attempt", side_effect=TooManyAttempts(5)):
         keep(429, world.client("owner").post(reverse("operators:bank", args=[world.operator.pk])))
-    with mock.patch("rebates.public.views.render", side_effect=RuntimeError):
+    with mock.patch("rebates.web.public.tables.render", side_effect=RuntimeError):
         keep(500, Client(raise_request_exception=False).get(reverse("public:tables")))

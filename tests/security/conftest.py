@@ -13,7 +13,7 @@ from tests.routes import pages_of
 from tests.security.probing import Html, api_form, attempt, is_html
 from tests.world import World
 
-PDF_WRITERS = ["claims.documents", "payments.remittances", "payments.report_files"]
+PDF_WRITERS = ["claims.statements.documents", "payments.remittances", "payments.report_files"]
 
 
 @pytest.fixture(scope="module")

@@ -9,10 +9,10 @@ from django.urls import reverse
 
 from portal.files import store_file
 from portal.tables.sources import Source
-from rebates.api.tokens import issue_token
 from rebates.demo.invented_files import daily_pattern, readings
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
+from rebates.web.api.tokens import issue_token
 from tariffs.method.periods import Period
 from tests import build
 from tests.reading import words

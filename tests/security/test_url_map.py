@@ -1,4 +1,4 @@
-"""Every route, tried by everyone. tests/routes.py says who should get what."""
+"""Every route, tried by everyone. tests/routes/ says who should get what."""
 
 import re
 
@@ -7,7 +7,8 @@ from django.test import Client
 from django.urls import reverse
 
 from portal.security.second_factor import OPEN_ROUTES
-from tests.routes import ANYONE, PAGES, routes_in
+from tests.routes import PAGES, routes_in
+from tests.routes.page import ANYONE
 from tests.security.probing import Form, attempt, changing_methods, text_of
 from tests.world import SECRET
 
@@ -42,7 +43,7 @@ def test_every_route_has_an_audience():
     listed = {page.route for page in PAGES}
     missing = [name for name in ROUTES.keys() - listed if not RAW_ADMIN.fullmatch(name)]
     assert not missing, (
-        f"Add {sorted(missing)} to tests/routes.py, saying who may open each and with which "
+        f"Add {sorted(missing)} to tests/routes/, saying who may open each and with which "
         "arguments. If one needs a new kind of record, make that in tests/world.py."
     )
 

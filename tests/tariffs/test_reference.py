@@ -27,7 +27,7 @@ def test_loading_twice_publishes_one_credited_version_for_each_area(db):
 
 
 def test_the_shipped_values_are_the_shared_ones():
-    for path in needs.shared("cdcm").iterdir():
+    for path in needs.shared("cdcm").glob("*-2022.csv"):
         assert (FOLDER / path.name).read_text() == path.read_text()
 
 

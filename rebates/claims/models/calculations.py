@@ -10,7 +10,7 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from portal.models import AppendOnly, AppendOnlyQuerySet, User
-from rebates.claims.inputs import Inputs
+from rebates.claims.calculation.inputs import Inputs
 from rebates.claims.models.claims import Claim
 from tariffs.method.periods import charging_year, year_label
 from tariffs.method.rounding import NIL

@@ -13,9 +13,9 @@ from portal.tables.dates import Dates
 from portal.tables.problems import Answers, NeedsAnswers, Problem, Question
 from portal.tables.sources import Source
 from portal.tables.writer import to_csv
-from rebates.claims.trial import Trial
+from rebates.claims.calculation.dry_run import DryRun
 from rebates.metering import readers
-from rebates.metering.data import MeterData, name_mpans
+from rebates.metering.parsed_file import MeterData, name_mpans
 from rebates.metering.readers.identity import ACTIVE, QUANTITIES, UNITS
 from rebates.networks.lists import read_extract, read_list
 from rebates.networks.supplies import corrected_supplies
@@ -87,7 +87,7 @@ class Command(PortalCommand):
             scottish=AREAS[dno].nation is Nation.SCOTLAND if scottish is None else scottish,
             scheme_start=settings.SCHEME_START,
         )
-        trial = Trial(dno, boundary, window, supplies, usage)
+        trial = DryRun(dno, boundary, window, supplies, usage)
         table = trial.table(trial.ended_years() if year is None else [year])
         if not table.rows:
             self._note([f"No MPAN has days to calculate. {window.explanation}"])

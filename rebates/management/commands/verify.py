@@ -7,9 +7,9 @@ from portal.commands import PortalCommand
 from portal.files import is_intact
 from portal.formatting import counted
 from portal.models import StoredFile
+from rebates.auditing.reconciliation import discrepancies
+from rebates.auditing.verification import claim_faults, value_set_faults
 from rebates.claims.models import Claim, Statement
-from rebates.claims.verification import claim_faults, value_set_faults
-from rebates.payments.reconciliation import discrepancies
 
 
 class Command(PortalCommand):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 
-from portal.tables.headers import MOST_TITLE_ROWS
+from portal.tables.headers import MAX_TITLE_ROWS
 from portal.tables.problems import (
     Answers,
     NeedsAnswers,
@@ -16,14 +16,14 @@ from portal.tables.problems import (
 )
 from portal.tables.reader import Row, Sheet, is_workbook, read_sheets
 from portal.tables.sources import Source, unpack
-from rebates.metering.data import MeterData
+from rebates.metering.parsed_file import MeterData
 from rebates.metering.precedence import with_overlaps_noted
 from rebates.metering.readers import df2
 from rebates.metering.readers.bills import BillsReader, heading_of_bills
 from rebates.metering.readers.daily import DailyReader
 from rebates.metering.readers.day_columns import is_heading_of_days
 from rebates.metering.readers.flows import FlowReader, is_flow
-from rebates.metering.readers.session import Session
+from rebates.metering.readers.read_context import ReadContext
 from rebates.metering.readers.stamp_columns import (
     chellow_heading,
     is_chellow_row,
@@ -61,7 +61,7 @@ def read_all(sources: Iterable[Source], answers: Answers | None = None) -> list[
             documents.append(member.name)
             continue
         try:
-            parts = _parts(member, partial(Session, answers=answers or {}, upload=source.name))
+            parts = _parts(member, partial(ReadContext, answers=answers or {}, upload=source.name))
         except UnreadableFile as unread:
             problems += unread.problems
             continue
@@ -81,7 +81,7 @@ def read_all(sources: Iterable[Source], answers: Answers | None = None) -> list[
     return with_overlaps_noted(found)
 
 
-def _parts(source: Source, session_for: Callable[[str], Session]) -> list[Part]:
+def _parts(source: Source, session_for: Callable[[str], ReadContext]) -> list[Part]:
     if source.size and not is_workbook(source) and is_flow(source):
         return [lambda: FlowReader(source, session_for(source.name)).read()]
     parts, passed_over = [], []
@@ -99,9 +99,9 @@ def _parts(source: Source, session_for: Callable[[str], Session]) -> list[Part]:
     return [part for part, _ in parts]
 
 
-def _recognised(source: Source, sheet: Sheet, session: Session) -> Part | None:
+def _recognised(source: Source, sheet: Sheet, session: ReadContext) -> Part | None:
     rows = sheet.rows()
-    top = list(islice(rows, MOST_TITLE_ROWS))
+    top = list(islice(rows, MAX_TITLE_ROWS))
 
     def table(at: int, heading: Row, below: Iterator[Row] | None = None) -> ReadingsTable:
         return ReadingsTable(

@@ -12,11 +12,11 @@ from portal.tables.dates import Dates
 from portal.tables.headers import Header, match_header
 from portal.tables.numbers import Numbers
 from portal.tables.reader import Row
-from rebates.metering.data import MeterData
+from rebates.metering.parsed_file import MeterData
+from rebates.metering.readers.heading_meanings import words
 from rebates.metering.readers.parsing import checked_day
-from rebates.metering.readers.session import Session
+from rebates.metering.readers.read_context import ReadContext
 from rebates.metering.readers.table import ROWS_SAMPLED, TOTAL
-from rebates.metering.readers.wording import words
 from rebates.networks.mpans import parse_mpan
 from tariffs.method.periods import Period, charging_year, parse_year
 from tariffs.method.supplies import Bill
@@ -72,7 +72,7 @@ NAMES = {"mpan": "MPAN", "from": "From", "to": "To", "amount": "Amount billed (Â
 }
 LARGEST = Decimal(10) ** 10
 LONGEST_DAYS = 400
-MOST_BILLS = 1_000_000
+MAX_BILLS = 1_000_000
 
 
 def heading_of_bills(row: Row) -> Header | None:
@@ -82,7 +82,7 @@ def heading_of_bills(row: Row) -> Header | None:
 
 
 class BillsReader:
-    def __init__(self, header: Header, rows: Iterator[Row], session: Session) -> None:
+    def __init__(self, header: Header, rows: Iterator[Row], session: ReadContext) -> None:
         self.header, self.session = header, session
         self.has_ends = "period" not in header.columns or {"from", "to"} <= header.columns.keys()
         needed = [field for field in NAMES if self.has_ends or field not in ("from", "to")]
@@ -110,8 +110,8 @@ class BillsReader:
             if bill := self._bill(row):
                 self.session.warn("Repeated rows were counted once: {count}.", bill in row_of)
                 row_of.setdefault(bill, row.number)
-            if len(row_of) > MOST_BILLS:
-                self.session.refuse(f"This has more than {MOST_BILLS:,} bills. Split it.")
+            if len(row_of) > MAX_BILLS:
+                self.session.refuse(f"This has more than {MAX_BILLS:,} bills. Split it.")
         bills = sorted(row_of, key=lambda bill: (bill.mpan, bill.period))
         for earlier, later in pairwise(bills):
             if earlier.mpan == later.mpan and (shared := earlier.period.overlap(later.period)):

@@ -17,7 +17,7 @@ from rebates.metering.readers.clock import (
     to_utc,
 )
 from rebates.metering.readers.collector import Collector, Key, Readings, half_hour
-from rebates.metering.readers.session import Session
+from rebates.metering.readers.read_context import ReadContext
 from tariffs.method.halfhours import MISSING
 
 # Half hours since midnight. The two between are 01:00 and 01:30, which are skipped or repeated.
@@ -37,7 +37,7 @@ class Night:
 
 
 class ClockChanges:
-    def __init__(self, session: Session, collector: Collector) -> None:
+    def __init__(self, session: ReadContext, collector: Collector) -> None:
         self._session, self._collector = session, collector
         self._nights: dict[tuple[Key, int], Night] = {}
 

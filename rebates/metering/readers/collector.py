@@ -7,14 +7,14 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from rebates.metering.data import Series
+from rebates.metering.parsed_file import Series
 from rebates.metering.readers.clock import YEAR_STARTS, Slots, charging_years
-from rebates.metering.readers.session import Session
+from rebates.metering.readers.read_context import ReadContext
 from tariffs.method.halfhours import MISSING, UK, Channel, Quantity, start_of
 from tariffs.method.periods import long_date
 
 # About 7,000 years of one channel, and 600 MB of memory. Gaps between readings count too.
-MOST_HALF_HOURS = 120_000_000
+MAX_HALF_HOURS = 120_000_000
 
 Key = tuple[str, Quantity | None]
 
@@ -38,7 +38,7 @@ class Readings:
 class Collector:
     """Drops exact repeats, and reports two different readings for one half hour."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: ReadContext) -> None:
         self._session = session
         self._channels: dict[tuple[Key, int], Channel] = {}
         self._half_hours = 0
@@ -79,9 +79,9 @@ class Collector:
         wanted = range(min(slots.start, channel.first_slot), max(slots.stop, channel.slots.stop))
         if wanted != channel.slots:
             self._half_hours += len(wanted) - len(channel.slots)
-            if self._half_hours > MOST_HALF_HOURS:
+            if self._half_hours > MAX_HALF_HOURS:
                 self._session.refuse(
-                    f"This file spans more than {MOST_HALF_HOURS:,} half hours. Split it by MPAN."
+                    f"This file spans more than {MAX_HALF_HOURS:,} half hours. Split it by MPAN."
                 )
             channel = self._channels[key, year] = channel.over(wanted)
         return channel

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rebates.metering.data import MeterData
+from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.clock import (
     LONG_DAYS,
     SHORT_DAYS,
@@ -17,6 +17,7 @@ from rebates.metering.readers.clock import (
 )
 from rebates.metering.readers.collector import Collector, Key, Readings, groups
 from rebates.metering.readers.day_columns import DayColumns, Shape, find_day_columns
+from rebates.metering.readers.heading_meanings import without_zone
 from rebates.metering.readers.identity import Identity
 from rebates.metering.readers.parsing import (
     BAD,
@@ -28,7 +29,6 @@ from rebates.metering.readers.parsing import (
     parse_flag,
 )
 from rebates.metering.readers.table import Batch, ReadingsTable
-from rebates.metering.readers.wording import without_zone
 from tariffs.method.halfhours import MISSING
 from tariffs.method.periods import long_date
 

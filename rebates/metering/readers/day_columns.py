@@ -10,11 +10,11 @@ from enum import Enum, auto
 from portal.tables.cells import Cell, as_text
 from portal.tables.reader import Row
 from rebates.metering.readers.clock import SLOTS_A_DAY
+from rebates.metering.readers.heading_meanings import is_not_energy, without_zone, words
 from rebates.metering.readers.parsing import GAPS, ODS_END_OF_DAY, time_of_day
 from rebates.metering.readers.table import ReadingsTable
-from rebates.metering.readers.wording import is_not_energy, without_zone, words
 
-FEWEST_LABELS = 20
+MIN_LABELS = 20
 TIME = re.compile(r"(?<![0-9])[0-9]{1,2}[:.][0-9]{2}(?::[0-9]{2})?(?: ?[ap]m\b)?", re.IGNORECASE)
 NUMBER = re.compile(r"[^0-9]*([0-9]{1,4})[^0-9]*")
 EXTRA = re.compile(r"dst|extra|clock|(?<![0-9:])(49|50)(?![0-9])", re.IGNORECASE)
@@ -53,7 +53,7 @@ def labels_in(row: Row) -> dict[str, dict[int, int]]:
             found[without_zone(TIME.sub(" ", text))][column] = number
         elif numbered := NUMBER.fullmatch(text):
             found[without_zone(text)][column] = int(numbered[1])
-    return {stem: labels for stem, labels in found.items() if len(labels) >= FEWEST_LABELS}
+    return {stem: labels for stem, labels in found.items() if len(labels) >= MIN_LABELS}
 
 
 def _clock_text(cell: Cell) -> str:

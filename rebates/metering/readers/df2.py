@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from portal.tables.cells import Cell, as_text, quoted
 from portal.tables.reader import Row
-from rebates.metering.readers.session import Session
+from rebates.metering.readers.read_context import ReadContext
 from rebates.networks.mpans import parse_mpan
 
 HEADINGS: list[Cell] = ["Date (UTC)", "End time", "Reading", "Flag", "MPAN", "Quantity"]
@@ -17,7 +17,7 @@ def is_df2(first: Row) -> bool:
     return as_text(first.cell(0)).upper() == "#F2"
 
 
-def plain_rows(rows: Iterator[Row], session: Session) -> Iterator[Row]:
+def plain_rows(rows: Iterator[Row], session: ReadContext) -> Iterator[Row]:
     """Each reading's row with its MPAN and quantity added, to go under `HEADINGS`."""
     mpan = quantity = None
     width = 0

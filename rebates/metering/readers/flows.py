@@ -11,7 +11,7 @@ import numpy as np
 from portal.tables.cells import quoted
 from portal.tables.sources import Source
 from portal.tables.text import text_lines
-from rebates.metering.data import MeterData
+from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.clock import SLOTS_A_DAY, Basis, date_of, periods_in
 from rebates.metering.readers.collector import Collector, Key, Readings, groups
 from rebates.metering.readers.parsing import (
@@ -22,9 +22,9 @@ from rebates.metering.readers.parsing import (
     checked_day,
     estimates,
 )
-from rebates.metering.readers.session import Session
+from rebates.metering.readers.read_context import ReadContext
 from rebates.networks.mpans import parse_mpan
-from tariffs.method.halfhours import MISSING, MOST_WH, Quantity, midnight_slot
+from tariffs.method.halfhours import MAX_WH, MISSING, Quantity, midnight_slot
 from tariffs.method.periods import long_date
 
 LINES_AT_ONCE = 100_000
@@ -78,7 +78,7 @@ def _fields(line: str, blanks: int = 12) -> list[str]:
 
 
 class FlowReader:
-    def __init__(self, source: Source, session: Session) -> None:
+    def __init__(self, source: Source, session: ReadContext) -> None:
         self.session = session
         self.lines = text_lines(source)
         self.row, header = next((n, line) for n, line in enumerate(self.lines, 1) if line.strip())
@@ -139,7 +139,7 @@ class FlowReader:
                 )
         flag, kwh, decimals = record.groups("")
         wh = int(kwh + decimals.ljust(3, "0")) if kwh or decimals else MISSING
-        if wh > MOST_WH:
+        if wh > MAX_WH:
             raise ValueError(f"{quoted(line)} is too large for a half hour's reading. {ASK_AGAIN}")
         return (wh - MISSING) * FLAG_COUNT + FLAGS[flag]
 

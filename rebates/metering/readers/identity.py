@@ -8,12 +8,10 @@ from numpy.typing import NDArray
 
 from portal.hashing import sha256_of
 from portal.tables.cells import Cell, as_text, quoted
-from rebates.metering.data import QUANTITY_NAMES
+from rebates.metering.parsed_file import QUANTITY_NAMES
 from rebates.metering.readers.clock import Basis
 from rebates.metering.readers.collector import Key, groups
-from rebates.metering.readers.parsing import BAD, Codes, Parser
-from rebates.metering.readers.table import Batch, ReadingsTable, mpans_in
-from rebates.metering.readers.wording import (
+from rebates.metering.readers.heading_meanings import (
     MILLIONTHS_A_WH,
     Meaning,
     basis_of,
@@ -22,8 +20,10 @@ from rebates.metering.readers.wording import (
     meaning_of,
     meaning_of_titles,
 )
+from rebates.metering.readers.parsing import BAD, Codes, Parser
+from rebates.metering.readers.table import Batch, ReadingsTable, mpans_in
 from rebates.networks.mpans import looks_like_mpan, parse_mpan
-from tariffs.method.halfhours import MISSING, MOST_WH, Quantity
+from tariffs.method.halfhours import MAX_WH, MISSING, Quantity
 
 MPAN_HEADING = r".*mpan.*|msid|mpxn|supply (number|no)|meter(ing)? point.*"
 QUANTITY_HEADING = r"((measurement|meter) )?(quantity|channel)( (id|type|name|code))?|mq( id)?"
@@ -202,12 +202,12 @@ class Identity:
         wh = np.where(is_reading, (millionths + size // 2) // size, MISSING)
         inexact = np.count_nonzero(is_reading & (millionths % size != 0))
         self.session.warn("Readings were rounded to the nearest Wh: {count}.", int(inexact))
-        for row in np.unique(rows[wh > MOST_WH]):
+        for row in np.unique(rows[wh > MAX_WH]):
             self.session.add(
-                f"A reading here is over {MOST_WH // 1000:,} kWh. Check it and its unit.",
+                f"A reading here is over {MAX_WH // 1000:,} kWh. Check it and its unit.",
                 row,
             )
-        return np.where(wh > MOST_WH, MISSING, wh)
+        return np.where(wh > MAX_WH, MISSING, wh)
 
     def flag_column(self) -> int | None:
         """One that marks a whole row as actual or estimated."""

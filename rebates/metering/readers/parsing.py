@@ -17,14 +17,14 @@ from portal.tables.cells import Cell, as_text, quoted
 from portal.tables.dates import Dates
 from portal.tables.numbers import Numbers
 from rebates.metering.readers.clock import SLOTS_A_DAY, YEARS, date_of, day_number
-from rebates.metering.readers.session import Session
-from tariffs.method.halfhours import MISSING, MOST_WH
+from rebates.metering.readers.read_context import ReadContext
+from tariffs.method.halfhours import MAX_WH, MISSING
 
 Codes = NDArray[np.int64]
 BAD = -(2**62)
 MILLION = 1_000_000
-MOST_REMEMBERED = 500_000
-MOST_REPORTS_OF_A_CELL = 10
+MAX_REMEMBERED = 500_000
+MAX_REPORTS_OF_A_CELL = 10
 GAPS = frozenset({"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "#n/a", "na", "nan", "null"})
 PLAIN_NUMBER = re.compile(r"([0-9]{1,9})(?:\.([0-9]{0,6}))?")
 PLAIN_NUMBERS = re.compile(r"(?:[0-9]{1,9}+(?:\.[0-9]{0,6}+)?+\x00)*+")
@@ -38,7 +38,7 @@ ANY_DAY = datetime.combine(date(2000, 1, 1), time())
 class Parser(dict[Any, int]):
     """Applies `parse`, which raises ValueError with a message for the user, to many cells."""
 
-    def __init__(self, session: Session, parse: Callable[[Any], int]) -> None:
+    def __init__(self, session: ReadContext, parse: Callable[[Any], int]) -> None:
         self._session, self._parse = session, parse
         self._errors: dict[Cell, str] = {}
         self._reports: Counter[Cell] = Counter()
@@ -53,7 +53,7 @@ class Parser(dict[Any, int]):
 
     def codes(self, cells: Sequence[Any], rows: Codes, column: str = "") -> Codes:
         """A cell that cannot be read is `BAD`, and is noted as a problem."""
-        if len(self) > MOST_REMEMBERED:
+        if len(self) > MAX_REMEMBERED:
             self.clear()
         # An MPAN or a flag is often the same all the way down, and comparing beats looking up.
         if cells and cells[0] == cells[-1] and cells.count(cells[0]) == len(cells):
@@ -63,9 +63,9 @@ class Parser(dict[Any, int]):
         for index in np.flatnonzero(codes == BAD).tolist() if self._errors else ():
             cell = cells[index]
             self._reports[cell] += 1
-            if (reports := self._reports[cell]) <= MOST_REPORTS_OF_A_CELL:
+            if (reports := self._reports[cell]) <= MAX_REPORTS_OF_A_CELL:
                 message = self._errors[cell]
-                if reports == MOST_REPORTS_OF_A_CELL:
+                if reports == MAX_REPORTS_OF_A_CELL:
                     message += " Look for more of the same."
                 self._session.add(message, rows[index], column)
         return codes
@@ -74,7 +74,7 @@ class Parser(dict[Any, int]):
 class Amounts(Parser):
     """Reads readings as millionths of their unit, which is exact. A gap is `MISSING`."""
 
-    def __init__(self, session: Session, sample: Iterable[Cell]) -> None:
+    def __init__(self, session: ReadContext, sample: Iterable[Cell]) -> None:
         super().__init__(session, self._read)
         self._sample = [cell for cell in dict.fromkeys(sample) if isinstance(cell, str)]
         self._has_commas = "," in "".join(self._sample)
@@ -103,7 +103,7 @@ class Amounts(Parser):
                 f"{quoted(cell)} is negative. Give import and export as separate readings, and "
                 "leave a missing one blank."
             )
-        if number > MOST_WH:
+        if number > MAX_WH:
             raise ValueError(f"{quoted(cell)} is too large for a half hour's reading. Check it.")
         return int((number * MILLION).to_integral_value(ROUND_HALF_UP))
 
@@ -128,7 +128,7 @@ def parse_flag(cell: Cell) -> int:
     return FLAG_WORDS.get(as_text(cell).lower(), Flag.UNKNOWN)
 
 
-def estimates(session: Session, wh: Codes, flags: Codes) -> NDArray[np.bool_]:
+def estimates(session: ReadContext, wh: Codes, flags: Codes) -> NDArray[np.bool_]:
     """Which readings are estimates. A zero that is flagged as missing becomes a gap in `wh`."""
     wh[(flags == Flag.ABSENT) & (wh == 0)] = MISSING
     counts = np.bincount(flags[wh > MISSING], minlength=len(Flag)).tolist()
@@ -195,7 +195,7 @@ class Moments:
             day = self._days[cell] = checked_day(self._dates.read(cell), cell)
         return day
 
-    def check_day_first(self, session: Session) -> None:
+    def check_day_first(self, session: ReadContext) -> None:
         """Dates that fit either way round, and run on only if the month comes first."""
         days = [date_of(day) for cell, day in self._days.items() if SLASHED.match(str(cell))]
         if len(set(days)) > 1 and all(day.day <= 12 for day in days):

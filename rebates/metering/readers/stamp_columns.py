@@ -8,10 +8,10 @@ from portal.tables.cells import Cell, as_text
 from portal.tables.dates import SERIAL
 from portal.tables.reader import Row
 from rebates.metering.readers.clock import Basis
+from rebates.metering.readers.heading_meanings import basis_of, is_not_energy, meaning_of, words
 from rebates.metering.readers.identity import LABEL_HEADING, MPAN_HEADING, QUANTITY_HEADING
 from rebates.metering.readers.parsing import DATE_AND_TIME
 from rebates.metering.readers.table import ReadingsTable
-from rebates.metering.readers.wording import basis_of, is_not_energy, meaning_of, words
 from rebates.networks.mpans import looks_like_mpan
 
 TEMPORAL = re.compile(r"date|time|\b(start|end|ending|from|to|period|interval|hh|sp|half hour)\b")

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from portal.tables.cells import Cell, as_text, quoted
-from rebates.metering.data import MeterData
+from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.clock import (
     SHORT_DAYS,
     SLOTS_A_DAY,
@@ -32,7 +32,7 @@ from rebates.metering.readers.table import Batch, ReadingsTable
 from tariffs.method.halfhours import UK
 
 LAST_HALF_HOUR = SLOTS_A_DAY - 1
-MOST_PERIODS = 50
+MAX_PERIODS = 50
 
 
 class StampedReader:
@@ -97,7 +97,7 @@ class StampedReader:
                 batch.codes(self.dates, columns.date),
                 batch.codes(self.times, columns.time),
             )
-            stamps = _joined(days, times, MOST_PERIODS if columns.is_numbered else SLOTS_A_DAY)
+            stamps = _joined(days, times, MAX_PERIODS if columns.is_numbered else SLOTS_A_DAY)
         if columns.end is not None:
             self._check_lengths(batch, stamps, columns.end)
         return stamps
@@ -196,7 +196,7 @@ class StampedReader:
                 self.session.add(finding, row_of_period[45])
 
     def _add_numbered(self, key: Key, readings: Readings) -> None:
-        days, periods = np.divmod(readings.slots, MOST_PERIODS)
+        days, periods = np.divmod(readings.slots, MAX_PERIODS)
         beyond = periods >= [periods_in(day, self.basis) for day in days.tolist()]
         for index in np.flatnonzero(beyond & (readings.wh > 0)):
             finding = f"has a reading for period {periods[index] + 1}"
@@ -212,6 +212,6 @@ def _joined(days: Codes, times: Codes, times_a_day: int) -> Codes:
 
 
 def _period(cell: Cell) -> int:
-    if as_text(cell) not in map(str, range(1, MOST_PERIODS + 1)):
+    if as_text(cell) not in map(str, range(1, MAX_PERIODS + 1)):
         raise ValueError(f"{quoted(cell)} is not a period of the day. Number them from 1 to 50.")
     return int(as_text(cell)) - 1

@@ -14,10 +14,10 @@ from portal.tables.headers import Header, heading_key
 from portal.tables.reader import Row, is_workbook
 from portal.tables.sources import Source
 from portal.tables.text import text_lines
+from rebates.metering.readers.fast_csv import Irregular, plain_columns
+from rebates.metering.readers.heading_meanings import basis_of, meaning_of, words
 from rebates.metering.readers.parsing import Codes, Parser
-from rebates.metering.readers.plain import Irregular, plain_columns
-from rebates.metering.readers.session import Session
-from rebates.metering.readers.wording import basis_of, meaning_of, words
+from rebates.metering.readers.read_context import ReadContext
 from rebates.networks.mpans import parse_mpan
 
 ROWS_AT_ONCE = 1000
@@ -47,7 +47,12 @@ class ReadingsTable:
     """
 
     def __init__(
-        self, source: Source, session: Session, titles: list[Row], heading: Row, rows: Iterator[Row]
+        self,
+        source: Source,
+        session: ReadContext,
+        titles: list[Row],
+        heading: Row,
+        rows: Iterator[Row],
     ) -> None:
         self.source, self.session = source, session
         self.titles = [" ".join(map(as_text, row.cells)).strip() for row in titles]

@@ -7,7 +7,7 @@ from itertools import islice
 
 from portal.tables.cells import Cell, as_text, column_letter
 from portal.tables.dates import Dates
-from portal.tables.headers import MOST_TITLE_ROWS, Header, heading_key, match_header
+from portal.tables.headers import MAX_TITLE_ROWS, Header, heading_key, match_header
 from portal.tables.problems import Answers, NeedsAnswers, Question, unreadable
 from portal.tables.reader import Row, Sheet, read_sheets
 from portal.tables.sources import Source, unpack
@@ -15,7 +15,7 @@ from rebates.networks.lists.headings import ALIASES
 from rebates.networks.mpans import looks_like_mpan
 from tariffs.names import find_tariff
 
-MOST_ROWS = 300_000
+MAX_ROWS = 300_000
 SAMPLED_ROWS = 5000
 EVERY_SHEET = "all"
 NO_HEADINGS = Header(Row(0, []), {}, {})
@@ -37,7 +37,7 @@ class ListTable:
         return bool(self.header.row.number)
 
     def rows(self) -> Iterator[Row]:
-        for row in self.sheet.rows(MOST_ROWS):
+        for row in self.sheet.rows(MAX_ROWS):
             if not self.has_headings:
                 yield from _one_mpan_a_row(row)
             elif row.number > self.header.row.number and not self.header.repeats_in(row):
@@ -71,7 +71,7 @@ def _chosen_tables(source: Source, answers: Answers) -> list[ListTable]:
 
 def _header(sheet: Sheet) -> Header | None:
     """The row that names the most fields, above the first row to hold an MPAN."""
-    top = list(islice(sheet.rows(), MOST_TITLE_ROWS))
+    top = list(islice(sheet.rows(), MAX_TITLE_ROWS))
     best = NO_HEADINGS
     for index, row in enumerate(top):
         column = next((i for i, cell in enumerate(row.cells) if looks_like_mpan(cell)), None)

@@ -15,8 +15,8 @@ from rebates.networks.mpans import area_of, distributor_of
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.supplies import Supply
 
-MOST_MPANS = 100_000
-MOST_QUESTIONS_AT_ONCE = 20
+MAX_MPANS = 100_000
+MAX_QUESTIONS_AT_ONCE = 20
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ def read_list(
             findings.problems.append(entry.problem(message))
         else:
             entries.append(entry)
-    if len({entry.supply.mpan for entry in entries}) > MOST_MPANS:
-        raise unreadable(source.name, f"A list can hold up to {MOST_MPANS:,} MPANs. This has more.")
+    if len({entry.supply.mpan for entry in entries}) > MAX_MPANS:
+        raise unreadable(source.name, f"A list can hold up to {MAX_MPANS:,} MPANs. This has more.")
     namer = Namer(area, boundary, answers, findings)
     entries = namer.settle_llfcs(entries, ask_if_unknown=ask_if_unknown)
     entries = namer.choose_for_the_rest(entries)
@@ -99,5 +99,5 @@ def _concluded(entries: list[Entry], findings: Findings, questions: list[Questio
     findings.problems.raise_if_any()
     if questions:
         each_once = {question.key: question for question in questions}
-        raise NeedsAnswers(list(each_once.values())[:MOST_QUESTIONS_AT_ONCE])
+        raise NeedsAnswers(list(each_once.values())[:MAX_QUESTIONS_AT_ONCE])
     return SupplyList([entry.supply for entry in entries], findings.warnings)

@@ -25,7 +25,7 @@ NOTHING = frozenset({"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "none",
 NOT_KNOWN = NOTHING | {"?", "unknown", "not known", "tbc"}
 STILL_SUPPLIED = NOTHING | {"open", "ongoing", "current", "present", "to date", "live"}
 UNIT = re.compile(r"[(\[].*[)\]]|kVA|[dmy/=-]+", re.IGNORECASE)
-MOST_KVA = 1_000_000
+MAX_KVA = 1_000_000
 LONGEST_SITE = 100
 NO_TARIFF = NamedTariff("")
 
@@ -153,7 +153,7 @@ class RowReader:
 
     def _capacity(self, cell: Cell) -> Decimal:
         kva = self.numbers.read(_without_unit(cell))
-        if not 0 <= kva < MOST_KVA or kva != round(kva, 3):
+        if not 0 <= kva < MAX_KVA or kva != round(kva, 3):
             raise ValueError(
                 f"{quoted(cell)} cannot be an agreed capacity. Enter it in kVA, such as 120."
             )

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from tariffs.method.alternatives.steps import CannotCalculate
-from tariffs.method.halfhours import MISSING, MOST_WH, Channel, Meter, Quantity, slots_of
+from tariffs.method.alternatives.working_lines import CannotCalculate
+from tariffs.method.halfhours import MAX_WH, MISSING, Channel, Meter, Quantity, slots_of
 from tariffs.method.measuring import Energy, Feed, MissingReadings, days_with
 from tariffs.method.periods import Period, describe
 
@@ -64,7 +64,7 @@ def netted(meter: Meter) -> Meter:
 
 
 def _channel(slots: range, wh: Energy) -> Channel:
-    if wh.max() > MOST_WH:
+    if wh.max() > MAX_WH:
         raise CannotCalculate(
             "The readings add up to more than 1 GWh in a half hour. Check the files' units."
         )

@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import IntEnum
 
 from tariffs.method.alternatives.boundary_flows import netted, summed
-from tariffs.method.alternatives.steps import Step
+from tariffs.method.alternatives.working_lines import WorkingLine
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.halfhours import Meter
 from tariffs.method.measuring import Feed, customer_flows, measure
@@ -52,7 +52,7 @@ class BoundaryCharge:
         return sum((part.pounds for part in self.parts), NIL)
 
     @property
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[WorkingLine]:
         steps = []
         for part in self.parts:
             side = "Export" if TARIFFS[part.tariff].is_export else "Import"
@@ -61,9 +61,9 @@ class BoundaryCharge:
                     used = f"{round_to(quantity, 3).normalize():,f} {component.quantity_unit}"
                     price = f"{rate:.{component.places}f} {component.rate_unit}"
                     what = f"{side}, {component.label.lower()}: {used} at {price}"
-                    steps.append(Step("146A, 146B", what, quantity * rate / 100, "£"))
-            steps.append(Step("146A, 146B", f"Charge on {part.tariff}", part.pounds, "£"))
-        return [*steps, Step("4.31", "Charge to the one supplier", self.total, "£")]
+                    steps.append(WorkingLine("146A, 146B", what, quantity * rate / 100, "£"))
+            steps.append(WorkingLine("146A, 146B", f"Charge on {part.tariff}", part.pounds, "£"))
+        return [*steps, WorkingLine("4.31", "Charge to the one supplier", self.total, "£")]
 
 
 def boundary_charge(

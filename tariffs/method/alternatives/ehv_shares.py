@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tariffs.method.alternatives.steps import CannotCalculate, Step
+from tariffs.method.alternatives.working_lines import CannotCalculate, WorkingLine
 from tariffs.method.rounding import ZERO
 
 
@@ -33,7 +33,7 @@ class Share:
 @dataclass(frozen=True)
 class Shares:
     shares: tuple[Share, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingLine, ...]
 
 
 def share_boundary(
@@ -55,18 +55,18 @@ def share_boundary(
     at_boundary = rates.fixed + rates.capacity * agreed_kva
     shared = sum((share.p_per_day for share in shares), ZERO)
     steps = (
-        Step("28.2", "Fixed charge at the boundary", rates.fixed, "p/day"),
-        Step("28.2", "Capacity rate at the boundary", rates.capacity, "p/kVA/day"),
-        Step("28.2", "Agreed capacity at the boundary", agreed_kva, "kVA", 1),
-        Step("28.5", "Installed capacity of all the customers", total_kva, "kVA", 1),
-        Step(
+        WorkingLine("28.2", "Fixed charge at the boundary", rates.fixed, "p/day"),
+        WorkingLine("28.2", "Capacity rate at the boundary", rates.capacity, "p/kVA/day"),
+        WorkingLine("28.2", "Agreed capacity at the boundary", agreed_kva, "kVA", 1),
+        WorkingLine("28.5", "Installed capacity of all the customers", total_kva, "kVA", 1),
+        WorkingLine(
             "28.5",
             "Their rate: the boundary's, times agreed over installed",
             capacity,
             "p/kVA/day",
             4,
         ),
-        Step("28.2", "The boundary's fixed and capacity charges", at_boundary, "p/day"),
-        Step("4.44", "The customers' shares, added up before rounding", shared, "p/day"),
+        WorkingLine("28.2", "The boundary's fixed and capacity charges", at_boundary, "p/day"),
+        WorkingLine("4.44", "The customers' shares, added up before rounding", shared, "p/day"),
     )
     return Shares(shares, steps)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from tariffs.method.alternatives.steps import Step
+from tariffs.method.alternatives.working_lines import WorkingLine
 from tariffs.method.catalogue import TARIFFS, Level
 from tariffs.method.rates import Rates
 from tariffs.method.rebate_tariff import folded_p_per_day
@@ -36,14 +36,18 @@ class EmbeddedTariff:
         return folded.without_capacity_or_reactive().rounded()
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[WorkingLine, ...]:
         kept = self.kept
         return (
-            Step("28.6", "Fixed rate of the levels kept", kept.fixed, "p/day", 4),
-            Step("28.6", "Capacity rate kept", kept.capacity, "p/kVA/day", 4),
-            Step("28.6", "Exceeded capacity rate kept", kept.exceeded_capacity, "p/kVA/day", 4),
-            Step("28.6", "Reactive rate kept", kept.reactive, "p/kVArh", 4),
-            Step("28.6A, 28.6B", "Folded into the fixed rate", self.folded_p_per_day, "p/day", 4),
+            WorkingLine("28.6", "Fixed rate of the levels kept", kept.fixed, "p/day", 4),
+            WorkingLine("28.6", "Capacity rate kept", kept.capacity, "p/kVA/day", 4),
+            WorkingLine(
+                "28.6", "Exceeded capacity rate kept", kept.exceeded_capacity, "p/kVA/day", 4
+            ),
+            WorkingLine("28.6", "Reactive rate kept", kept.reactive, "p/kVArh", 4),
+            WorkingLine(
+                "28.6A, 28.6B", "Folded into the fixed rate", self.folded_p_per_day, "p/day", 4
+            ),
         )
 
 

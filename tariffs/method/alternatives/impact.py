@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tariffs.method.alternatives.steps import Step
+from tariffs.method.alternatives.working_lines import WorkingLine
 from tariffs.method.catalogue import Boundary
 from tariffs.method.rates import Rates
 from tariffs.method.rebate_tariff import RebateTariff, rebate_table
@@ -60,12 +60,12 @@ class Impact:
         return 100 * self.rebates / self.revenue if self.revenue else ZERO
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[WorkingLine, ...]:
         return (
-            Step("7.4", "Customers", self.customers, "MPANs", 0),
-            Step("88E, 7.6", "Rebates", self.rebates, "£"),
-            Step("7.6", "Revenue without pass-through", self.revenue, "£"),
-            Step("7.6", "Share of revenue", self.percent_of_revenue, "%", 4),
+            WorkingLine("7.4", "Customers", self.customers, "MPANs", 0),
+            WorkingLine("88E, 7.6", "Rebates", self.rebates, "£"),
+            WorkingLine("7.6", "Revenue without pass-through", self.revenue, "£"),
+            WorkingLine("7.6", "Share of revenue", self.percent_of_revenue, "%", 4),
         )
 
 

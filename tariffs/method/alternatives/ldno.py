@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tariffs.method.alternatives.steps import CannotCalculate, Step
+from tariffs.method.alternatives.working_lines import CannotCalculate, WorkingLine
 from tariffs.method.rates import Rates
 from tariffs.method.rounding import ZERO
 
@@ -67,7 +67,7 @@ class PortfolioCharge:
 @dataclass(frozen=True)
 class Portfolio:
     charges: tuple[PortfolioCharge, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingLine, ...]
 
 
 def portfolio_charges(
@@ -87,9 +87,13 @@ def portfolio_charges(
     )
     charged = sum((charge.sole_use_p_per_day for charge in charges), ZERO)
     steps = (
-        Step("26.7", "Fixed charge for all the sole use assets", sole_use_p_per_day, "p/day"),
-        Step("26.8", "Capacity at the boundary", boundary_kva, "kVA", 1),
-        Step("26.8, 26.9", "The part charged, for EDCM customers only", charged, "p/day"),
-        Step("26.11", "Indirect costs and a positive adder are scaled to", HALF * 100, "%", 0),
+        WorkingLine(
+            "26.7", "Fixed charge for all the sole use assets", sole_use_p_per_day, "p/day"
+        ),
+        WorkingLine("26.8", "Capacity at the boundary", boundary_kva, "kVA", 1),
+        WorkingLine("26.8, 26.9", "The part charged, for EDCM customers only", charged, "p/day"),
+        WorkingLine(
+            "26.11", "Indirect costs and a positive adder are scaled to", HALF * 100, "%", 0
+        ),
     )
     return Portfolio(charges, steps)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from tariffs.method.alternatives.steps import Step
+from tariffs.method.alternatives.working_lines import WorkingLine
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.rates import Rates, Usage
 from tariffs.method.rounding import NIL, ZERO, to_penny
@@ -39,12 +39,14 @@ class LdnoValue:
         return sum((line.pounds for line in self.lines), NIL)
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[WorkingLine, ...]:
         all_the_way = sum((line.all_the_way_pounds for line in self.lines), NIL)
         return (
-            Step("24.2", "Customers' charges on all-the-way tariffs", all_the_way, "£"),
-            Step("24.2, 25.19", "The same usage on LDNO tariffs", all_the_way - self.total, "£"),
-            Step("24.2", "Value as an LDNO: the difference", self.total, "£"),
+            WorkingLine("24.2", "Customers' charges on all-the-way tariffs", all_the_way, "£"),
+            WorkingLine(
+                "24.2, 25.19", "The same usage on LDNO tariffs", all_the_way - self.total, "£"
+            ),
+            WorkingLine("24.2", "Value as an LDNO: the difference", self.total, "£"),
         )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from tariffs.method.alternatives.impact import Group, forecast_revenue, private_network_groups
-from tariffs.method.alternatives.steps import CannotCalculate, Step
+from tariffs.method.alternatives.working_lines import CannotCalculate, WorkingLine
 from tariffs.method.rates import Rates
 from tariffs.method.rebate_tariff import RebateTariff
 from tariffs.method.rounding import ZERO
@@ -18,7 +18,7 @@ class SolutionB:
     factor: Decimal
     all_the_way: dict[str, Rates]
     private: tuple[tuple[Group, Rates], ...]
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingLine, ...]
 
 
 def solution_b(values: YearValues, share: Decimal) -> SolutionB:
@@ -39,13 +39,17 @@ def solution_b(values: YearValues, share: Decimal) -> SolutionB:
     factor = needed / scaled_residual if scaled_residual else Decimal(1)
     rebates = sum((group.rebates for group in groups), ZERO)
     steps = (
-        Step("7.6", "Baseline revenue, with pass-through", baseline, "£"),
-        Step("7.6", "Solution A: revenue after rebates", baseline - rebates, "£"),
-        Step("4.61", "Solution B: revenue before the residual", before_residual, "£"),
-        Step("4.61", "Residual to recover", needed, "£"),
-        Step("4.77", "The year's residual rates on the scaled volumes", scaled_residual, "£"),
-        Step("4.77", "Factor on every residual rate", factor, places=8),
-        Step("7.7", "Solution B: revenue before rounding", _revenue(values, groups, factor), "£"),
+        WorkingLine("7.6", "Baseline revenue, with pass-through", baseline, "£"),
+        WorkingLine("7.6", "Solution A: revenue after rebates", baseline - rebates, "£"),
+        WorkingLine("4.61", "Solution B: revenue before the residual", before_residual, "£"),
+        WorkingLine("4.61", "Residual to recover", needed, "£"),
+        WorkingLine(
+            "4.77", "The year's residual rates on the scaled volumes", scaled_residual, "£"
+        ),
+        WorkingLine("4.77", "Factor on every residual rate", factor, places=8),
+        WorkingLine(
+            "7.7", "Solution B: revenue before rounding", _revenue(values, groups, factor), "£"
+        ),
     )
     private = tuple((group, _private(group.tariff, factor)) for group in groups)
     return SolutionB(factor, _all_the_way(values, factor), private, steps)

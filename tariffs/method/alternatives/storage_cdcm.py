@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from tariffs.method.alternatives.impact import forecast_revenue
-from tariffs.method.alternatives.steps import CannotCalculate, Step
+from tariffs.method.alternatives.working_lines import CannotCalculate, WorkingLine
 from tariffs.method.catalogue import TARIFFS, Tariff
 from tariffs.method.rates import Rates
 from tariffs.method.rounding import ZERO
@@ -18,7 +18,7 @@ class UnitAdder:
 
     p_per_kwh: Decimal
     rates: dict[str, Rates]
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingLine, ...]
 
 
 def is_storage_import(tariff: Tariff) -> bool:
@@ -50,13 +50,15 @@ def unit_adder(values: YearValues, target_pounds: Decimal) -> UnitAdder:
     adder = _floored_adder(units, shortfall * 100)
     after = before | {name: _with_adder(before[name], adder) for name in paying}
     steps = (
-        Step("89", "Revenue before matching", revenue, "£"),
-        Step("91", "Target revenue", target_pounds, "£"),
-        Step("91", "Shortfall, or surplus if negative", shortfall, "£"),
-        Step("92", "Demand, leaving out storage", kwh, "kWh", 0),
-        Step("92, 93", "Adder before any floor", shortfall * 100 / kwh, "p/kWh", 6),
-        Step("94", "Adder once no rate is below zero", adder, "p/kWh", 6),
-        Step("94", "Revenue recovered, before rounding", forecast_revenue(values, after), "£"),
+        WorkingLine("89", "Revenue before matching", revenue, "£"),
+        WorkingLine("91", "Target revenue", target_pounds, "£"),
+        WorkingLine("91", "Shortfall, or surplus if negative", shortfall, "£"),
+        WorkingLine("92", "Demand, leaving out storage", kwh, "kWh", 0),
+        WorkingLine("92, 93", "Adder before any floor", shortfall * 100 / kwh, "p/kWh", 6),
+        WorkingLine("94", "Adder once no rate is below zero", adder, "p/kWh", 6),
+        WorkingLine(
+            "94", "Revenue recovered, before rounding", forecast_revenue(values, after), "£"
+        ),
     )
     return UnitAdder(adder, after, steps)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tariffs.method.alternatives.steps import CannotCalculate, Step
+from tariffs.method.alternatives.working_lines import CannotCalculate, WorkingLine
 from tariffs.method.rounding import ZERO
 
 BY_ASSETS = Decimal("0.8")
@@ -46,7 +46,7 @@ class ResidualCharge:
 @dataclass(frozen=True)
 class ResidualSplit:
     charges: tuple[ResidualCharge, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingLine, ...]
 
 
 def split_residual(
@@ -74,13 +74,19 @@ def split_residual(
 
     charges = tuple(map(charge, connectees))
     steps = (
-        Step("18.18", "EDCM demand revenue target", target_pounds, "£"),
-        Step("18.18", "Recovered by other charges", recovered_pounds, "£"),
-        Step("18.18", "Residual revenue", residual, "£"),
-        Step("18.18", "Shared assets, leaving out storage", assets, "£"),
-        Step("18.18", "Charging rate: 80% of the residual over those assets", rate * 100, "%", 4),
-        Step("18.20", "Volume for scaling, leaving out storage", volume, "kVA", 1),
-        Step("18.20", "Fixed adder: 20% of the residual over that volume", adder, "p/kVA/day", 4),
-        Step("18.19, 18.21", "Residual recovered", sum((c.pounds for c in charges), ZERO), "£"),
+        WorkingLine("18.18", "EDCM demand revenue target", target_pounds, "£"),
+        WorkingLine("18.18", "Recovered by other charges", recovered_pounds, "£"),
+        WorkingLine("18.18", "Residual revenue", residual, "£"),
+        WorkingLine("18.18", "Shared assets, leaving out storage", assets, "£"),
+        WorkingLine(
+            "18.18", "Charging rate: 80% of the residual over those assets", rate * 100, "%", 4
+        ),
+        WorkingLine("18.20", "Volume for scaling, leaving out storage", volume, "kVA", 1),
+        WorkingLine(
+            "18.20", "Fixed adder: 20% of the residual over that volume", adder, "p/kVA/day", 4
+        ),
+        WorkingLine(
+            "18.19, 18.21", "Residual recovered", sum((c.pounds for c in charges), ZERO), "£"
+        ),
     )
     return ResidualSplit(charges, steps)

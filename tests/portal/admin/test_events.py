@@ -1,7 +1,7 @@
 from django.urls import reverse
 
 from portal.models import Event, Role
-from rebates.api.tokens import issue_token
+from rebates.web.api.tokens import issue_token
 from tests import build
 
 LOG = "/admin/portal/event/"

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 from portal.tables import reader, sources
 from portal.tables.headers import find_header
-from portal.tables.problems import MOST_PROBLEMS, Problems, UnreadableFile
+from portal.tables.problems import MAX_PROBLEMS, Problems, UnreadableFile
 from portal.tables.reader import read_sheets
 from portal.tables.sources import Source, unpack
 from tests.tables import mangled, source, workbook, zipped
@@ -146,11 +146,11 @@ def test_a_zip_gives_its_files_told_apart_by_folder_and_without_litter():
 @pytest.mark.parametrize(
     ("module", "limit", "content"),
     [
-        (sources, "MOST_BYTES", b"a\n" * 600),
-        (sources, "MOST_BYTES", gzip.compress(b"a\n" * 600)),
-        (sources, "MOST_UNPACKED_BYTES", zipped({"a": "a" * 600, "b": "b" * 600})),
-        (reader, "MOST_WORKBOOK_BYTES", XLS),
-        (reader, "MOST_UNPACKED_WORKBOOK_BYTES", XLSX),
+        (sources, "MAX_BYTES", b"a\n" * 600),
+        (sources, "MAX_BYTES", gzip.compress(b"a\n" * 600)),
+        (sources, "MAX_UNPACKED_BYTES", zipped({"a": "a" * 600, "b": "b" * 600})),
+        (reader, "MAX_WORKBOOK_BYTES", XLS),
+        (reader, "MAX_UNPACKED_WORKBOOK_BYTES", XLSX),
     ],
     ids=range(5),
 )
@@ -178,7 +178,7 @@ def test_a_header_is_found_below_titles_by_its_aliases():
 
 def test_collecting_problems_stops_when_there_are_too_many_to_read():
     problems = Problems("a.csv")
-    for row in range(MOST_PROBLEMS):
+    for row in range(MAX_PROBLEMS):
         problems.add("Wrong.", row)
     with pytest.raises(UnreadableFile, match="We stopped after 1,000"):
         problems.add("Wrong.")

@@ -9,12 +9,13 @@ from django.core.management import CommandError, call_command
 
 from portal.models import Event
 from rebates.claims import annual
-from rebates.claims.calculation import calculate_claims
-from rebates.claims.inputs import Inputs
+from rebates.claims.calculation.inputs import Inputs
+from rebates.claims.calculation.recalculation import calculate_claims
 from rebates.claims.models import Calculation, Claim
 from rebates.claims.workflow import submit_claim
-from rebates.networks.details import end_network
 from rebates.networks.models import LdnoElection, Network
+from rebates.networks.services import end_network
+from rebates.review.frequency import agree_frequency
 from tariffs.publishing import draft_values, publish_values
 from tariffs.reference import reference_values
 from tests import build
@@ -104,7 +105,7 @@ def test_a_year_outside_the_scheme_so_far_is_refused(year):
 def test_quarterly_payments_add_up_to_the_annual_calculation(on, reviewer):
     on(2022, 5, 1)
     claim = build.approved_claim(area=18, boundary="LV", supplies=build.sample_supplies("flats"))
-    annual.agree_frequency(claim=claim, reviewer=reviewer, frequency=Claim.Frequency.QUARTERLY)
+    agree_frequency(claim=claim, reviewer=reviewer, frequency=Claim.Frequency.QUARTERLY)
 
     for day in [(2022, 7, 1), (2022, 8, 1), (2022, 10, 1), (2023, 1, 1), (2023, 4, 1)]:
         on(*day)
@@ -122,7 +123,7 @@ def test_going_back_to_yearly_payments_takes_nothing_back(on, reviewer):
     on(2022, 8, 1)
     claim = build.approved_claim()
     for frequency in (Claim.Frequency.MONTHLY, Claim.Frequency.QUARTERLY, Claim.Frequency.YEARLY):
-        annual.agree_frequency(claim=claim, reviewer=reviewer, frequency=frequency)
+        agree_frequency(claim=claim, reviewer=reviewer, frequency=frequency)
         build.work()
         build.approve(claim)
 

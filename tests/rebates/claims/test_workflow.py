@@ -9,7 +9,8 @@ from portal import audit
 from portal.errors import Refused
 from portal.models import Role
 from rebates.claims import workflow
-from rebates.networks.details import update_network
+from rebates.networks.services import update_network
+from rebates.review import decisions
 from tests import build
 
 pytestmark = pytest.mark.usefixtures("db")
@@ -64,7 +65,7 @@ def test_submitting_twice_makes_one_claim_and_one_email_to_each_side(reviewer):
 
 def test_a_request_for_more_never_costs_a_day(reviewer, clock):
     claim = build.submitted_claim(area=18, boundary="LV")
-    workflow.ask_for_more(claim=claim, reviewer=reviewer, question="Send the diagram.")
+    decisions.ask_for_more(claim=claim, reviewer=reviewer, question="Send the diagram.")
 
     clock.move_to(datetime(2028, 1, 10, tzinfo=UTC))
     submit(claim, answer="Here it is.")
@@ -82,7 +83,7 @@ def test_a_request_for_more_never_costs_a_day(reviewer, clock):
 
 def test_a_queried_claim_whose_network_no_longer_qualifies_shows_no_rebate(reviewer):
     claim = build.submitted_claim()
-    workflow.ask_for_more(claim=claim, reviewer=reviewer, question="Is there a boundary meter?")
+    decisions.ask_for_more(claim=claim, reviewer=reviewer, question="Is there a boundary meter?")
 
     update_network(network=claim.network, user=build.owner(claim), arrangement="shared")
     build.work()
@@ -95,9 +96,9 @@ def test_a_queried_claim_whose_network_no_longer_qualifies_shows_no_rebate(revie
 def test_a_rejection_needs_a_reason_and_leaves_room_for_a_new_claim(reviewer):
     claim = build.submitted_claim()
     with pytest.raises(Refused):
-        workflow.reject_claim(claim=claim, reviewer=reviewer, reason=" ")
+        decisions.reject_claim(claim=claim, reviewer=reviewer, reason=" ")
 
-    workflow.reject_claim(claim=claim, reviewer=reviewer, reason="There is a boundary meter.")
+    decisions.reject_claim(claim=claim, reviewer=reviewer, reason="There is a boundary meter.")
 
     assert workflow.start_claim(network=claim.network, user=build.owner(claim)) != claim
     with pytest.raises(workflow.WrongStatus):
@@ -118,4 +119,4 @@ def test_only_a_reviewer_of_the_claims_area_decides(finance):
         with pytest.raises(PermissionDenied):
             build.approve(claim, outsider)
         with pytest.raises(PermissionDenied):
-            workflow.reject_claim(claim=claim, reviewer=outsider, reason="No.")
+            decisions.reject_claim(claim=claim, reviewer=outsider, reason="No.")

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from portal.tables.problems import NeedsAnswers
-from rebates.metering.readers import plain, table
+from rebates.metering.readers import fast_csv, table
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import (
     DOCK,
@@ -64,7 +64,7 @@ def bare(data, labels=STARTS, zone=UK):
 )
 def test_fifty_columns_are_clock_time_with_days_of_46_and_50(content, monkeypatch):
     monkeypatch.setattr(table, "ROWS_AT_ONCE", 3)
-    monkeypatch.setattr(plain, "CELLS_AT_ONCE", 333)
+    monkeypatch.setattr(fast_csv, "CELLS_AT_ONCE", 333)
     read = read_one(content)
     assert wh_in(read) == as_wh(IN_CLOCK)
     assert not wh_in(read, only_estimates=True)

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from portal.tables.problems import NeedsAnswers
-from rebates.metering.readers import plain, table
+from rebates.metering.readers import fast_csv, table
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import (
     DOCK,
@@ -38,7 +38,7 @@ def topics_asked(content, **answers):
 @pytest.mark.parametrize("write", [layouts.chellow, layouts.df2])
 def test_every_meter_of_a_utc_file_is_read_with_its_flags(write, monkeypatch):
     monkeypatch.setattr(table, "ROWS_AT_ONCE", 37)
-    monkeypatch.setattr(plain, "CELLS_AT_ONCE", 333)
+    monkeypatch.setattr(fast_csv, "CELLS_AT_ONCE", 333)
     read = read_one(write(SEVERAL, flag="E"))
     assert wh_in(read, only_estimates=True) == as_wh(SEVERAL)
     assert read.warnings == ()

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from portal.tables.problems import NeedsAnswers, UnreadableFile
 from portal.tables.sources import Source
 from rebates.metering.readers import collector, read
-from tariffs.method.halfhours import MISSING, MOST_WH
+from tariffs.method.halfhours import MAX_WH, MISSING
 from tests import tables
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import DOCK, SHOP, SUMMER, WINTER, as_wh, usage, wh_in
@@ -50,7 +50,7 @@ def zipped(**members):
 
 
 def test_every_example_on_the_upload_page_is_read_without_a_warning():
-    page = render_to_string("metering/_examples.html", {"user": {"is_staff": True}})
+    page = render_to_string("common/usage/_examples.html", {"user": {"is_staff": True}})
     names = re.findall(r'/(examples/[^"]+)"', page)
     assert len(names) == 13
     for name in names:
@@ -94,7 +94,7 @@ def test_a_member_that_overrules_another_says_so():
 
 
 def test_a_small_file_cannot_ask_for_boundless_memory(monkeypatch):
-    monkeypatch.setattr(collector, "MOST_HALF_HOURS", 5000)
+    monkeypatch.setattr(collector, "MAX_HALF_HOURS", 5000)
     with pytest.raises(UnreadableFile, match="spans more than 5,000 half hours"):
         layouts.read_one(layouts.daily(usage(SUMMER, WINTER)))
 
@@ -119,7 +119,7 @@ def test_mangled_input_gives_a_result_or_a_clear_refusal(layout, edits, keep):
     assert data.facts()
     assert data.table().rows
     for series in data.series:
-        assert MISSING <= series.channel.wh.min() <= series.channel.wh.max() <= MOST_WH
+        assert MISSING <= series.channel.wh.min() <= series.channel.wh.max() <= MAX_WH
 
 
 @pytest.mark.parametrize("layout", sorted(SOUND.keys() - {"bills"}))

@@ -176,7 +176,7 @@ def test_a_file_with_no_mpans_is_never_an_empty_list(text):
 
 
 def test_a_list_beyond_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(reading, "MOST_MPANS", 2)
+    monkeypatch.setattr(reading, "MAX_MPANS", 2)
     assert "up to 2 MPANs" in problems(f"{A}\n{B}\n{C}")[0]
 
 

@@ -4,7 +4,9 @@ import pytest
 @pytest.fixture(autouse=True)
 def _no_statement_files(monkeypatch):
     """Statements' PDFs are slow to draw, and nothing here reads them."""
-    monkeypatch.setattr("rebates.claims.documents.issue_documents", lambda **arguments: None)
+    monkeypatch.setattr(
+        "rebates.claims.statements.documents.issue_documents", lambda **arguments: None
+    )
 
 
 @pytest.fixture

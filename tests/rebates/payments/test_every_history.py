@@ -26,10 +26,10 @@ from hypothesis.stateful import (
 from portal.areas import AREAS
 from portal.errors import Refused
 from portal.models import Role
+from rebates.auditing.reconciliation import discrepancies
 from rebates.claims.annual import confirm_year
 from rebates.claims.models import Claim, ClaimYear, Statement
-from rebates.claims.spans import DaysAlreadyPaid
-from rebates.claims.transfers import transfer_network
+from rebates.claims.paid_days import DaysAlreadyPaid
 from rebates.networks.mpans import invented_mpan
 from rebates.networks.supplies import replace_list
 from rebates.operators.models import Operator
@@ -37,8 +37,8 @@ from rebates.payments import runs, settlement
 from rebates.payments.balances import Balance, balances
 from rebates.payments.due import payees
 from rebates.payments.models import LedgerEntry, Payment, PaymentRun
-from rebates.payments.reconciliation import discrepancies
 from rebates.payments.report import Basis, annual_report
+from rebates.review.transfers import transfer_network
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
 from tariffs.method.working import Status

@@ -9,10 +9,10 @@ from django.db import connection
 
 from portal.errors import Refused
 from portal.models import Event, Role
+from rebates.auditing.reconciliation import claim_payments, discrepancies
 from rebates.payments import remittances, settlement
 from rebates.payments.downloads import take_bacs_file, take_finance_csv, take_remittance
 from rebates.payments.models import Payment, PaymentLine, PaymentRun, RunFiles
-from rebates.payments.reconciliation import claim_payments, discrepancies
 from tests import build, pay
 from tests.reading import pdf_words
 
@@ -120,7 +120,7 @@ def test_the_operator_is_emailed_once_and_the_advice_shows_the_deduction(setting
 
 
 def test_a_long_advice_gives_totals_by_year(monkeypatch, finance):
-    monkeypatch.setattr(remittances, "MOST_LINES", 1)
+    monkeypatch.setattr(remittances, "MAX_LINES", 1)
     pay.payable_claim(run_by=pay.payable_claim().network.operator)
 
     text = text_of(take_remittance(payment=pay.authorised_run().payments.get(), user=finance))

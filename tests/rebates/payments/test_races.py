@@ -11,13 +11,13 @@ from django.utils import timezone
 
 from portal.errors import Refused
 from portal.models import Role
-from rebates.claims.approval import approve_claim
+from rebates.auditing.reconciliation import discrepancies
 from rebates.claims.models import Claim, Declaration, Statement
-from rebates.claims.spans import DaysAlreadyPaid
+from rebates.claims.paid_days import DaysAlreadyPaid
 from rebates.claims.workflow import WrongStatus
 from rebates.payments import runs, settlement
 from rebates.payments.models import LedgerEntry, Payment, PaymentRun
-from rebates.payments.reconciliation import discrepancies
+from rebates.review.approval import approve_claim
 from tests import build, pay
 
 pytestmark = [pytest.mark.postgresql, pytest.mark.django_db(transaction=True)]

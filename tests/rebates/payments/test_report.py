@@ -10,9 +10,9 @@ from python_calamine import CalamineWorkbook
 
 from portal.areas import AREAS
 from portal.models import Role
-from rebates.claims import workflow
 from rebates.payments import report_files
 from rebates.payments.report import Amounts, Basis, Grouping, annual_report, report_for
+from rebates.review import decisions
 from tariffs.reference import load_illustrative, load_reference
 from tests import build, pay
 from tests.build import HOME_REBATE
@@ -48,7 +48,7 @@ def landlord(db):
 
 
 def test_each_column_by_year_earned(landlord, reviewer):
-    workflow.reject_claim(claim=build.submitted_claim(), reviewer=reviewer, reason="A meter")
+    decisions.reject_claim(claim=build.submitted_claim(), reviewer=reviewer, reason="A meter")
 
     [group] = report().by(Grouping.OPERATOR)
 
@@ -103,7 +103,7 @@ def test_the_commands_rebate_column_adds_up_to_the_total(landlord):
 
 
 def test_the_workbook_and_the_shortened_pdf_keep_the_total(landlord, monkeypatch):
-    monkeypatch.setattr(report_files, "MOST_IN_PDF", 1)
+    monkeypatch.setattr(report_files, "MAX_IN_PDF", 1)
 
     workbook = report_files.report_file(report(), "xlsx").content
     pdf = report_files.report_file(report(), "pdf").content

@@ -9,12 +9,12 @@ from django.db import IntegrityError, transaction
 from portal import audit
 from portal.errors import Refused
 from portal.models import Role
+from rebates.auditing.reconciliation import discrepancies
 from rebates.operators.bank import set_bank_account
 from rebates.payments import runs, settlement
 from rebates.payments.balances import Balance, balances
 from rebates.payments.due import Standing, payees
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine, PaymentRun
-from rebates.payments.reconciliation import discrepancies
 from tariffs.reference import load_illustrative, load_reference
 from tests import build, pay
 from tests.build import HOME_REBATE

@@ -37,7 +37,7 @@ def owner(network):
 
 @pytest.fixture
 def large(monkeypatch):
-    monkeypatch.setattr(services, "MOST_BYTES_AT_ONCE", 0)
+    monkeypatch.setattr(services, "MAX_BYTES_AT_ONCE", 0)
 
 
 def start(network, *texts, kind="list", user=None):
@@ -190,7 +190,7 @@ def test_a_file_that_fails_the_virus_check_is_not_kept(network, settings):
 def test_too_much_is_refused_before_it_is_kept(network, monkeypatch):
     with pytest.raises(Refused, match="one file at a time"):
         start(network, NEW_LIST, NEW_LIST)
-    monkeypatch.setattr(services, "MOST_BYTES", len(READINGS))
+    monkeypatch.setattr(services, "MAX_BYTES", len(READINGS))
     with pytest.raises(Refused, match="Split it"):
         start(network, READINGS, READINGS, kind="usage")
 

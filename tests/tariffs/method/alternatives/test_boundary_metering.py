@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from tariffs.method.alternatives.boundary_flows import flow_totals, netted, summed
 from tariffs.method.alternatives.boundary_metering import Option, boundary_charge, gross_flows
-from tariffs.method.alternatives.steps import CannotCalculate
-from tariffs.method.halfhours import MISSING, MOST_WH, Channel, Quantity, slots_of
+from tariffs.method.alternatives.working_lines import CannotCalculate
+from tariffs.method.halfhours import MAX_WH, MISSING, Channel, Quantity, slots_of
 from tariffs.method.measuring import Feed, MissingReadings
 from tariffs.method.periods import Period
 from tariffs.reference import reference_values
@@ -120,4 +120,4 @@ def test_an_mpan_counts_only_on_its_own_days_across_a_clock_change():
 
 def test_a_sum_too_large_to_be_real_is_refused():
     with pytest.raises(CannotCalculate, match="more than 1 GWh"):
-        summed([feed(mpan, AI=MOST_WH) for mpan in "abc"], WEDNESDAY)
+        summed([feed(mpan, AI=MAX_WH) for mpan in "abc"], WEDNESDAY)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from tariffs.method.alternatives.ehv_shares import EdcmRates, share_boundary
 from tariffs.method.alternatives.embedded_tariffs import embedded_tariff
-from tariffs.method.alternatives.steps import CannotCalculate
+from tariffs.method.alternatives.working_lines import CannotCalculate
 from tariffs.method.catalogue import Level
 from tariffs.method.rates import Rates
 from tariffs.method.values import Forecast, TariffValues, YearValues

@@ -11,7 +11,7 @@ from tariffs.method.alternatives.ldno import (
     tariff_group,
 )
 from tariffs.method.alternatives.ldno_value import ldno_value
-from tariffs.method.alternatives.steps import CannotCalculate
+from tariffs.method.alternatives.working_lines import CannotCalculate
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import Period, charging_year
 from tariffs.method.rates import Rates

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tariffs.method.alternatives.steps import CannotCalculate
 from tariffs.method.alternatives.storage_cdcm import matched_revenue, unit_adder
 from tariffs.method.alternatives.storage_edcm import Connectee, split_residual
+from tariffs.method.alternatives.working_lines import CannotCalculate
 from tariffs.method.catalogue import Level
 from tariffs.method.rates import Rates
 from tariffs.method.values import Forecast, TariffValues, YearValues

@@ -1,3 +1,0 @@
-from rebates.alternatives.admin import figures
-
-__all__ = ["figures"]

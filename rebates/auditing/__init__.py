@@ -1,0 +1,1 @@
+"""Checking stored figures and decisions, and exporting a claim's whole record."""

@@ -1,0 +1,1 @@
+"""Loading a claim's inputs, calculating each year, and storing the result."""

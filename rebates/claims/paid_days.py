@@ -1,0 +1,71 @@
+"""Making sure that no MPAN-day is paid twice."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from django.db import IntegrityError, transaction
+
+from portal.errors import Refused
+from portal.locks import advisory_lock
+from rebates.claims.models import Calculation, Claim, PaidSpan
+from tariffs.method.periods import Period, merged
+from tariffs.method.working import Status, YearRebate
+
+
+class DaysAlreadyPaid(Refused):
+    pass
+
+
+@dataclass(frozen=True)
+class Clash:
+    """For staff only: a claimant must not learn whose `claim` it is."""
+
+    mpan: str
+    period: Period
+    claim: Claim
+
+
+def days_covered(working: YearRebate) -> list[tuple[str, Period]]:
+    return [
+        (line.mpan, period)
+        for line in working.with_status(Status.CALCULATED)
+        for period in merged(spell.period for spell in line.spells)
+    ]
+
+
+def clashes(calculation: Calculation) -> list[Clash]:
+    """The days in a calculation that another claim's statement already covers."""
+    wanted = defaultdict(list)
+    for mpan, period in days_covered(calculation.working):
+        wanted[mpan].append(period)
+    claim = calculation.claim
+    taken = PaidSpan.objects.filter(
+        year=calculation.year, mpan__in=claim.network.supplies.values("mpan")
+    ).exclude(claim=claim)
+    return [
+        Clash(span.mpan, shared, span.claim)
+        for span in taken.select_related("claim").order_by("mpan", "first_day")
+        for period in wanted[span.mpan]
+        if (shared := period.overlap(span.period))
+    ]
+
+
+def reserve_paid_days(calculation: Calculation) -> None:
+    """Swap the claim's days in a year for this calculation's. Raises `DaysAlreadyPaid`."""
+    claim, year = calculation.claim, calculation.year
+    # Two inserts that break the exclusion constraint at the same moment would deadlock.
+    advisory_lock(claim.area)
+    spans = [
+        PaidSpan(claim=claim, year=year, mpan=mpan, first_day=days.first, last_day=days.last)
+        for mpan, days in days_covered(calculation.working)
+    ]
+    try:
+        with transaction.atomic():
+            claim.paid_spans.filter(year=year).delete()
+            PaidSpan.objects.bulk_create(spans, batch_size=2000)
+    except IntegrityError as error:
+        found = "".join(f" MPAN {c.mpan}: {c.period}." for c in clashes(calculation)[:3])
+        raise DaysAlreadyPaid(
+            f"Some of these days have already been approved under another claim.{found} "
+            "One of the two MPAN lists must be corrected first."
+        ) from error

@@ -1,0 +1,1 @@
+"""A statement's PDF and spreadsheet, and the working that they show."""

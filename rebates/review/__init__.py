@@ -1,0 +1,1 @@
+"""The checks on a claim, and each decision that a reviewer makes."""

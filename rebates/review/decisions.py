@@ -1,0 +1,48 @@
+"""A reviewer's decisions other than approval: ask for more, or reject."""
+
+from django.db import transaction
+
+from portal.access import require_role
+from portal.errors import Refused
+from portal.models import Role, User
+from rebates.claims.models import Claim, Message
+from rebates.claims.notices import tell_operator
+from rebates.claims.workflow import require_status, set_status
+
+
+@transaction.atomic
+def ask_for_more(*, claim: Claim, reviewer: User, question: str) -> None:
+    require_role(reviewer, Role.REVIEWER, claim.area)
+    require_status(claim, Claim.Status.SUBMITTED)
+    _explain(claim, reviewer, Message.Kind.QUERY, question)
+    set_status(
+        claim, Claim.Status.QUERIED, reviewer, "Asked for more information", question=question
+    )
+    tell_operator(
+        claim,
+        "We need more information",
+        "We have looked at your claim, and need this before we can decide:",
+        question,
+        "Sign in, add what is needed and send the claim again. It keeps its original date.",
+    )
+
+
+@transaction.atomic
+def reject_claim(*, claim: Claim, reviewer: User, reason: str) -> None:
+    require_role(reviewer, Role.REVIEWER, claim.area)
+    require_status(claim, Claim.Status.SUBMITTED, Claim.Status.QUERIED)
+    _explain(claim, reviewer, Message.Kind.REJECTION, reason)
+    set_status(claim, Claim.Status.REJECTED, reviewer, "Rejected the claim", reason=reason)
+    tell_operator(
+        claim,
+        "We cannot approve your claim",
+        "We have rejected your claim for this reason:",
+        reason,
+        "If you disagree, send us a message. If things change, you can make a new claim.",
+    )
+
+
+def _explain(claim: Claim, reviewer: User, kind: Message.Kind, text: str) -> None:
+    if not text.strip():
+        raise Refused("Write what the operator needs to know. They will see it as you type it.")
+    Message.objects.create(claim=claim, kind=kind, author=reviewer, text=text)

@@ -1,0 +1,82 @@
+"""Passing a network to another operator. Each day's rebate goes to whoever ran it on that day."""
+
+from datetime import date
+
+from django.db import transaction
+
+from portal import audit
+from portal.access import require_role
+from portal.errors import Refused
+from portal.models import Role, User
+from rebates.claims.models import Claim
+from rebates.claims.notices import tell_operator
+from rebates.claims.workflow import reference_for
+from rebates.networks.models import Network
+from rebates.networks.services import end_network, lock_network
+from rebates.networks.supplies import listed_supplies, replace_list
+from rebates.operators.models import Operator
+from tariffs.method.periods import ONE_DAY, long_date
+
+COPIED = ("name", "address", "postcode", "area", "nation", "boundary", "arrangement")
+
+
+@transaction.atomic
+def transfer_network(
+    *, network: Network, reviewer: User, new_operator: Operator, first_day: date
+) -> Network:
+    """End the network on the day before `first_day`, and give the new operator its own from then.
+
+    A standing claim carries over with its request date, and the new operator confirms each year.
+    Days already approved for the old operator are freed when its adjustment is approved.
+    """
+    require_role(reviewer, Role.REVIEWER, network.area)
+    lock_network(network)
+    if new_operator.pk == network.operator_id:
+        raise Refused(f"{new_operator} already runs this network. Choose the new operator.")
+    if network.last_day and network.last_day < first_day:
+        raise Refused(
+            f"This network's last day was {long_date(network.last_day)}, so it cannot pass to "
+            "anyone after that."
+        )
+    successor = Network(
+        operator=new_operator,
+        predecessor=network,
+        fully_settled_from=first_day if network.fully_settled_from else None,
+        last_day=network.last_day,
+        ending=network.ending,
+        **{field: getattr(network, field) for field in COPIED},
+    )
+    end_network(
+        network=network,
+        user=reviewer,
+        last_day=first_day - ONE_DAY,
+        ending=Network.Ending.TRANSFERRED,
+    )
+    successor.save()
+    since = long_date(first_day)
+    audit.record(successor, "network.taken_over", f"Taken over from {since}", actor=reviewer)
+    if claim := Claim.objects.standing().filter(network=network).first():
+        _carry_over(claim, successor, reviewer, since)
+    replace_list(network=successor, user=reviewer, supplies=listed_supplies(network))
+    return successor
+
+
+def _carry_over(claim: Claim, successor: Network, reviewer: User, since: str) -> None:
+    inherited = Claim.objects.create(
+        network=successor, status=Claim.Status.APPROVED, request_date=claim.request_date
+    )
+    inherited.reference = reference_for(inherited)
+    inherited.save(update_fields=["reference"])
+    audit.record(inherited, "claim.inherited", "The standing claim carried over", actor=reviewer)
+    tell_operator(
+        claim,
+        "Your network has passed to another operator",
+        f"We have recorded that another operator runs this network from {since}.",
+        "You keep the rebate for every day before that. If this is wrong, send us a message.",
+    )
+    tell_operator(
+        inherited,
+        "A network has passed to you",
+        f"We have recorded that you run this network from {since}. Its rebate is yours from then.",
+        "Check its MPANs and your bank details. We will ask you to confirm each year once it ends.",
+    )

@@ -1,0 +1,77 @@
+from decimal import Decimal
+from typing import Any
+
+from rest_framework import serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from rebates.networks.list_rows import remove_row, save_row
+from rebates.networks.models import ListedSupply, Network
+from rebates.networks.mpans import parse_mpan
+from rebates.web.api.base import Resource, Visible
+from tariffs.names import UnknownTariff, read_tariff
+
+
+class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
+    network = Visible(queryset=Network.objects.all())
+    mpan = serializers.CharField(max_length=60, help_text="13, 21 or 22 characters.")
+    tariff = serializers.CharField(max_length=100, help_text="As a schedule of charges names it.")
+
+    class Meta:
+        model = ListedSupply
+        read_only_fields = ["llfc", "is_storage"]
+        fields = [
+            "id",
+            "network",
+            "mpan",
+            "tariff",
+            "first_day",
+            "last_day",
+            "capacity_kva",
+            "site",
+            *read_only_fields,
+        ]
+        extra_kwargs = {"capacity_kva": {"min_value": Decimal(0)}}
+
+    def validate_mpan(self, text: str) -> str:
+        try:
+            return parse_mpan(text).core
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from error
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if self.instance and attrs["network"] != self.instance.network:
+            raise serializers.ValidationError({"network": "A row cannot move between networks."})
+        first, last = attrs.get("first_day"), attrs.get("last_day")
+        if first and last and last < first:
+            raise serializers.ValidationError({"last_day": "This cannot be before the first day."})
+        try:
+            tariff = read_tariff(attrs["tariff"])
+        except UnknownTariff as unknown:
+            raise serializers.ValidationError({"tariff": str(unknown)}) from unknown
+        return attrs | {"tariff": tariff.name, "is_storage": tariff.is_storage}
+
+
+class Mpans(Resource[ListedSupply]):
+    """The rows of each network's MPAN list. To send a whole list, use an upload."""
+
+    queryset = ListedSupply.objects.all()
+    serializer_class = MpanSerializer
+    filterset_fields = ["network", "mpan", "tariff"]
+
+    def create(self, request: Request) -> Response:
+        """Add a row."""
+        return self.shown(self._save(replacing=None), created=True)
+
+    def update(self, request: Request, pk: int) -> Response:
+        """Replace a row, for instance to give it a last day."""
+        return self.shown(self._save(replacing=self.get_object()))
+
+    def destroy(self, request: Request, pk: int) -> Response:
+        """Remove a row that was a mistake."""
+        remove_row(row=self.get_object(), user=self.user)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    def _save(self, replacing: ListedSupply | None) -> ListedSupply:
+        row = ListedSupply(**self.given(MpanSerializer, instance=replacing))
+        return save_row(network=row.network, user=self.user, supply=row.supply, replacing=replacing)

@@ -1,0 +1,1 @@
+"""Screens that serve operators and staff alike."""

@@ -1,0 +1,112 @@
+"""Following a claim once it has been sent: its page, its messages, and withdrawing it."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_safe
+
+from portal import audit
+from portal.access import signed_in
+from portal.files import download_stored
+from portal.paging import page_of
+from portal.security.ratelimit import rate_limited
+from portal.views import form_page, posted
+from rebates.claims.conversation import send_message
+from rebates.claims.models import Claim, Message
+from rebates.claims.workflow import withdraw_claim
+from rebates.web.operator.access import operator_page
+from rebates.web.operator.forms.claims import MessageForm
+from rebates.web.operator.views.common import own_claim
+from rebates.web.operator.years import approved_total, unapproved_total, years_of
+
+
+@operator_page
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    claim = own_claim(request, pk)
+    if claim.status == Claim.Status.DRAFT:
+        return redirect("claims:tasks", pk)
+    if claim.request_date is None:
+        return redirect(claim.network)  # A draft that was withdrawn.
+    is_live = claim.status not in (Claim.Status.REJECTED, Claim.Status.WITHDRAWN)
+    years = years_of(claim) if is_live else []
+    is_calculating = is_live and claim.is_calculating
+    conversation = claim.messages.select_related("author", "attachment")
+    history = audit.history(claim, claim.network, viewer=signed_in(request))
+    context = {
+        "claim": claim,
+        "network": claim.network,
+        "account": claim.network.operator.bank_account,
+        "is_live": is_live,
+        "is_calculating": is_calculating,
+        "is_changing": is_calculating or any(year.is_being_written for year in years),
+        "years": years,
+        "has_held": any(year.held for year in years),
+        "approved": approved_total(years),
+        "unapproved": unapproved_total(years),
+        "reason": conversation.filter(kind__in=[Message.Kind.QUERY, Message.Kind.REJECTION]).last(),
+        "conversation": conversation.reverse()[:2],
+        "history": page_of(request, history, 8),
+    }
+    return render(request, "operator/claims/detail.html", context)
+
+
+@operator_page
+@rate_limited("upload")
+def conversation(request: HttpRequest, pk: int) -> HttpResponse:
+    claim = own_claim(request, pk)
+    if claim.request_date is None:
+        return redirect(claim)
+
+    def save(**message: Any) -> HttpResponse:
+        send_message(claim=claim, author=signed_in(request), **message)
+        messages.success(request, "We have sent your message. We will email you the reply.")
+        return redirect("claims:messages", pk)
+
+    return form_page(
+        request,
+        MessageForm(posted(request), request.FILES or None),
+        save,
+        "operator/claims/messages.html",
+        blame="attachment",
+        claim=claim,
+        caption=f"{claim.network} ({claim.reference})",
+        title="Messages",
+        button="Send the message",
+        page=page_of(request, claim.messages.select_related("author", "attachment").reverse()),
+        back_url=claim.get_absolute_url(),
+    )
+
+
+@login_required
+@require_safe
+def attachment(request: HttpRequest, pk: int) -> FileResponse:
+    """For staff as well as the operator. `?in_place` shows a PDF or picture in the browser."""
+    message = get_object_or_404(Message.objects.visible_to(signed_in(request)), pk=pk)
+    if message.attachment is None:
+        raise Http404
+    return download_stored(message.attachment, in_place="in_place" in request.GET)
+
+
+@operator_page
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    claim = own_claim(request, pk)
+
+    def save() -> HttpResponse:
+        withdraw_claim(claim=claim, user=signed_in(request))
+        messages.success(request, "You have withdrawn the claim.")
+        return redirect(claim)
+
+    return form_page(
+        request,
+        forms.Form(posted(request)),
+        save,
+        "operator/claims/withdraw.html",
+        claim=claim,
+        caption=claim.network.name,
+        title="Withdraw this claim?",
+        back_url=claim.get_absolute_url(),
+    )

@@ -1,0 +1,73 @@
+"""The front door: a start page for visitors, and for an operator what to do and what is due."""
+
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from portal.access import signed_in
+from portal.paging import page_of
+from rebates.networks.eligibility import no_rebate_for
+from rebates.networks.models import Network
+from rebates.operators.models import Operator
+from rebates.payments.balances import Balance, balances, total
+from rebates.payments.models import LedgerEntry
+from rebates.web.operator import overview
+from rebates.web.operator.access import operator_page
+from rebates.web.operator.forms.search import SearchForm
+
+MAX_WITHOUT_SEARCH = 5
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponseBase:
+    if request.user.is_authenticated:
+        return _dashboard(request)
+    return render(request, "operator/home/start.html")
+
+
+@operator_page
+def _dashboard(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    operators = Operator.objects.visible_to(user)
+    if not operators:
+        return render(request, "operator/home/welcome.html")
+    networks, ledger = Network.objects.visible_to(user), LedgerEntry.objects.visible_to(user)
+    network_count = networks.count()
+    search = SearchForm(request.GET, operators=list(operators))
+    found = overview.with_latest_claim(_found(networks, search)).select_related("operator")
+    page = page_of(request, found)
+    by_network = balances(ledger.filter(network__in=[network.pk for network in page]), "network")
+    # One organisation's overpayment is never set against what another is due.
+    by_operator = balances(ledger, "operator").values()
+    context = {
+        "operators": operators,
+        "is_agent": len(operators) > 1,
+        "steps": list(overview.next_steps(operators, networks)),
+        "balance": total(by_operator),
+        "due": sum(balance.due for balance in by_operator),
+        "owed_back": sum(balance.owed_back for balance in by_operator),
+        "network_count": network_count,
+        "search": search if network_count > MAX_WITHOUT_SEARCH or search.has_changed() else None,
+        "page": page,
+        "rows": [
+            (
+                network,
+                by_network.get(network.pk, Balance()),
+                no_rebate_for(network),
+            )
+            for network in page
+        ],
+    }
+    return render(request, "operator/home/dashboard.html", context)
+
+
+def _found(networks: QuerySet[Network], search: SearchForm) -> QuerySet[Network]:
+    if not search.is_valid():
+        return networks.none()
+    if operator := search.cleaned_data.get("operator"):
+        networks = networks.filter(operator=operator)
+    if text := search.cleaned_data["q"]:
+        networks = overview.matching(networks, text)
+    return overview.narrowed(networks, search.cleaned_data["show"])

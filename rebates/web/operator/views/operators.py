@@ -1,0 +1,122 @@
+"""An organisation: registering it, its details and its bank account."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Count, Q
+from django.forms import model_to_dict
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.views.decorators.debug import sensitive_post_parameters
+
+from portal import audit
+from portal.access import signed_in
+from portal.paging import page_of
+from portal.security.ratelimit import rate_limited
+from portal.views import form_page, next_url, posted
+from rebates.operators.bank import set_bank_account
+from rebates.operators.models import Operator
+from rebates.operators.registration import register_operator, update_operator
+from rebates.operators.validation import company_number_warning
+from rebates.web.operator.access import operator_page
+from rebates.web.operator.forms.operators import BankAccountForm, OperatorForm
+from rebates.web.operator.views.common import own_operator
+
+
+@operator_page
+def operator_list(request: HttpRequest) -> HttpResponse:
+    """Only a managing agent has a choice to make."""
+    operators = Operator.objects.visible_to(signed_in(request))
+    sites = Count("networks", filter=Q(networks__removed_at=None))
+    page = page_of(request, operators.annotate(sites=sites).order_by("name", "pk"))
+    if page.paginator.count > 1:
+        return render(request, "operator/operators/list.html", {"page": page})
+    return redirect(page[0] if page else "operators:register")
+
+
+@operator_page
+def register(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+
+    def save(**details: Any) -> HttpResponse:
+        operator = register_operator(user=user, **details)
+        _warn_about_number(request, operator)
+        then = urlencode({"next": f"{reverse('networks:start')}?operator={operator.pk}"})
+        return redirect(f"{reverse('operators:bank', args=[operator.pk])}?{then}")
+
+    return form_page(
+        request,
+        OperatorForm(posted(request), initial={"contact_email": user.email}),
+        save,
+        title="Register your organisation",
+        intro="If you are a managing agent, register each client that runs a network.",
+        button="Save and continue",
+        back_url=reverse("home"),
+    )
+
+
+@operator_page
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    operator = own_operator(request, pk)
+    context = {
+        "operator": operator,
+        "account": operator.bank_account,
+        "memberships": operator.memberships.select_related("user").order_by("user__email"),
+        "invitations": operator.invitations.all(),
+        "history": page_of(request, audit.history(operator, viewer=signed_in(request)), 8),
+    }
+    return render(request, "operator/operators/detail.html", context)
+
+
+@operator_page
+def change(request: HttpRequest, pk: int) -> HttpResponse:
+    operator = own_operator(request, pk)
+    back_url = next_url(request, operator.get_absolute_url())
+
+    def save(**details: Any) -> HttpResponse:
+        update_operator(operator=operator, user=signed_in(request), **details)
+        messages.success(request, "We have saved your organisation's details.")
+        _warn_about_number(request, operator)
+        return redirect(back_url)
+
+    return form_page(
+        request,
+        OperatorForm(posted(request), initial=model_to_dict(operator)),
+        save,
+        caption=operator.name,
+        title="Change your organisation's details",
+        button="Save",
+        back_url=back_url,
+    )
+
+
+@sensitive_post_parameters()
+@operator_page
+@rate_limited("password")
+def bank(request: HttpRequest, pk: int) -> HttpResponse:
+    operator = own_operator(request, pk)
+    then = next_url(request, operator.get_absolute_url())
+
+    def save(**details: str) -> HttpResponse:
+        set_bank_account(operator=operator, user=signed_in(request), **details)
+        messages.success(request, "We have saved your bank details.")
+        return redirect(then)
+
+    return form_page(
+        request,
+        BankAccountForm(posted(request)),
+        save,
+        "operator/operators/bank.html",
+        blame="password",
+        caption=operator.name,
+        title="Which bank account should we pay?",
+        account=operator.bank_account,
+        then=then,
+    )
+
+
+def _warn_about_number(request: HttpRequest, operator: Operator) -> None:
+    if warning := company_number_warning(operator.company_number):
+        messages.warning(request, warning)

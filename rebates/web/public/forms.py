@@ -1,0 +1,211 @@
+"""The estimate's questions."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.text import slugify
+
+from portal.areas import AREAS, area_choices
+from portal.errors import Refused
+from portal.forms import Radios, as_field_error
+from rebates.networks.models import Network
+from rebates.networks.mpans import parse_mpan
+from rebates.web.operator.forms import networks
+from rebates.web.public.estimating import MAX_CUSTOMERS, values_for
+from tariffs.method.catalogue import TARIFFS, Boundary
+from tariffs.method.periods import year_of
+from tariffs.method.rates import Usage
+from tariffs.method.values import YearValues
+
+YES, NO, UNSURE = "yes", "no", "unsure"
+BOUNDARY_HINTS = networks.BoundaryForm.base_fields["boundary"].widget.hints
+HOMES = "Domestic Aggregated"
+SMALL = "Non-Domestic Aggregated"
+BUSINESS_SIZES = ("Very small", "Small", "Medium", "Larger")
+LARGE = {
+    "LV Site Specific": "Low voltage",
+    "LV Sub Site Specific": "At a substation",
+    "HV Site Specific": "High voltage",
+}
+
+
+def _radios(label: str, missing: str, *choices: tuple[str, str, str]) -> forms.ChoiceField:
+    """Each choice is a value, a label and a hint."""
+    return forms.ChoiceField(
+        label=label,
+        choices=[(value, text) for value, text, _ in choices],
+        widget=Radios(hints={value: hint for value, _, hint in choices}),
+        error_messages={"required": missing, "invalid_choice": missing},
+    )
+
+
+class MeterForm(forms.Form):
+    meter = _radios(
+        "Is there a meter where your network meets the grid?",
+        "Select yes if there is a meter where your network meets the grid.",
+        (NO, "No", "The only meters are those of each flat, shop, unit or shared area."),
+        (YES, "Yes", "One meter measures all the electricity that comes into the site."),
+    )
+
+
+class SuppliersForm(forms.Form):
+    suppliers = _radios(
+        "Does each customer choose their own electricity supplier?",
+        "Select whether each customer chooses their own supplier.",
+        (YES, "Yes, all of them", "Each has its own meter, supply number (MPAN) and supplier."),
+        ("some", "Only some of them", ""),
+        (NO, "No, none of them", "We buy the electricity and pass it on."),
+    )
+
+
+class SharingForm(forms.Form):
+    sharing = _radios(
+        "How are the main meter's readings divided between suppliers?",
+        "Select how the readings are divided, or that you do not know.",
+        (
+            Network.Arrangement.DIFFERENCE,
+            "Some customers' use is taken off, and we pay for the rest",
+            "This is called Difference Metering.",
+        ),
+        (
+            Network.Arrangement.SHARED,
+            "They are shared out between the suppliers",
+            "This is called Shared Metering.",
+        ),
+        (UNSURE, "I do not know", ""),
+    )
+
+
+class BoundaryForm(forms.Form):
+    boundary = _radios(
+        "Where does your network meet ours?",
+        "Select where your network meets ours, or that you are not sure.",
+        *((value, label, BOUNDARY_HINTS[value]) for value, label in Network.Boundary.choices),
+        (UNSURE, "I am not sure", "We will estimate for a low voltage network."),
+    )
+
+
+class AreaForm(forms.Form):
+    mpan = forms.CharField(
+        label="Any one supply number (MPAN) on your network",
+        help_text="It is on an electricity bill. It tells us the area, and we do not keep it.",
+        required=False,
+        max_length=60,
+        widget=forms.TextInput({"autocomplete": "off", "spellcheck": "false"}),
+    )
+    area = forms.TypedChoiceField(
+        label="Or choose the area",
+        choices=[("", "Choose an area"), *sorted(area_choices(), key=lambda choice: choice[1])],
+        coerce=int,
+        empty_value=None,
+        required=False,
+    )
+
+    def clean_mpan(self) -> int | None:
+        """The MPAN's area, which is all that is wanted of it."""
+        if not self.cleaned_data["mpan"]:
+            return None
+        with as_field_error():
+            area = parse_mpan(self.cleaned_data["mpan"]).area
+        if area not in AREAS:
+            raise forms.ValidationError(
+                f"An MPAN that starts with {area:02} is not on one of the 14 regional networks. "
+                "It may be an independent distributor's, so ask the one named on the bill."
+            )
+        return area
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors:
+            return {}
+        area = self.cleaned_data["mpan"] or self.cleaned_data["area"]
+        if not area:
+            raise forms.ValidationError({"mpan": "Enter an MPAN, or choose the area."})
+        if self.cleaned_data["area"] not in (None, area):
+            message = f"This MPAN is in {AREAS[area]}. Choose that area, or delete the MPAN."
+            raise forms.ValidationError({"mpan": message})
+        try:
+            values_for(area, year_of(timezone.localdate()))
+        except Refused as refusal:
+            field = "mpan" if self.cleaned_data["mpan"] else "area"
+            raise forms.ValidationError({field: str(refusal)}) from refusal
+        return {"area": area}
+
+
+class CustomersForm(forms.Form):
+    """A count for each kind of customer that the boundary can host."""
+
+    def __init__(self, *args: Any, values: YearValues, boundary: Boundary, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.tariffs = {}
+        for tariff, label in CUSTOMER_KINDS.items():
+            if boundary.can_host(TARIFFS[tariff]):
+                self.tariffs[slugify(tariff)] = tariff
+                hint = _typical(tariff, values.average_customer(tariff))
+                self.fields[slugify(tariff)] = _count_field(label, hint)
+
+    @property
+    def homes(self) -> forms.BoundField:
+        return self[slugify(HOMES)]
+
+    @property
+    def businesses(self) -> list[forms.BoundField]:
+        return [self[name] for name, tariff in self.tariffs.items() if tariff.startswith(SMALL)]
+
+    @property
+    def large(self) -> list[forms.BoundField]:
+        return [self[n] for n, tariff in self.tariffs.items() if TARIFFS[tariff].is_site_specific]
+
+    @property
+    def has_large(self) -> bool:
+        return any(field.value() for field in self.large)
+
+    @property
+    def customers(self) -> dict[str, int]:
+        return {self.tariffs[name]: count for name, count in self.cleaned_data.items() if count}
+
+    def clean(self) -> None:
+        if not self.errors and not self.customers:
+            self.add_error(self.homes.name, "Enter the number of at least one kind of customer.")
+
+
+def _customer_kinds() -> Iterator[tuple[str, str]]:
+    yield HOMES, "Homes"
+    for band, size in enumerate(BUSINESS_SIZES, 1):
+        yield f"{SMALL} Band {band}", f"{size} businesses"
+    for family, connection in LARGE.items():
+        for band in range(1, 5):
+            yield f"{family} Band {band}", f"{connection}, band {band}"
+
+
+CUSTOMER_KINDS = dict(_customer_kinds())
+
+
+def _count_field(label: str, hint: str) -> forms.IntegerField:
+    message = f"{label}: enter a whole number from 0 to {MAX_CUSTOMERS:,}."
+    return forms.IntegerField(
+        label=label,
+        help_text=hint,
+        required=False,
+        min_value=0,
+        max_value=MAX_CUSTOMERS,
+        widget=forms.TextInput({"inputmode": "numeric", "class": "input--short"}),
+        error_messages=dict.fromkeys(("invalid", "min_value", "max_value"), message),
+    )
+
+
+def _typical(tariff: str, average: Usage | None) -> str:
+    if tariff == HOMES:
+        return "Flats and houses, each with its own meter."
+    if average is None:
+        return ""
+    if TARIFFS[tariff].is_site_specific:
+        return f"Capacity of about {_roughly(average.kva_days / average.days)} kVA."
+    return f"About {_roughly(average.kwh)} kWh a year."
+
+
+def _roughly(number: Decimal) -> str:
+    """To two significant figures."""
+    return f"{round(number, 1 - number.adjusted()):,f}"

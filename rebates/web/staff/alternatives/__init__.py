@@ -1,0 +1,3 @@
+from rebates.web.staff.alternatives import figures
+
+__all__ = ["figures"]

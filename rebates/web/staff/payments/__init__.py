@@ -1,0 +1,3 @@
+from rebates.web.staff.payments import bank, ledger, payments, runs
+
+__all__ = ["bank", "ledger", "payments", "runs"]

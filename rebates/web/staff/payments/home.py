@@ -1,0 +1,76 @@
+"""Finance's part of the admin's home page: work waiting, and totals due and paid."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+
+from portal.access import signed_in
+from portal.areas import AREAS
+from portal.models import Role
+from rebates.payments.balances import Balance, balances, total
+from rebates.payments.models import LedgerEntry, PaymentRun
+from rebates.web.staff.payments.bank import accounts_to_verify
+from tariffs.method.periods import year_label
+from tariffs.method.rounding import NIL
+
+Status = PaymentRun.Status
+BAR_PITCH = 68  # Pixels from the top of one bar's label to the next.
+
+
+class Bar(NamedTuple):
+    """Widths are percentages of the chart's, so that its text stays one size on any screen."""
+
+    label: str
+    balance: Balance
+    top: int
+    paid_width: str
+    due_width: str
+
+
+class Chart(NamedTuple):
+    title: str
+    bars: list[Bar]
+    height: int
+
+
+def chart(title: str, groups: Mapping[int, Balance], label: Callable[[int], str]) -> Chart:
+    longest = max((max(group.paid, NIL) + group.due for group in groups.values()), default=NIL) or 1
+
+    def width(amount: Decimal) -> str:
+        return f"{max(amount, NIL) * 100 / longest:.2f}%"
+
+    bars = [
+        Bar(label(key), group, index * BAR_PITCH, width(group.paid), width(group.due))
+        for index, (key, group) in enumerate(sorted(groups.items()))
+    ]
+    return Chart(title, bars, len(bars) * BAR_PITCH)
+
+
+def finance_panel(request: HttpRequest) -> str:
+    user = signed_in(request)
+    entries = LedgerEntry.objects.visible_to(user)
+    cells, operators = balances(entries, "year", "area"), balances(entries, "operator").values()
+    years: dict[int, Balance] = defaultdict(Balance)
+    areas: dict[int, Balance] = defaultdict(Balance)
+    for (year, area), balance in cells.items():
+        years[year] += balance
+        areas[area] += balance
+    unfinished = (Status.PREPARED, Status.AUTHORISED, Status.SENT)
+    context = {
+        "runs": PaymentRun.objects.visible_to(user).filter(status__in=unfinished).order_by("pk"),
+        "accounts": accounts_to_verify(user).count(),
+        "is_finance": bool(user.areas_for(Role.FINANCE)),
+        "settled": total(balance for balance in cells.values() if balance.paid),
+        "in_credit": total(balance for balance in operators if balance.due),
+        "overpaid": total(balance for balance in operators if balance.owed_back),
+        "cells": cells,
+        "charts": [
+            chart("By year earned", years, year_label),
+            chart("By licence area", areas, lambda area: AREAS[area].name),
+        ],
+    }
+    return render_to_string("staff/payments/home.html", context, request)

@@ -1,0 +1,199 @@
+"""The queue of claims, and the pages of one claim."""
+
+from functools import partial
+from typing import Any
+
+from django.contrib import admin, messages
+from django.db.models import Case, F, Prefetch, QuerySet, When
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.urls import URLPattern
+from django.utils.decorators import method_decorator
+from django.utils.html import format_html
+from django.views.decorators.http import require_safe
+
+from portal.access import require_role, signed_in
+from portal.admin.base import RoleAdmin, Section
+from portal.admin.filters import area_filter
+from portal.formatting import pounds
+from portal.forms import refusals_on
+from portal.models import Role
+from portal.paging import page_of
+from portal.views import posted
+from rebates.claims.models import Claim, ClaimYear
+from rebates.review.checks import checks
+from rebates.review.findings import Facts
+from rebates.review.frequency import agree_frequency
+from rebates.web.staff.review import queue, screen
+from rebates.web.staff.review.forms import FrequencyForm
+
+NEXT_ON_HOME = 5
+
+
+class StatusFilter(admin.ChoicesFieldListFilter):
+    """Staff never see drafts."""
+
+    def choices(self, changelist: Any) -> Any:
+        return (c for c in super().choices(changelist) if c["display"] != Claim.Status.DRAFT.label)
+
+
+class ClaimAdmin(RoleAdmin[Claim]):
+    roles = (Role.REVIEWER, Role.FINANCE, Role.AUDITOR)
+    section = Section.CLAIMS
+    menu_label = "Claims"
+    menu_order = 10
+    list_display = ["reference", "site", "state", "waiting", "requested", "rebate", "reviewer"]
+    list_filter = [queue.WorkFilter, ("status", StatusFilter), area_filter("network__area")]
+    search_fields = ["reference"]
+    search_help_text = queue.SEARCH_HINT
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Claim]:
+        """Claims in review come first, longest waiting first. The rest follow, newest first."""
+        waiting_since = Case(When(queue.IN_REVIEW, then=F("status_changed_at")))
+        return (
+            Claim.objects.visible_to(signed_in(request))
+            .select_related("network__operator", "assigned_to")
+            .prefetch_related(Prefetch("years", ClaimYear.objects.select_related("current")))
+            .order_by(waiting_since.asc(nulls_last=True), "-status_changed_at", "pk")
+        )
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Claim], search_term: str
+    ) -> tuple[QuerySet[Claim], bool]:
+        return queryset.filter(queue.matching(search_term)) if search_term else queryset, False
+
+    @admin.display(description="Network and operator", ordering="network__name")
+    def site(self, claim: Claim) -> str:
+        network = claim.network
+        return format_html(
+            '{}, <span class="nowrap">{}</span><br><span class="hint">{}</span>',
+            network,
+            network.postcode,
+            network.operator,
+        )
+
+    @admin.display(description="Status", ordering="status")
+    def state(self, claim: Claim) -> str:
+        return render_to_string("operator/claims/_status.html", {"status": claim.status})
+
+    @admin.display(ordering="-status_changed_at")
+    def waiting(self, claim: Claim) -> str:
+        is_open = claim.status in (Claim.Status.SUBMITTED, Claim.Status.QUERIED)
+        return queue.age(claim.status_changed_at) if is_open else ""
+
+    @admin.display(ordering="request_date")
+    def requested(self, claim: Claim) -> Any:
+        return claim.request_date
+
+    @admin.display(description="Calculated")
+    def rebate(self, claim: Claim) -> str:
+        figures = [row.current for row in claim.years.all() if row.current.value_set_id]
+        total = pounds(sum(each.total for each in figures)) if figures else ""
+        if any(each.is_illustrative for each in figures):
+            return format_html('{}<br><span class="hint">illustrative</span>', total)
+        return total
+
+    @admin.display(description="Assigned to", ordering="assigned_to__email")
+    def reviewer(self, claim: Claim) -> str:
+        return str(claim.assigned_to or "")
+
+    def home_panel(self, request: HttpRequest) -> str:
+        user = signed_in(request)
+        context: dict[str, Any] = {"hint": self.search_help_text}
+        if user.areas_for(Role.REVIEWER):
+            claims = queue.next_for(user)[:NEXT_ON_HOME]
+            context["piles"] = queue.work_waiting(user)
+            context["claims"] = [(claim, queue.age(claim.status_changed_at)) for claim in claims]
+        return render_to_string("staff/review/home.html", context)
+
+    def get_urls(self) -> list[URLPattern]:
+        steps = [
+            self.route(
+                f"<int:pk>/{name.replace('_', '-')}/",
+                partial(self.step_view, name=name),
+                name,
+                Role.REVIEWER,
+            )
+            for name in screen.ACTIONS
+        ]
+        return [
+            *steps,
+            self.route("<int:pk>/frequency/", self.frequency_view, "frequency", Role.REVIEWER),
+            self.route("<int:pk>/checks/<slug:slug>/", self.check_view, "check"),
+            *super().get_urls(),
+        ]
+
+    @method_decorator(require_safe)
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        claim = self.get_object(request, object_id)
+        return self._review_page(request, claim, screen.screen(claim, signed_in(request)))
+
+    def step_view(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
+        """Take one of the review screen's forms, or show the screen again with what went wrong."""
+        claim, user = self._to_review(request, pk), signed_in(request)
+        if request.method != "POST":
+            return redirect(self.link_to(claim).url)
+        step = screen.ACTIONS[name]
+        form = step.form(request.POST, request.FILES, claim=claim, reviewer=user)
+        if form.is_valid():
+            with refusals_on(form):
+                messages.success(request, step.take(claim, user, **form.cleaned_data))
+                return redirect(self.link_to(claim).url)
+        claim = self.get_object(request, str(pk))
+        context = screen.screen(claim, user) | {"form": form}
+        context["forms"][name] = form
+        return self._review_page(request, claim, context)
+
+    def frequency_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        claim = self._to_review(request, pk)
+
+        def save(frequency: Claim.Frequency) -> HttpResponse:
+            if frequency != claim.frequency:
+                agree_frequency(claim=claim, reviewer=signed_in(request), frequency=frequency)
+            messages.success(request, f"We will pay {claim} {frequency.label.lower()}.")
+            return redirect(self.link_to(claim).url)
+
+        return self.form_page(
+            request,
+            "Record how often to pay",
+            FrequencyForm(posted(request), initial={"frequency": claim.frequency}),
+            save,
+            intro="A rebate is paid after each 31 March, unless you and the operator agree on "
+            "shorter periods (paragraph 188). The year's last period trues up, so the total is "
+            "the same. We will email the operator.",
+            button="Record the agreement",
+            **self.below(claim),
+        )
+
+    def check_view(self, request: HttpRequest, pk: int, slug: str) -> HttpResponse:
+        claim = self.get_object(request, str(pk))
+        check = next((check for check in checks() if check.slug == slug), None)
+        if check is None:
+            raise Http404
+        page = page_of(request, list(check.find(Facts(claim))), 100)
+        template = "staff/review/check.html"
+        return self.page(
+            request, template, check.problem, check=check, page=page, **self.below(claim)
+        )
+
+    def history_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        claim = self.get_object(request, object_id)
+        page = page_of(request, screen.history(claim, signed_in(request)), 50)
+        return self.page(request, "admin/history.html", "History", page=page, **self.below(claim))
+
+    def _to_review(self, request: HttpRequest, pk: int) -> Claim:
+        claim = self.get_object(request, str(pk))
+        require_role(signed_in(request), Role.REVIEWER, claim.area)
+        return claim
+
+    def _review_page(
+        self, request: HttpRequest, claim: Claim, context: dict[str, Any]
+    ) -> HttpResponse:
+        return self.page(
+            request, "staff/review/review.html", f"{claim}: {claim.network}", **context
+        )

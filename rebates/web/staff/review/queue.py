@@ -1,0 +1,128 @@
+"""The work that waits for reviewers, and how they find a claim."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count, F, Min, Q, QuerySet
+from django.db.models.expressions import Combinable
+from django.db.models.functions import Coalesce, Greatest
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+
+from portal.access import signed_in
+from portal.formatting import counted
+from portal.models import Role, User
+from rebates.claims.models import Claim, ClaimYear
+from rebates.claims.models.calculations import ClaimYearQuerySet
+from rebates.networks.search import networks_matching
+from rebates.review.unanswered import unanswered_messages
+
+# A statement's number begins with its claim's reference, so either finds the claim.
+REFERENCE = re.compile(r"(?:PNO[- ]?)?([0-9]{1,9})(?:-[0-9]{4}-[0-9]+)?", re.IGNORECASE)
+SEARCH_HINT = "by reference, operator, network, postcode or MPAN"
+IN_REVIEW = Q(status=Claim.Status.SUBMITTED)
+
+
+def matching(text: str) -> Q:
+    """Claims by reference, or by anything that finds their network."""
+    matches = Q(network__in=networks_matching(text))
+    if reference := REFERENCE.fullmatch(text.strip()):
+        matches |= Q(reference=f"PNO-{int(reference[1]):06}")
+    return matches
+
+
+def age(since: datetime) -> str:
+    days = (timezone.localdate() - timezone.localdate(since)).days
+    return counted(days, "day") if days > 0 else "Under a day"
+
+
+def reviewed_by(user: User) -> QuerySet[Claim]:
+    return Claim.objects.visible_to(user).filter(network__area__in=user.areas_for(Role.REVIEWER))
+
+
+def years_reviewed_by(user: User) -> ClaimYearQuerySet:
+    """A draft has no years, so the areas alone decide."""
+    return ClaimYear.objects.filter(claim__network__area__in=user.areas_for(Role.REVIEWER))
+
+
+def next_for(user: User) -> QuerySet[Claim]:
+    """Claims in review that are this person's or nobody's, longest waiting first."""
+    open_to_them = reviewed_by(user).filter(IN_REVIEW, Q(assigned_to=user) | Q(assigned_to=None))
+    return open_to_them.select_related("network__operator").order_by("status_changed_at", "pk")
+
+
+def _piles(user: User) -> dict[str, tuple[str, Q]]:
+    return {
+        "review": ("Claims to review", IN_REVIEW),
+        "mine": ("Assigned to me", IN_REVIEW & Q(assigned_to=user)),
+        "unassigned": ("Unassigned", IN_REVIEW & Q(assigned_to=None)),
+        "messages": ("Messages to answer", Q(pk__in=unanswered_messages().values("claim"))),
+    }
+
+
+class WorkFilter(admin.SimpleListFilter):
+    title = "work"
+    parameter_name = "work"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        user = signed_in(request)
+        piles = _piles(user) if user.areas_for(Role.REVIEWER) else {}
+        return [(name, label) for name, (label, _) in piles.items()]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Claim]) -> QuerySet[Claim]:
+        user = signed_in(request)
+        pile = _piles(user).get(self.value() or "")
+        return queryset.filter(pile[1], pk__in=reviewed_by(user)) if pile else queryset
+
+
+@dataclass(frozen=True)
+class Queue:
+    label: str
+    url: str
+    count: int
+    oldest: datetime | None
+
+    @property
+    def age(self) -> str:
+        return age(self.oldest).lower() if self.oldest else ""
+
+
+def work_waiting(user: User) -> list[Queue]:
+    claims, queue = reviewed_by(user), reverse("admin:claims_claim_changelist")
+    piles = _piles(user)
+    label, _ = piles.pop("messages")
+    messages = unanswered_messages().filter(claim__in=claims)
+    years_url = reverse("admin:claims_claimyear_changelist")
+    kinds = {
+        "new": ("Years to approve", Q(statement=None)),
+        "change": ("Adjustments to approve", ~Q(statement=None)),
+    }
+    calculated_at = "current__calculated_at"
+    ready_at = Greatest(calculated_at, Coalesce("confirmed_at", calculated_at))
+    return [
+        *_counted(claims.filter(IN_REVIEW), piles, F("status_changed_at"), f"{queue}?work="),
+        *_counted(years_reviewed_by(user).to_approve(), kinds, ready_at, f"{years_url}?kind="),
+        Queue(
+            label,
+            f"{queue}?work=messages",
+            **messages.aggregate(count=Count("claim", distinct=True), oldest=Min("sent_at")),
+        ),
+    ]
+
+
+def _counted(
+    rows: QuerySet[Any], piles: dict[str, tuple[str, Q]], since: Combinable, url: str
+) -> list[Queue]:
+    """Several piles of the same rows, in one query."""
+    found = rows.aggregate(
+        **{f"{name}_count": Count("pk", filter=own) for name, (_, own) in piles.items()},
+        **{f"{name}_oldest": Min(since, filter=own) for name, (_, own) in piles.items()},
+    )
+    return [
+        Queue(label, url + name, found[f"{name}_count"], found[f"{name}_oldest"])
+        for name, (label, _) in piles.items()
+    ]

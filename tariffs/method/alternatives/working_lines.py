@@ -1,0 +1,19 @@
+"""What the alternatives share: a line of working, and a refusal."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class WorkingLine:
+    """`value` is unrounded. `places` says how to show it."""
+
+    paragraph: str
+    what: str
+    value: Decimal
+    unit: str = ""
+    places: int = 2
+
+
+class CannotCalculate(Exception):
+    """The rule gives no answer for these inputs. The message says why."""

@@ -1,0 +1,28 @@
+from tests.routes.page import ANYONE, CHARGING, EDITORS, READERS, VALUES, admin, form, show
+from tests.world import AREA, YEAR
+
+VALUE_SET = admin("tariffs_valueset")
+OTHER = admin("alternatives_worksheet")
+
+PAGES = [
+    *show(ANYONE, "public:table table_spreadsheet", AREA, YEAR),
+    *show(VALUES, VALUE_SET + "changelist"),
+    *form(CHARGING, VALUE_SET + "upload start"),
+    *show(VALUES, VALUE_SET + "change template", ".values"),
+    *show(VALUES, VALUE_SET + "change", ".draft_values"),
+    *show(VALUES, VALUE_SET + "file", ".draft_values", ".draft_values.schedule"),
+    *form(CHARGING, VALUE_SET + "fill publish discard", ".draft_values"),
+    *form(CHARGING, VALUE_SET + "correct", ".values", status=405),
+    *show(READERS, OTHER + "changelist cost solution_b embedded"),
+    *show(READERS, OTHER + "unit_adder edcm_residual", changers=EDITORS, is_personal=True),
+    *show(READERS, OTHER + "schedules", changers=EDITORS),
+    *show(READERS, OTHER + "network storage", ".ehv_network"),
+    *show(READERS, OTHER + "elections ldno_value", ".election.network"),
+    *show(READERS, OTHER + "metering", ".metered_network", changers=EDITORS),
+    *show(READERS, OTHER + "ehv_shares ldno_portfolio", ".ehv_network", changers=EDITORS),
+    *show(READERS, OTHER + "ehv_shares", ".ehv_network", query="?download", changers=EDITORS),
+    *form(EDITORS, OTHER + "add_facility elect", ".ehv_network"),
+    *show(READERS, OTHER + "certificate", ".facility"),
+    *form(EDITORS, OTHER + "certify remove_facility", ".facility"),
+    *form(EDITORS, OTHER + "end_election remove_election", ".election"),
+]
