@@ -17,7 +17,7 @@ THOUSANDS = re.compile(r"[0-9]([.,][0-9]{3}){4}")
 
 
 class Mpan(NamedTuple):
-    """`llfc` is blank unless the top line was given."""
+    """A parsed MPAN. `llfc` is blank unless the top line was given."""
 
     core: str
     llfc: str = ""
@@ -63,7 +63,7 @@ def _restored(cell: Cell) -> str:
 
 
 def looks_like_mpan(cell: Cell) -> bool:
-    """Whether it was meant for one, even if it is wrong."""
+    """Whether the cell was meant for an MPAN, even if it is not a valid one."""
     text = DECORATION.sub("", as_text(cell).upper())
     return bool(re.fullmatch(r"S?[0-9A-Z]{0,9}[0-9]{11,}", text) or SCIENTIFIC.fullmatch(text))
 
@@ -73,7 +73,7 @@ def area_of(core: str) -> int:
 
 
 def distributor_of(core: str) -> str:
-    """Whose MPAN it is, for a message."""
+    """Name the MPAN's distributor, for a message."""
     area = AREAS.get(area_of(core))
     return f"the {area} licence area" if area else f"another distributor ({core[:2]})"
 

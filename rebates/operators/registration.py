@@ -1,6 +1,4 @@
-"""An operator's own details."""
-
-from typing import Any
+"""Registering an operator, and changing its details."""
 
 from django.db import transaction
 
@@ -12,10 +10,29 @@ from rebates.operators.models import Membership, Operator
 
 
 @transaction.atomic
-def register_operator(*, user: User, **details: Any) -> Operator:
-    """Create an operator with `user` as its first member."""
+def register_operator(
+    *,
+    user: User,
+    name: str = "",
+    address: str = "",
+    postcode: str = "",
+    contact_name: str = "",
+    contact_email: str = "",
+    company_number: str = "",
+    contact_phone: str = "",
+) -> Operator:
+    """Create an operator, with `user` as its first member."""
     if user.is_staff:
         raise Refused("A staff account cannot register an operator. Use a separate account.")
+    details = {
+        "name": name,
+        "company_number": company_number,
+        "address": address,
+        "postcode": postcode,
+        "contact_name": contact_name,
+        "contact_email": contact_email or user.email,
+        "contact_phone": contact_phone,
+    }
     operator = Operator.objects.create(**details)
     Membership.objects.create(operator=operator, user=user)
     audit.record(operator, "operator.registered", f"Registered {operator}", actor=user, **details)
@@ -23,11 +40,33 @@ def register_operator(*, user: User, **details: Any) -> Operator:
 
 
 @transaction.atomic
-def update_operator(*, operator: Operator, user: User, **details: Any) -> None:
+def update_operator(
+    *,
+    operator: Operator,
+    user: User,
+    name: str | None = None,
+    address: str | None = None,
+    postcode: str | None = None,
+    contact_name: str | None = None,
+    contact_email: str | None = None,
+    company_number: str | None = None,
+    contact_phone: str | None = None,
+) -> None:
+    """Change the details that are given, and leave the rest."""
     require_member(user, operator.pk)
-    for field, value in details.items():
+    details = {
+        "name": name,
+        "company_number": company_number,
+        "address": address,
+        "postcode": postcode,
+        "contact_name": contact_name,
+        "contact_email": contact_email,
+        "contact_phone": contact_phone,
+    }
+    changes = {field: value for field, value in details.items() if value is not None}
+    for field, value in changes.items():
         setattr(operator, field, value)
-    operator.save(update_fields=list(details))
+    operator.save(update_fields=list(changes))
     audit.record(
-        operator, "operator.updated", "Changed the organisation's details", actor=user, **details
+        operator, "operator.updated", "Changed the organisation's details", actor=user, **changes
     )

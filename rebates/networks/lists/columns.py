@@ -27,7 +27,7 @@ DATE_FIELDS = {
 
 @dataclass(frozen=True)
 class ListTable:
-    """A table with no headings has a `header` whose row is number 0."""
+    """A sheet of MPANs and its columns. With no headings, the `header` row is number 0."""
 
     sheet: Sheet
     header: Header
@@ -45,7 +45,7 @@ class ListTable:
 
 
 def find_tables(source: Source, answers: Answers) -> list[ListTable]:
-    """Raises `UnreadableFile` if there is none, or `NeedsAnswers`."""
+    """Return the tables to read. Raises `UnreadableFile` if there is none, or `NeedsAnswers`."""
     return [_completed(table, answers) for table in _chosen_tables(source, answers)]
 
 
@@ -158,7 +158,7 @@ def _with_dates(header: Header, index: int, file: str, answers: Answers) -> Head
 
 
 def _one_mpan_a_row(row: Row) -> list[Row]:
-    """People paste MPANs along a line, too."""
+    """Split a line of pasted MPANs into a row for each."""
     parts = [part for cell in row.cells for part in as_text(cell).split()]
     if len(parts) > 1 and all(re.fullmatch("[0-9]{13}", part) for part in parts):
         return [Row(row.number, [part]) for part in parts]

@@ -19,7 +19,7 @@ WHERE_TO_LOOK = (
 )
 
 
-class Namer:
+class TariffResolver:
     """Names the tariffs of one area's rows, and gathers the `questions` that remain."""
 
     def __init__(self, area: int, boundary: Boundary, answers: Answers, findings: Findings) -> None:
@@ -42,7 +42,7 @@ class Namer:
     def settle_llfcs(
         self, entries: Sequence[Entry], *, key_prefix: str = "llfc", ask_if_unknown: bool = False
     ) -> list[Entry]:
-        """An LLFC stays as it is, for each year's schedule to resolve, unless one cannot."""
+        """Check each LLFC against the schedules, and ask where they cannot give its tariff."""
         if not any(entry.supply.llfc for entry in entries):
             return list(entries)
         schedules, settled = Schedules(self.area), []
@@ -108,7 +108,7 @@ def _named(entry: Entry, tariff: NamedTariff) -> Entry:
 def _named_where_open(
     entry: Entry, tariff: NamedTariff, years: dict[int, list[str]]
 ) -> Iterator[Entry]:
-    """A year whose schedule plainly gives the LLFC another tariff keeps it."""
+    """Name the tariff, except in years whose schedule plainly gives the LLFC another."""
     period, named = entry.supply.period, _named(entry, tariff)
     plain = [charging_year(y) for y, names in years.items() if tariff.name not in names]
     for days in period.without(plain):

@@ -9,7 +9,7 @@ from portal.tables.problems import Answers, NeedsAnswers, Problem, Question, unr
 from portal.tables.sources import Source
 from rebates.networks.lists import checks
 from rebates.networks.lists.columns import find_tables
-from rebates.networks.lists.naming import Namer, cannot_host
+from rebates.networks.lists.naming import TariffResolver, cannot_host
 from rebates.networks.lists.rows import Entry, Findings, RowReader
 from rebates.networks.mpans import area_of, distributor_of
 from tariffs.method.catalogue import TARIFFS, Boundary
@@ -46,15 +46,15 @@ def read_list(
             entries.append(entry)
     if len({entry.supply.mpan for entry in entries}) > MAX_MPANS:
         raise unreadable(source.name, f"A list can hold up to {MAX_MPANS:,} MPANs. This has more.")
-    namer = Namer(area, boundary, answers, findings)
-    entries = namer.settle_llfcs(entries, ask_if_unknown=ask_if_unknown)
-    entries = namer.choose_for_the_rest(entries)
+    resolver = TariffResolver(area, boundary, answers, findings)
+    entries = resolver.settle_llfcs(entries, ask_if_unknown=ask_if_unknown)
+    entries = resolver.choose_for_the_rest(entries)
     for entry in entries:
         tariff = entry.supply.tariff
         if tariff and not boundary.can_host(TARIFFS[tariff]):
             findings.problems.append(entry.problem(cannot_host(tariff, boundary), "tariff"))
     checks.warn_of_site_specific(entries, findings)
-    return _concluded(entries, findings, namer.questions)
+    return _concluded(entries, findings, resolver.questions)
 
 
 def read_extract(
@@ -71,9 +71,9 @@ def read_extract(
     entries, questions = [], []
     for area, own in by_area.items():
         if area in areas:
-            namer = Namer(area, Boundary.HV, answers, findings)
-            entries += namer.settle_llfcs(own, key_prefix=f"llfc:{area}")
-            questions += namer.questions
+            resolver = TariffResolver(area, Boundary.HV, answers, findings)
+            entries += resolver.settle_llfcs(own, key_prefix=f"llfc:{area}")
+            questions += resolver.questions
         else:
             whose = distributor_of(own[0].supply.mpan)
             message = f"We left out {counted(len(own), 'row')} for {whose}, which is not yours."

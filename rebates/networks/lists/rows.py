@@ -46,7 +46,7 @@ class Entry:
 
 @dataclass
 class Findings:
-    """Problems stop a file from being saved. Warnings are shown before it is."""
+    """A file's problems, which stop it from being saved, and its warnings, which do not."""
 
     problems: Problems = field(default_factory=Problems)
     warnings: list[Problem] = field(default_factory=list)

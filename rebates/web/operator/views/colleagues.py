@@ -44,7 +44,7 @@ def invite(request: HttpRequest, pk: int) -> HttpResponse:
 
 @never_cache
 def accept(request: HttpRequest, token: str) -> HttpResponse:
-    """Open to visitors, who may need to create an account first."""
+    """Show an invitation and accept it. Visitors may open it, to create an account first."""
     invitation = colleagues.open_invitation(token)
     if invitation is None:
         return render(request, "operator/operators/invitation_gone.html", status=404)

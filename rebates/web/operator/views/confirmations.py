@@ -55,7 +55,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
 
 @operator_page
 def confirm_several(request: HttpRequest) -> HttpResponse:
-    """For an operator with many networks, at most of which nothing has changed."""
+    """Confirm any number of networks' years on one page."""
     user = signed_in(request)
     due = ClaimYear.objects.visible_to(user).to_confirm().select_related("claim__network")
     page = page_of(request, due.order_by("claim__network__name", "claim", "year"), 100)

@@ -27,7 +27,7 @@ from rebates.web.operator.views.common import own_operator
 
 @operator_page
 def operator_list(request: HttpRequest) -> HttpResponse:
-    """Only a managing agent has a choice to make."""
+    """List the user's organisations, or go straight to the only one."""
     operators = Operator.objects.visible_to(signed_in(request))
     sites = Count("networks", filter=Q(networks__removed_at=None))
     page = page_of(request, operators.annotate(sites=sites).order_by("name", "pk"))
