@@ -1,0 +1,1 @@
+"""Managing agents' portfolios: many clients' blocks, claimed from one spreadsheet."""
