@@ -1,14 +1,81 @@
+"""What each of an operator's users may do. Every one of them may read."""
+
 from django.core.exceptions import PermissionDenied
 
 from portal.models import User
-from rebates.operators.models import Membership
+from rebates.operators.models import Membership, Operator
+
+Role = Membership.Role
+
+
+class NotAllowed(PermissionDenied):
+    """The user's role does not cover this. The message says whom to ask, and may be shown."""
+
+
+def membership_of(user: User, operator_id: int) -> Membership | None:
+    """Staff never act for an operator, or they could approve and pay their own claim."""
+    if user.is_staff:
+        return None
+    return Membership.objects.filter(user=user, operator=operator_id).first()
 
 
 def is_member(user: User, operator_id: int) -> bool:
-    """Staff never act for an operator, or they could approve and pay their own claim."""
-    return not user.is_staff and Membership.objects.filter(user=user, operator=operator_id).exists()
+    """Whether the user may change the operator's networks and claims."""
+    membership = membership_of(user, operator_id)
+    return membership is not None and membership.role != Role.VIEWER
 
 
 def require_member(user: User, operator_id: int) -> None:
-    if not is_member(user, operator_id):
-        raise PermissionDenied("Only the operator's own users can do this.")
+    """Raise `PermissionDenied` unless the user may change the operator's networks and claims."""
+    if _required_membership(user, operator_id).role == Role.VIEWER:
+        raise NotAllowed("You have read-only access. Ask someone with full access to do this.")
+
+
+def may_manage(user: User, operator_id: int) -> bool:
+    """Whether the user may change the operator's details, and who acts for it.
+
+    An agent may only until the client has a user of its own.
+    """
+    membership = membership_of(user, operator_id)
+    if membership is None or membership.role == Role.VIEWER:
+        return False
+    return membership.role == Role.OWNER or not _has_owner(operator_id)
+
+
+def require_manager(user: User, operator_id: int) -> None:
+    require_member(user, operator_id)
+    if not may_manage(user, operator_id):
+        raise NotAllowed("Only someone with full access can do this. Ask your client.")
+
+
+def may_change_bank(user: User, operator_id: int) -> bool:
+    """Whether the user may give bank details.
+
+    An agent that registered its client may give the first account. Any other needs permission.
+    """
+    membership = membership_of(user, operator_id)
+    if membership is None:
+        return False
+    if membership.role == Role.OWNER or membership.may_change_bank:
+        return True
+    is_first = Operator.objects.filter(pk=operator_id, bank_accounts=None).exists()
+    return is_first and may_manage(user, operator_id)
+
+
+def require_bank_permission(user: User, operator_id: int) -> None:
+    _required_membership(user, operator_id)
+    if not may_change_bank(user, operator_id):
+        raise NotAllowed(
+            "You cannot change this organisation's bank details. Someone with full access can "
+            "change them, or allow you to."
+        )
+
+
+def _required_membership(user: User, operator_id: int) -> Membership:
+    if membership := membership_of(user, operator_id):
+        return membership
+    raise PermissionDenied("Only the operator's own users can do this.")
+
+
+def _has_owner(operator_id: int) -> bool:
+    return Membership.objects.filter(operator=operator_id, role=Role.OWNER).exists()

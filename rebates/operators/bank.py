@@ -1,4 +1,4 @@
-"""Bank details. Changing them is how payments get stolen, so each change is guarded."""
+"""Giving, replacing and verifying bank details. Nothing is paid into an unverified account."""
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -8,12 +8,12 @@ from portal import audit
 from portal.errors import Refused
 from portal.mail import notify
 from portal.models import Role, User
-from rebates.operators.access import require_member
+from rebates.operators.access import require_bank_permission
 from rebates.operators.models import BankAccount, Operator
 
 
 class WrongPassword(Refused):
-    pass
+    """The password that should confirm a change of bank details is not the user's."""
 
 
 @transaction.atomic
@@ -25,21 +25,51 @@ def set_bank_account(
     account_name: str,
     sort_code: str,
     account_number: str,
+    roll_number: str = "",
 ) -> BankAccount:
     """Replace the operator's account, tell its users, and hold payments until staff verify it."""
-    require_member(user, operator.pk)
+    operator.lock()
+    require_bank_permission(user, operator.pk)
     if not user.check_password(password):
         raise WrongPassword("That is not your password. Enter the one that you sign in with.")
-    operator.lock()
     operator.bank_accounts.filter(replaced_at=None).update(replaced_at=timezone.now())
+    return _add_account(operator, user, account_name, sort_code, account_number, roll_number)
+
+
+@transaction.atomic
+def give_first_bank_account(
+    *,
+    operator: Operator,
+    user: User,
+    account_name: str,
+    sort_code: str,
+    account_number: str,
+    roll_number: str = "",
+) -> BankAccount:
+    """Add the account of an operator that is being registered.
+
+    It has no network, and so no money to divert, so no password is asked.
+    """
+    operator.lock()
+    require_bank_permission(user, operator.pk)
+    if operator.bank_accounts.exists() or operator.networks.exists():
+        raise Refused("Give bank details from the organisation's page, with your password.")
+    return _add_account(operator, user, account_name, sort_code, account_number, roll_number)
+
+
+def _add_account(
+    operator: Operator, user: User, name: str, sort_code: str, number: str, roll_number: str
+) -> BankAccount:
     account = BankAccount.objects.create(
         operator=operator,
-        account_name=account_name,
+        account_name=name,
         sort_code=sort_code,
-        account_number=account_number,
+        account_number=number,
+        roll_number=roll_number,
         added_by=user,
     )
-    audit.record(operator, "bank.changed", f"Gave new bank details: {account}", actor=user)
+    summary = f"Gave new bank details: {account}"
+    audit.record(operator, "bank.changed", summary, actor=user, account=account.pk)
     notify(
         operator.member_emails(),
         f"New bank details for {operator}",
@@ -57,13 +87,33 @@ def set_bank_account(
 @transaction.atomic
 def verify_bank_account(*, account: BankAccount, verifier: User, how: str) -> None:
     """Record that finance confirmed these details with the operator, which releases payments."""
-    operator = account.operator
-    if not operator.networks.filter(area__in=verifier.areas_for(Role.FINANCE)).exists():
+    operator, areas = account.operator, verifier.areas_for(Role.FINANCE)
+    if not operator.networks.filter(removed_at=None, area__in=areas).exists():
         raise PermissionDenied("This needs the Finance role in one of the operator's areas.")
     unverified = BankAccount.objects.filter(pk=account.pk, replaced_at=None, verified_at=None)
     if not unverified.update(verified_at=timezone.now(), verified_by=verifier):
         raise Refused("These bank details are already verified, or have been replaced.")
     account.refresh_from_db()
-    audit.record(
-        operator, "bank.verified", f"Verified the bank details: {account}", actor=verifier, how=how
+    summary = f"Verified the bank details: {account}"
+    audit.record(operator, "bank.verified", summary, actor=verifier, how=how, account=account.pk)
+
+
+@transaction.atomic
+def require_verifying_again(*, account: BankAccount, user: User, reason: str) -> None:
+    """Replace `account` with an unverified copy, which holds payments.
+
+    Earlier payments keep the verified one. Does nothing if it has already been replaced.
+    """
+    operator = account.operator
+    operator.lock()
+    current = operator.bank_accounts.filter(pk=account.pk, replaced_at=None)
+    if not current.update(replaced_at=timezone.now()):
+        return
+    kept = ("account_name", "sort_code", "account_number", "roll_number", "added_by", "added_at")
+    copy = BankAccount.objects.create(
+        operator=operator,
+        recheck_reason=reason[: BankAccount.MAX_REASON],
+        **{name: getattr(account, name) for name in kept},
     )
+    summary = f"{account} must be verified again: {reason}"
+    audit.record(operator, "bank.doubted", summary, actor=user, account=copy.pk)

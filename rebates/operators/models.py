@@ -13,7 +13,13 @@ class OperatorQuerySet(models.QuerySet["Operator"]):
         if not user.is_staff:
             return self.filter(memberships__user=user)
         areas = user.areas_for(Role.REVIEWER, Role.FINANCE, Role.AUDITOR)
-        return self.filter(pk__in=Operator.objects.filter(networks__area__in=areas))
+        in_areas = Operator.objects.filter(networks__area__in=areas, networks__removed_at=None)
+        return self.filter(pk__in=in_areas)
+
+    def acted_for_by(self, user: User) -> Self:
+        """Those whose networks and claims the user may change."""
+        acting = Membership.objects.filter(user=user).exclude(role=Membership.Role.VIEWER)
+        return self.filter(pk__in=acting.values("operator"))
 
 
 class Operator(models.Model):
@@ -44,7 +50,7 @@ class Operator(models.Model):
         return self.bank_accounts.filter(replaced_at=None).first()
 
     def lock(self) -> None:
-        """Wait for any other change to its members or its bank details."""
+        """Lock the row until the transaction ends, so that changes to it take turns."""
         Operator.objects.select_for_update(no_key=True).get(pk=self.pk)
 
     def member_emails(self) -> list[str]:
@@ -52,7 +58,29 @@ class Operator(models.Model):
         return list(members.values_list("user__email", flat=True))
 
 
-class Membership(models.Model):
+class Access(models.Model):
+    """What a member, or someone invited, may do. `rebates.operators.access` applies it."""
+
+    class Role(models.TextChoices):
+        OWNER = "owner", "Full access"
+        AGENT = "agent", "Agent"
+        VIEWER = "viewer", "Read only"
+
+    role = models.CharField(max_length=6, choices=Role, default=Role.OWNER)
+    may_change_bank = models.BooleanField(
+        default=False, help_text="Granted to an agent or a reader. Full access includes it."
+    )
+
+    class Meta:
+        abstract = True
+
+    @property
+    def access_in_words(self) -> str:
+        is_granted = self.may_change_bank and self.role != self.Role.OWNER
+        return self.get_role_display() + (", and may change bank details" if is_granted else "")
+
+
+class Membership(Access):
     operator = models.ForeignKey(Operator, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     joined_at = models.DateTimeField(default=timezone.now)
@@ -64,7 +92,7 @@ class Membership(models.Model):
         return f"{self.user} at {self.operator}"
 
 
-class Invitation(models.Model):
+class Invitation(Access):
     """An offer to join an operator. It is deleted when it is accepted or cancelled."""
 
     operator = models.ForeignKey(Operator, models.CASCADE, related_name="invitations")
@@ -86,7 +114,9 @@ class Invitation(models.Model):
 
 
 class BankAccount(models.Model):
-    """New details are a new row, so each payment keeps the account to which it went."""
+    """An account to pay into. New details are a new row, so each payment keeps its own."""
+
+    MAX_REASON = 200
 
     operator = models.ForeignKey(Operator, models.PROTECT, related_name="bank_accounts")
     account_name = EncryptedTextField()
@@ -97,6 +127,12 @@ class BankAccount(models.Model):
     verified_at = models.DateTimeField(null=True)
     verified_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     replaced_at = models.DateTimeField(null=True)
+    roll_number = EncryptedTextField(
+        default="", blank=True, help_text="A building society's. Bacs carries it as the reference."
+    )
+    recheck_reason = models.CharField(
+        max_length=MAX_REASON, blank=True, help_text="Why these details must be verified again."
+    )
 
     class Meta:
         constraints = [

@@ -5,7 +5,7 @@ from django.db import transaction
 from portal import audit
 from portal.errors import Refused
 from portal.models import User
-from rebates.operators.access import require_member
+from rebates.operators.access import require_manager
 from rebates.operators.models import Membership, Operator
 
 
@@ -20,8 +20,9 @@ def register_operator(
     contact_email: str = "",
     company_number: str = "",
     contact_phone: str = "",
+    role: str = Membership.Role.OWNER,
 ) -> Operator:
-    """Create an operator, with `user` as its first member."""
+    """Create an operator, with `user` as its first member in that `role`."""
     if user.is_staff:
         raise Refused("A staff account cannot register an operator. Use a separate account.")
     details = {
@@ -34,7 +35,7 @@ def register_operator(
         "contact_phone": contact_phone,
     }
     operator = Operator.objects.create(**details)
-    Membership.objects.create(operator=operator, user=user)
+    Membership.objects.create(operator=operator, user=user, role=role)
     audit.record(operator, "operator.registered", f"Registered {operator}", actor=user, **details)
     return operator
 
@@ -53,7 +54,7 @@ def update_operator(
     contact_phone: str | None = None,
 ) -> None:
     """Change the details that are given, and leave the rest."""
-    require_member(user, operator.pk)
+    require_manager(user, operator.pk)
     details = {
         "name": name,
         "company_number": company_number,

@@ -8,19 +8,19 @@ import re
 from django.core.exceptions import ValidationError
 
 # Companies House keeps adding prefixes, so one that is not here earns only a warning.
-KNOWN_PREFIXES = frozenset("SC NI OC SO NC LP SL NL FC RC IP SP CE CS R0".split())  # noqa: SIM905
+KNOWN_PREFIXES = frozenset("SC NI OC SO NC LP SL NL FC RC IP SP CE CS RS OE R0".split())  # noqa: SIM905
 POSTCODE = re.compile(r"([A-Z]{1,2}[0-9][A-Z0-9]?)([0-9][A-Z]{2})")
 COMPANY_NUMBER = re.compile(r"(?P<prefix>[A-Z]{2}|R0|)(?P<digits>[0-9]+)")
-RARE_COMPANY_NUMBER = re.compile(r"[A-Z0-9]{2}[0-9]{5}[A-Z]")
+RARE_COMPANY_NUMBER = re.compile(r"[A-Z]{2}[A-Z0-9]{6}|[A-Z0-9]{2}[0-9]{5}[A-Z]")
 SPACES_AND_DASHES = re.compile(r"[\s\-\u2010-\u2015]")
 
 
 def clean_company_number(text: str) -> str:
     """Eight characters, with any lost zeros put back after the prefix. Blank stays blank."""
     number = "".join(text.upper().split())
-    if not number or RARE_COMPANY_NUMBER.fullmatch(number):
-        return number
     match = COMPANY_NUMBER.fullmatch(number)
+    if not number or (not match and RARE_COMPANY_NUMBER.fullmatch(number)):
+        return number
     if not match or len(number) > 8 or not int(match["digits"]):
         raise ValidationError(
             "Enter a company number of 8 characters, such as 01234567 or SC123456, "
@@ -59,7 +59,7 @@ def _dialled(number: str) -> str:
 
 
 def clean_account_name(text: str) -> str:
-    """Bacs carries only unaccented capitals and digits, so a name needs some of those."""
+    """Require a letter or digit that Bacs can carry, and tidy the spaces."""
     if not re.search(r"[A-Za-z0-9]", text):
         raise ValidationError("Enter the name on the account as your bank shows it.")
     return " ".join(text.split())
@@ -70,13 +70,24 @@ def clean_sort_code(text: str) -> str:
 
 
 def clean_account_number(text: str) -> str:
-    """Banks lengthen and shorten numbers in different ways, so we ask instead of guessing."""
+    """Require eight digits. Banks pad and cut other lengths differently, so none is guessed."""
     return _digits(
         text,
         8,
         "Enter an account number of 8 digits. If yours is shorter or longer, "
         "ask your bank for its 8-digit form.",
     )
+
+
+def clean_roll_number(text: str) -> str:
+    """Return a building society's roll number as Bacs can carry it. Blank stays blank."""
+    number = " ".join(text.upper().split())
+    if not re.fullmatch("[A-Z0-9 .&/-]{0,18}", number):
+        raise ValidationError(
+            "Enter a roll number of up to 18 letters, digits, spaces, hyphens, slashes or "
+            "full stops."
+        )
+    return number
 
 
 def _digits(text: str, count: int, message: str) -> str:

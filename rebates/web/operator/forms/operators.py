@@ -69,6 +69,12 @@ class BankAccountForm(forms.Form):
         tidy=validation.clean_account_number,
         attrs=DIGITS,
     )
+    roll_number = Text(
+        "Building society roll number",
+        help_text="Only if the account has one. It is on your statement or passbook.",
+        tidy=validation.clean_roll_number,
+        attrs={"class": "input--short", "autocomplete": "off"},
+    )
     password = forms.CharField(
         label="Your password",
         help_text="The one that you sign in with. It shows us that this is you.",
