@@ -32,7 +32,7 @@ class StaffSite(admin.AdminSite):
     enable_nav_sidebar = False
 
     def get_urls(self) -> list[URLPattern | URLResolver]:
-        """`view_on_site` would tell any member of staff which records exist, in every area."""
+        """Leave out unused routes. `view_on_site` would reveal other areas' records."""
         unused = ("autocomplete", "password_change_done", "view_on_site")
         return [url for url in super().get_urls() if getattr(url, "name", "") not in unused]
 
@@ -46,7 +46,7 @@ class StaffSite(admin.AdminSite):
         return super().index(request, {"panels": panels} | (extra_context or {}))
 
     def app_index(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        """Staff find pages by section, not by Django app."""
+        """Redirect to the home page, as staff find pages by section and not by Django app."""
         return redirect("admin:index")
 
     def login(

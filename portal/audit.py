@@ -17,7 +17,7 @@ def event(
     staff_only: bool = False,
     **details: Any,
 ) -> Event:
-    """That `actor` (None for the portal itself) did something to `subject`. It is not yet saved.
+    """Build an unsaved event: `actor` (None for the portal itself) did something to `subject`.
 
     The subject's `area`, if it has one, decides which auditors see the event.
     """
@@ -43,11 +43,12 @@ def record(
 
 
 def record_all(events: Iterable[Event]) -> list[Event]:
+    """Log many events at once."""
     return Event.objects.bulk_create(events, batch_size=2000)
 
 
 def history(*subjects: Model, viewer: User) -> QuerySet[Event]:
-    """What `viewer` may read of these subjects' events, newest first."""
+    """Return the events about these subjects that `viewer` may read, newest first."""
     about = Q(pk__in=[])
     for subject in subjects:
         about |= Q(subject_type=subject._meta.label_lower, subject_id=subject.pk)

@@ -31,7 +31,7 @@ def branding(request: HttpRequest | None = None) -> dict[str, Any]:
 @require_safe
 @cache_control(public=True, max_age=3600)
 def stylesheet(request: HttpRequest) -> HttpResponse:
-    """The colour as a stylesheet, because the content security policy forbids inline styles."""
+    """Serve the colour as a stylesheet, as the content security policy forbids inline styles."""
     colour = settings.DNO_COLOUR
     rule = f":root {{ --brand: {readable(colour)}; --brand-stripe: {colour}; }}\n"
     return HttpResponse(rule, content_type="text/css")

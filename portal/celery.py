@@ -18,7 +18,7 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 
 @signals.setup_logging.connect
 def keep_our_logging(**_: Any) -> None:
-    """While this has a receiver, Celery leaves the logging as Django set it up."""
+    """Do nothing. Celery leaves Django's logging alone while this signal has a receiver."""
 
 
 @signals.worker_init.connect

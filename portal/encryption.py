@@ -27,7 +27,7 @@ def decrypt(token: str) -> str:
 
 @lru_cache
 def _cipher(*keys: str) -> MultiFernet:
-    """The first key encrypts; any of them decrypts."""
+    """Build a cipher that encrypts with the first key and decrypts with any."""
     digests = (hashlib.sha256(b"encryption:" + key.strip().encode()).digest() for key in keys)
     return MultiFernet([Fernet(base64.urlsafe_b64encode(digest)) for digest in digests])
 

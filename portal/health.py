@@ -23,7 +23,7 @@ def health() -> dict[str, str]:
 
 
 def health_middleware(get_response: View) -> View:
-    """Answers before anything else, as monitors call by address and without HTTPS."""
+    """Answer `/healthz` before host and HTTPS checks, as monitors call by IP address."""
 
     def answer(request: HttpRequest) -> HttpResponseBase:
         if request.path != "/healthz":

@@ -1,4 +1,4 @@
-"""Taking turns where there is no row to lock."""
+"""Locks for work that has no row to lock."""
 
 from django.db import connection
 

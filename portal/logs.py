@@ -45,7 +45,7 @@ def _masked_field(name: str, value: object) -> object:
 
 
 def logging_config(*, structured: bool, level: str) -> dict[str, Any]:
-    """Everything goes to standard error."""
+    """Return a `LOGGING` setting that writes masked text or JSON lines to standard error."""
     text = {"()": TextFormatter, "fmt": "%(asctime)s %(levelname)s %(name)s: %(message)s"}
     json_lines = {
         "()": StructuredFormatter,

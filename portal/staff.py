@@ -77,7 +77,10 @@ def change_staff(
 
 @transaction.atomic
 def reset_second_factor(*, administrator: User | None, person: User) -> None:
-    """For a lost phone. With no administrator, it is the server's own command that asks."""
+    """Remove someone's authenticator app and recovery codes, and tell them.
+
+    `administrator` is None when a command on the server asks.
+    """
     if administrator:
         _require_administrator(administrator)
     if not Authenticator.objects.filter(user=person).delete()[0]:
@@ -102,7 +105,7 @@ def roles_of(person: User) -> dict[Role, list[int]]:
 
 
 def describe_access(person: User) -> str:
-    """Such as "Reviewer in 12, 22; Auditor in every area"."""
+    """Describe someone's roles, such as "Reviewer in 12, 22; Auditor in every area"."""
     held = [
         f"{role.label} in {_name_areas(areas)}" for role, areas in roles_of(person).items() if areas
     ]
@@ -120,7 +123,10 @@ def _require_administrator(user: User) -> None:
 
 
 def _unused_account(email: str) -> User:
-    """Nobody may be on both sides of a claim, even after leaving the operator."""
+    """Return an account for this address that may become staff, locked or new.
+
+    One that has acted for an operator is refused, as nobody may be on both sides of a claim.
+    """
     person = User.objects.select_for_update(no_key=True).filter(email__iexact=email).first()
     if person is None:
         return User(email=email)

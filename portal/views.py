@@ -37,7 +37,7 @@ def form_page(
 
 @contextmanager
 def refusals_as_messages(request: HttpRequest) -> Iterator[None]:
-    """Where there is no form: show a refusal on the next page, and carry on after the block."""
+    """Catch a refusal and show it on the next page, for actions that have no form."""
     try:
         yield
     except Refused as refusal:

@@ -37,8 +37,9 @@ class Link(NamedTuple):
 
 
 class RoleAdmin(admin.ModelAdmin[M]):
-    """Read only, for `roles`. A subclass narrows `get_queryset` to the person's areas, and adds
-    pages that call services.
+    """A read-only admin for those who hold one of `roles`, or for administrators if it names none.
+
+    A subclass narrows `get_queryset` to the person's areas, and adds pages that call services.
     """
 
     roles: tuple[Role, ...] = ()
@@ -67,7 +68,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
         return False
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> M:
-        """Raises `Http404` alike for what does not exist and for what is in another area."""
+        """Return the record, or raise `Http404` if it is missing or in another area."""
         if not self.has_view_permission(request):
             raise PermissionDenied
         found = super().get_object(request, object_id, from_field)
@@ -76,7 +77,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
         return found
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        """Only the filters on offer. Django would let an address probe any column, by any test."""
+        """Allow only the filters on offer. Django would let an address probe any column."""
         if lookup in self.link_filters:
             return bool(re.fullmatch("[0-9]{1,18}", value))
         filters: list[Any] = [*self.list_filter]
@@ -87,7 +88,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
         return re.sub("__(exact|gte|lt)$", "", lookup) in names
 
     def history_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        """Django's own history would be empty, as changes go to the audit log."""
+        """Answer 404. Changes go to the audit log, so Django's own history would be empty."""
         raise Http404
 
     def changelist_view(
@@ -138,7 +139,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
     def page(
         self, request: HttpRequest, template: str, title: str, **context: Any
     ) -> TemplateResponse:
-        """`crumbs`, if given, are the links between Home and this page."""
+        """Render a page of the admin. `crumbs`, if given, are the links between Home and it."""
         return TemplateResponse(request, template, self._page_context(request, title) | context)
 
     def form_page(

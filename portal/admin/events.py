@@ -63,7 +63,7 @@ class EventAdmin(RoleAdmin[Event]):
 
 
 def _name_subjects(events: Collection[Any]) -> None:
-    """One query for each kind of subject. One that has since been deleted goes by its number."""
+    """Set each event's `subject_name`, in one query for each kind of subject."""
     for kind in {event.subject_type for event in events}:
         model = apps.get_model(kind)
         own = [event for event in events if event.subject_type == kind]

@@ -23,7 +23,7 @@ MAX_ON_HOME = 5
 
 @admin.register(Job)
 class JobAdmin(RoleAdmin[Job]):
-    """It names no role, so it is for administrators alone."""
+    """Lists jobs, and retries those that are failing."""
 
     menu_order = 20
     list_display = ["__str__", "status", "attempts", "created_at", "problem"]

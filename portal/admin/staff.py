@@ -22,7 +22,7 @@ TEMPLATE = "admin/portal/user/staff_form.html"
 
 @admin.register(User)
 class StaffAdmin(RoleAdmin[User]):
-    """It names no role, so it is for administrators alone."""
+    """Lists, invites and changes members of staff."""
 
     menu_label = "Staff accounts"
     menu_order = 10

@@ -61,7 +61,7 @@ class Processes:
         self.start_site()
 
     def start_broker(self) -> None:
-        """It keeps nothing on disk, as the database is the truth about jobs."""
+        """Start a broker that keeps nothing on disk, unless the environment names one."""
         if port := self.broker_port:
             options = ["--bind", HOST, "--port", str(port), "--save", "", "--dir", str(self.folder)]
             self._start("broker", str(get_binary_path()), *options)

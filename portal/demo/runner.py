@@ -70,7 +70,7 @@ def _interrupt(*_: object) -> None:
 
 
 def _seed(site_url: str) -> str:
-    """Return the sign-ins that load_demo prints. There is no broker yet to tell of jobs."""
+    """Migrate and load the demo, with no broker, and return the sign-ins that it prints."""
     sign_ins, unheard = io.StringIO(), io.StringIO()
     with override_settings(DEMO=True, REDIS_URL="", SITE_URL=site_url):
         call_command("migrate", verbosity=0, skip_checks=True)

@@ -13,7 +13,10 @@ _resting_until = 0.0
 
 
 def announce(job_ids: Iterable[int]) -> None:
-    """After a failure it rests, so that a page that queues many jobs waits only once."""
+    """Send the workers a message for each job.
+
+    After a failure it sends nothing for a while, so a page that queues many jobs waits only once.
+    """
     global _resting_until
     if not settings.REDIS_URL or time.monotonic() < _resting_until:
         return

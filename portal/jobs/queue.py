@@ -27,5 +27,5 @@ def enqueue(function: Callable[..., object], **arguments: Any) -> Job:
 
 
 def due_jobs() -> QuerySet[Job]:
-    """Those waiting to start, and those whose worker has stopped renewing its lease."""
+    """Return the jobs waiting to start, and those whose lease has run out."""
     return Job.objects.filter(status__in=UNFINISHED, due_at__lte=timezone.now())

@@ -72,7 +72,7 @@ def run_until_finished(jobs: Collection[Job]) -> list[Job]:
 
 
 def _describe(failure: BaseException) -> str:
-    """The cause on the first line, and then the traceback."""
+    """Return text to store: the cause on the first line, and then the masked traceback."""
     cause = failure.exceptions[0] if isinstance(failure, BaseExceptionGroup) else failure
     text = f"{type(cause).__name__}: {cause}\n\n{''.join(traceback.format_exception(failure))}"
     # PostgreSQL can store neither NUL nor half of a surrogate pair.

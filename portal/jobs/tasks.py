@@ -21,6 +21,6 @@ def resend_jobs(**_: Any) -> None:
 
 @app.task(name="portal.start_job")
 def start_job(*, function: str, **_: Any) -> None:
-    """Lets beat's schedule name a job in an app that `portal` cannot import."""
+    """Queue the function at this dotted path, unless it is already queued or running."""
     if not Job.objects.filter(function=function, status__in=queue.UNFINISHED).exists():
         queue.enqueue(import_string(function))

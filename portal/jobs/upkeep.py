@@ -19,7 +19,7 @@ LEASES_TO_STALL = 5
 
 
 def resend_due_jobs() -> None:
-    """While messages are waiting they may be these jobs' own, so wait until there are none."""
+    """Announce every due job again, once the broker holds no message that may be for one."""
     if broker.waiting_messages() == 0:
         broker.announce(due_jobs().order_by("due_at").values_list("pk", flat=True))
 
@@ -54,7 +54,7 @@ def retry_failing_jobs(*, administrator: User) -> int:
 
 
 def tidy() -> None:
-    """Beat's job. A failed job stays until it is retried, but an old email is given up."""
+    """Delete old finished jobs, old undeliverable emails, and expired sessions and limits."""
     now = timezone.now()
     Job.objects.filter(status=Job.Status.DONE, finished_at__lt=now - KEPT_FOR).delete()
     undeliverable = Job.objects.filter(

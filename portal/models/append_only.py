@@ -21,7 +21,7 @@ class AppendOnlyQuerySet(models.QuerySet[M]):
 
 
 class AppendOnly(models.Model):
-    """Each subclass takes its manager from `AppendOnlyQuerySet`, or from a subclass of that."""
+    """A row that refuses to be changed or deleted. Its manager is an `AppendOnlyQuerySet`."""
 
     class Meta:
         abstract = True
@@ -36,7 +36,7 @@ class AppendOnly(models.Model):
 
 
 def install_triggers(*, using: str, **kwargs: Any) -> None:
-    """Have PostgreSQL refuse raw SQL too."""
+    """Give each append-only table a PostgreSQL trigger that refuses updates and deletions."""
     connection = connections[using]
     if connection.vendor != "postgresql":
         return

@@ -4,7 +4,10 @@ from portal.encryption import EncryptedTextField
 
 
 class UnsentEmail(models.Model):
-    """Encrypted, and deleted once sent, because it may hold a link that signs someone in."""
+    """An email waiting to be sent.
+
+    It is encrypted, and deleted once sent, because it may hold a link that signs someone in.
+    """
 
     to = models.EmailField()
     subject = models.TextField()

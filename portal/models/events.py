@@ -14,7 +14,7 @@ from portal.models.users import Role, User
 
 class EventQuerySet(AppendOnlyQuerySet["Event"]):
     def visible_to(self, user: User) -> Self:
-        """An auditor's areas, and what has no area if they may see its subject."""
+        """Return the events in an auditor's areas, and others whose subject they may see."""
         areas = user.areas_for(Role.AUDITOR)
         if not areas:
             return self.none()

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 class JobQuerySet(models.QuerySet["Job"]):
     def failing(self) -> Self:
-        """Those that have given up, and those waiting to try again."""
+        """Return the jobs that have given up, or are waiting to try again."""
         return self.filter(status__in=[Job.Status.PENDING, Job.Status.FAILED]).exclude(error="")
 
 

@@ -27,7 +27,7 @@ class UserManager(BaseUserManager["User"]):
         return user
 
     def create_superuser(self, email: str, password: str | None = None, **fields: Any) -> "User":
-        """Whoever runs the command vouches for the address, so signing in needs no email."""
+        """Create an administrator whose address counts as confirmed, so no email is needed."""
         user = self.create_user(email, password, is_staff=True, is_superuser=True, **fields)
         EmailAddress.objects.create(user=user, email=user.email, primary=True, verified=True)
         return user

@@ -33,7 +33,7 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         queue_email(email, message.subject, message.body, html)
 
     def clean_email(self, email: str) -> str:
-        """Otherwise anyone could sign up as a demo account, and stop the service from starting."""
+        """Refuse a demo address in production, where one would stop the service from starting."""
         if settings.PRODUCTION and email.lower().endswith(settings.DEMO_EMAIL_ENDING):
             raise ValidationError("That address is kept for the demo. Enter your own.")
         return email

@@ -1,4 +1,4 @@
-"""A live service must not start on a database that the demo has used."""
+"""Checks that stop a live service from starting on the wrong database."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from portal.models import User
 
 
 def refuse_demo_data() -> None:
-    """The site and the worker call this as they start."""
+    """In production, raise `ImproperlyConfigured` if the demo has used this database."""
     if not settings.PRODUCTION:
         return
     kinds = {

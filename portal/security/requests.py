@@ -7,7 +7,7 @@ from django.utils.deprecation import MiddlewareMixin
 
 class RequestHygieneMiddleware(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> None:
-        """PostgreSQL cannot hold a NUL, so a search for one would be an error."""
+        """Remove NULs from the query, as PostgreSQL cannot search for one."""
         query = request.META.get("QUERY_STRING", "")
         while "%00" in query:
             query = query.replace("%00", "")
@@ -16,7 +16,7 @@ class RequestHygieneMiddleware(MiddlewareMixin):
     def process_response(
         self, request: HttpRequest, response: HttpResponseBase
     ) -> HttpResponseBase:
-        """What one person was shown must not stay in a shared computer, or in a proxy."""
+        """Stop browsers and proxies from keeping a signed-in person's pages."""
         user = getattr(request, "user", None)
         if "Cache-Control" not in response and user and user.is_authenticated:
             add_never_cache_headers(response)

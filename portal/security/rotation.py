@@ -21,7 +21,7 @@ def encrypted_fields() -> Iterator[tuple[type[Model], list[str]]]:
 
 
 def encrypt_again() -> int:
-    """Return how many records were rewritten. It is safe to stop and to repeat."""
+    """Rewrite every secret with the first key, and count the records. It is safe to repeat."""
     total = _rewrite(Authenticator, ["data"], _second_factor_again)
     # An encrypted field is read with any key, and written with the first.
     return total + sum(_rewrite(model, names) for model, names in encrypted_fields())
