@@ -10,6 +10,7 @@ from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.urls import reverse
+from django.utils import timezone
 
 from portal import audit
 from portal.areas import AREAS
@@ -28,14 +29,14 @@ def invite_staff(
     _require_administrator(administrator)
     person = _unused_account(email.lower())
     person.name, person.is_staff, person.is_superuser = name, True, is_superuser
-    person.is_active = True
+    person.is_active, person.invited_by, person.invited_at = True, administrator, timezone.now()
     # Whoever signed up with this address before may not own it, so they lose every way in.
     person.set_unusable_password()
     person.save()
     Authenticator.objects.filter(user=person).delete()
     EmailAddress.objects.filter(user=person).delete()
     EmailAddress.objects.create(user=person, email=person.email, primary=True, verified=True)
-    _grant(person, roles)
+    _set_roles(person, roles, administrator)
     _record(person, "invited", f"Invited {person.email}: {describe_access(person)}", administrator)
     key = {"uidb36": user_pk_to_url_str(person), "key": default_token_generator.make_token(person)}
     notify(
@@ -62,6 +63,7 @@ def change_staff(
     is_superuser: bool,
     is_active: bool,
 ) -> None:
+    """Set someone's name and access. Under strict controls nobody may give themselves a role."""
     _require_administrator(administrator)
     if person == administrator and not (is_active and is_superuser):
         raise Refused("You cannot take away your own access. Ask another administrator.")
@@ -69,7 +71,7 @@ def change_staff(
     before = {"name": person.name, "access": describe_access(person)}
     person.name, person.is_superuser, person.is_active = name, is_superuser, is_active
     person.save(update_fields=["name", "is_superuser", "is_active"])
-    _grant(person, roles)
+    _set_roles(person, roles, administrator)
     access = describe_access(person)
     if before != {"name": name, "access": access}:
         _record(person, "changed", f"Changed {person.email}: {access}", administrator, was=before)
@@ -100,7 +102,7 @@ def reset_second_factor(*, administrator: User | None, person: User) -> None:
 
 
 def roles_of(person: User) -> dict[Role, list[int]]:
-    grants = person.grants.all()
+    grants = [grant for grant in person.grants.all() if grant.is_in_force]
     return {role: sorted(grant.area for grant in grants if grant.role == role) for role in Role}
 
 
@@ -137,10 +139,17 @@ def _unused_account(email: str) -> User:
     return person
 
 
-def _grant(person: User, roles: Roles) -> None:
-    person.grants.all().delete()
+def _set_roles(person: User, roles: Roles, administrator: User) -> None:
+    """Give `person` exactly these roles. One that they keep still says who gave it, and when."""
+    wanted = {(str(role), area) for role, areas in roles.items() for area in areas}
+    held = {(grant.role, grant.area): grant.pk for grant in person.grants.in_force()}
+    added = sorted(wanted - held.keys())
+    if added and person == administrator and settings.STRICT_CONTROLS:
+        raise Refused("You cannot give yourself a role. Ask another administrator.")
+    person.grants.exclude(pk__in=[held[kept] for kept in wanted & held.keys()]).delete()
     Grant.objects.bulk_create(
-        Grant(user=person, role=role, area=area) for role, areas in roles.items() for area in areas
+        Grant(user=person, role=role, area=area, given_by=administrator, given_at=timezone.now())
+        for role, area in added
     )
 
 

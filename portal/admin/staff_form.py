@@ -4,10 +4,12 @@ from typing import Any
 
 from allauth.account.adapter import get_adapter
 from django import forms
+from django.conf import settings
 from django.forms.boundfield import BoundWidget
 
 from portal.areas import AREAS, area_choices
 from portal.models import Role, User
+from portal.second_person import WAITING_PERIOD
 from portal.staff import roles_of
 
 EVERY_AREA = "all"
@@ -31,15 +33,18 @@ class StaffForm(forms.Form):
     is_active = forms.BooleanField(
         label="Can sign in", required=False, help_text="Untick this when someone leaves."
     )
-    is_superuser = forms.BooleanField(
-        label="Administrator",
-        required=False,
-        help_text="Manages accounts and jobs, and holds every role in every licence area.",
-    )
+    is_superuser = forms.BooleanField(label="Administrator", required=False)
 
     def __init__(self, data: Any, person: User | None = None) -> None:
         super().__init__(data)
         del self.fields["email" if person else "is_active"]
+        self.fields["is_superuser"].help_text = (
+            "Manages accounts and jobs, and reads everything. Reviewing, charging and finance "
+            "each need the role, from another administrator."
+            if settings.STRICT_CONTROLS
+            else "Manages accounts and jobs, and holds every role in every licence area."
+        )
+        self.waiting_days = WAITING_PERIOD.days if settings.STRICT_CONTROLS else 0
         self.details = [self[name] for name in self.fields]
         for role in Role:
             self.fields[role] = forms.MultipleChoiceField(

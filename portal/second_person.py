@@ -1,0 +1,82 @@
+"""Who may be the second person for a decision that needs two.
+
+An administrator can make an account for an address of their own, and call it a colleague. So under
+strict controls an account does not count as another person while it owes its access to the first.
+"""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.utils import timezone
+
+from portal.errors import Refused
+from portal.models import Grant, Role, User
+
+WAITING_PERIOD = timedelta(days=14)
+_LATELY = f"in the last {WAITING_PERIOD.days} days"
+
+
+class NotASecondPerson(Refused):
+    """Someone else must agree to this decision."""
+
+
+def require_second_person(*, first: User, second: User, role: Role) -> None:
+    """Raise `NotASecondPerson` unless `second` may agree to what `first` did in `role`."""
+    if reason := why_not_second_person(first=first, second=second, role=role):
+        raise NotASecondPerson(reason)
+
+
+def why_not_second_person(*, first: User, second: User, role: Role) -> str:
+    """Return what to tell `second` if they may not agree to what `first` did, or else nothing.
+
+    It does not check that either holds `role`.
+    """
+    if first.pk == second.pk:
+        return "You took the first step, so someone else must take this one."
+    if not settings.STRICT_CONTROLS:
+        return ""
+    first_sponsors, second_sponsors = _sponsors(first, role), _sponsors(second, role)
+    if first in second_sponsors:
+        cause = f"Your account or your {role.label} role came from them {_LATELY}."
+    elif second in first_sponsors:
+        cause = f"Their account or their {role.label} role came from you {_LATELY}."
+    elif (shared := first_sponsors & second_sponsors) and _has_unconnected_colleague(first, role):
+        sponsor = min(shared, key=lambda person: person.pk)
+        cause = f"{sponsor} invited you both, or gave you both the role, {_LATELY}."
+    else:
+        return ""
+    return f"You cannot yet be the second person for {first}. {cause} Ask another colleague."
+
+
+def second_people(*, first: User, role: Role, area: int) -> list[User]:
+    """Return everyone who holds `role` in `area` and may be the second person for `first`."""
+    return [
+        person
+        for person in User.objects.with_role(role, area).order_by("email")
+        if not why_not_second_person(first=first, second=person, role=role)
+    ]
+
+
+def _sponsors(person: User, role: Role) -> set[User]:
+    """Return who lately invited `person` or gave them `role`, and who lately invited those."""
+    since = timezone.now() - WAITING_PERIOD
+    given = Grant.objects.filter(user=person, role=role, given_at__gt=since)
+    sponsors = set(User.objects.filter(pk__in=given.values("given_by")))
+    to_follow = {person, *sponsors}
+    while to_follow:
+        invited = User.objects.filter(pk__in=[each.pk for each in to_follow], invited_at__gt=since)
+        to_follow = set(User.objects.filter(pk__in=invited.values("invited_by"))) - sponsors
+        sponsors |= to_follow
+    return sponsors
+
+
+def _has_unconnected_colleague(person: User, role: Role) -> bool:
+    """Whether anyone who shares no sponsor with `person` holds `role` in one of their areas.
+
+    Until someone does, people with the same sponsor may act together, or a new installation with
+    one administrator could not start.
+    """
+    circle = {person, *_sponsors(person, role)}
+    held = Grant.objects.in_force().filter(role=role, area__in=person.areas_for(role))
+    colleagues = User.objects.filter(is_active=True, is_staff=True, pk__in=held.values("user"))
+    return any(circle.isdisjoint({each, *_sponsors(each, role)}) for each in colleagues)
