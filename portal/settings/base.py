@@ -58,6 +58,7 @@ BACS_SERVICE_USER_NUMBER = env.str("PORTAL_BACS_SUN", "")
 BACS_SORT_CODE = env.str("PORTAL_BACS_SORT_CODE", "")
 BACS_ACCOUNT_NUMBER = env.str("PORTAL_BACS_ACCOUNT_NUMBER", "")
 BACS_ACCOUNT_NAME = env.str("PORTAL_BACS_ACCOUNT_NAME", DNO_NAME)
+PAYMENT_DAYS = env.int("PORTAL_PAYMENT_DAYS", 30)
 
 VIRUS_SCANNER = env.str("PORTAL_VIRUS_SCANNER", "")
 
@@ -144,6 +145,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # A pasted list of MPANs, and a page of ticked rows, are larger than Django expects a form to be.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 1024 * 1024
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000  # Above the forms' own limits, so that those give the advice.
 FILE_UPLOAD_PERMISSIONS = 0o600
 MEDIA_ROOT = DATA_DIR / "files"
 STATIC_URL = "/static/"
@@ -182,6 +184,7 @@ ACCOUNT_FORMS = {
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
+ACCOUNT_LOGIN_TIMEOUT = 60 * 60  # A slow email must not lose someone their place.
 ACCOUNT_REAUTHENTICATION_METHODS = {"mfa", "password"}
 ACCOUNT_REAUTHENTICATION_REQUIRED = True
 ACCOUNT_SESSION_REMEMBER = True
