@@ -1,4 +1,4 @@
-"""Encryption at rest, for bank details and second-factor secrets."""
+"""Encryption at rest, for bank details, second-factor secrets and the audit log's keys."""
 
 import base64
 import hashlib
@@ -10,14 +10,17 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db import models
 
-
-def encrypt(text: str) -> str:
-    return _cipher(*settings.ENCRYPTION_KEYS).encrypt(text.encode()).decode()
+DEFAULT_PURPOSE = "encryption"
 
 
-def decrypt(token: str) -> str:
+def encrypt(text: str, *, purpose: str = DEFAULT_PURPOSE) -> str:
+    """Return a token that decrypts only for the same `purpose`."""
+    return _cipher(purpose, *settings.ENCRYPTION_KEYS).encrypt(text.encode()).decode()
+
+
+def decrypt(token: str, *, purpose: str = DEFAULT_PURPOSE) -> str:
     try:
-        return _cipher(*settings.ENCRYPTION_KEYS).decrypt(token).decode()
+        return _cipher(purpose, *settings.ENCRYPTION_KEYS).decrypt(token).decode()
     except InvalidToken:
         raise ImproperlyConfigured(
             "No key in PORTAL_ENCRYPTION_KEYS can read a stored secret. "
@@ -26,17 +29,19 @@ def decrypt(token: str) -> str:
 
 
 @lru_cache
-def _cipher(*keys: str) -> MultiFernet:
+def _cipher(purpose: str, *keys: str) -> MultiFernet:
     """Build a cipher that encrypts with the first key and decrypts with any."""
-    digests = (hashlib.sha256(b"encryption:" + key.strip().encode()).digest() for key in keys)
+    digests = (hashlib.sha256(f"{purpose}:{key.strip()}".encode()).digest() for key in keys)
     return MultiFernet([Fernet(base64.urlsafe_b64encode(digest)) for digest in digests])
 
 
 class EncryptedTextField(models.TextField[str, str]):
     """Plain text in Python and a Fernet token in the database, so it cannot be searched."""
 
+    purpose = DEFAULT_PURPOSE
+
     def get_prep_value(self, value: Any) -> str | None:
-        return None if value is None else encrypt(value)
+        return None if value is None else encrypt(value, purpose=self.purpose)
 
     def from_db_value(self, value: str | None, *args: object) -> str | None:
-        return None if value is None else decrypt(value)
+        return None if value is None else decrypt(value, purpose=self.purpose)

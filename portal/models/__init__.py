@@ -1,5 +1,6 @@
 from portal.models.append_only import AppendOnly, AppendOnlyQuerySet
 from portal.models.cache import CacheEntry
+from portal.models.chains import LogChain
 from portal.models.emails import UnsentEmail
 from portal.models.events import Event
 from portal.models.files import StoredFile
@@ -13,6 +14,7 @@ __all__ = [
     "Event",
     "Grant",
     "Job",
+    "LogChain",
     "Role",
     "StoredFile",
     "UnsentEmail",

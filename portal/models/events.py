@@ -1,6 +1,7 @@
 """The audit log."""
 
-from typing import Self
+from collections.abc import Iterable
+from typing import Any, Self
 
 from django.apps import apps
 from django.core.serializers.json import DjangoJSONEncoder
@@ -8,11 +9,21 @@ from django.db import models
 from django.utils import timezone
 
 from portal.areas import AREAS
-from portal.models.append_only import AppendOnly, AppendOnlyQuerySet
+from portal.models.append_only import AppendOnly, AppendOnlyQuerySet, RecordIsFinal
+from portal.models.chains import free_chain
 from portal.models.users import Role, User
 
 
 class EventQuerySet(AppendOnlyQuerySet["Event"]):
+    def bulk_create(self, objs: Iterable["Event"], *args: Any, **kwargs: Any) -> list["Event"]:
+        """Chain the events, and save them."""
+        if not (events := list(objs)):
+            return []
+        with free_chain() as head:
+            for event in events:
+                head.append(event)
+            return super().bulk_create(events, *args, **kwargs)
+
     def visible_to(self, user: User) -> Self:
         """Return the events in an auditor's areas, and others whose subject they may see."""
         areas = user.areas_for(Role.AUDITOR)
@@ -45,8 +56,12 @@ class Event(AppendOnly):
     summary = models.TextField()
     details = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
     staff_only = models.BooleanField(default=False)
+    chain = models.PositiveSmallIntegerField(default=0, db_default=0, editable=False)
+    position = models.PositiveBigIntegerField(default=0, db_default=0, editable=False)
+    digest = models.CharField(max_length=64, default="", db_default="", editable=False)
 
     objects = EventQuerySet.as_manager()
+    erasable_fields = ("summary", "details")
 
     class Meta:
         indexes = [models.Index(fields=["subject_type", "subject_id"])]
@@ -54,3 +69,8 @@ class Event(AppendOnly):
 
     def __str__(self) -> str:
         return self.summary
+
+    def save(self, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise RecordIsFinal(self)
+        Event.objects.bulk_create([self])

@@ -13,8 +13,10 @@ class StoredFile(AppendOnly):
     sha256 = models.CharField("SHA-256", max_length=64)
     content = models.FileField(max_length=200)
     stored_at = models.DateTimeField(default=timezone.now)
+    erased_at = models.DateTimeField(null=True, help_text="When its content was deleted.")
 
     objects = AppendOnlyQuerySet.as_manager()
+    erasable_fields = ("name", "erased_at")
 
     def __str__(self) -> str:
         return self.name
