@@ -26,7 +26,7 @@ class Balance:
 
     @property
     def outstanding(self) -> Decimal:
-        """Includes payments that are on their way. Negative after an overpayment."""
+        """What is unpaid, including payments on their way. It is negative after an overpayment."""
         return self.approved - self.paid
 
     @property
@@ -61,5 +61,5 @@ def total(parts: Iterable[Balance]) -> Balance:
 
 
 def exact(database_sum: Decimal | None) -> Decimal:
-    """SQLite adds decimals as floats, which leaves an error far below a penny."""
+    """Round a database's sum to the penny, as SQLite adds decimals as floats."""
     return to_penny(database_sum or NIL)

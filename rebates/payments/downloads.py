@@ -10,7 +10,7 @@ from portal.hashing import sha256_of
 from portal.models import StoredFile, User
 from rebates.payments.models import Payment, PaymentRun
 from rebates.payments.remittances import remittance_for
-from rebates.payments.runs import take_run
+from rebates.payments.runs import lock_run
 
 Status = PaymentRun.Status
 ALTERED = (
@@ -25,8 +25,8 @@ class NoFile(Refused):
 
 @transaction.atomic
 def take_bacs_file(*, run: PaymentRun, user: User) -> bytes:
-    """For Finance alone, as it holds full bank details."""
-    take_run(run, user, Status.AUTHORISED, Status.SENT, Status.PAID)
+    """Return the Bacs file and log the download. It holds bank details, so it needs Finance."""
+    lock_run(run, user, Status.AUTHORISED, Status.SENT, Status.PAID)
     files = run.files
     if sha256_of(files.bacs) != files.bacs_sha256:
         raise Refused(ALTERED)

@@ -61,7 +61,7 @@ class Payee:
 
 
 def payable_entries() -> QuerySet[LedgerEntry]:
-    """Those in no live payment. Only the demo pays figures from illustrative values."""
+    """Return the entries that a new run could take. Only the demo pays estimates."""
     entries = LedgerEntry.objects.unallocated()
     return entries if settings.DEMO else entries.filter(is_illustrative=False)
 

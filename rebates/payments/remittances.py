@@ -16,7 +16,7 @@ MAX_LINES = 200
 
 
 def advise_payee(*, payment_id: int) -> None:
-    """A job: write the advice, and email the operator once."""
+    """Write the remittance advice and email the operator once. It runs as a job."""
     payment = Payment.objects.select_related("run", "operator", "account").get(pk=payment_id)
     remittance_for(payment)
     with transaction.atomic():
@@ -26,7 +26,7 @@ def advise_payee(*, payment_id: int) -> None:
 
 
 def remittance_for(payment: Payment) -> StoredFile:
-    """Written by whoever needs it first, and the same file ever after."""
+    """Return the payment's stored advice, and write it first if there is none."""
     if payment.remittance is None:
         content = _render(payment)
         with transaction.atomic():

@@ -54,7 +54,7 @@ NOTES = {
 
 @dataclass(slots=True)
 class Amounts:
-    """In pounds, without VAT."""
+    """A row's or a group's figures, in pounds without VAT."""
 
     calculated: Decimal = NIL
     approved: Decimal = NIL
@@ -150,7 +150,7 @@ class AnnualReport:
 
     @property
     def revenue_correction(self) -> Decimal:
-        """Rebates count as negative revenue, which the correction recovers (consultation 4.52)."""
+        """The total rebate, which counts as negative revenue (consultation 4.52)."""
         return self.total.rebate
 
     def by(self, grouping: Grouping) -> list[Group]:
@@ -171,7 +171,7 @@ def total_of(parts: Iterable[Amounts]) -> Amounts:
 def report_for(
     user: User, *, year: int, area: int | None = None, basis: Basis = Basis.EARNED
 ) -> AnnualReport:
-    """For one of the person's areas, or for all of them."""
+    """Return the report for one of the person's areas, or all. Raises `PermissionDenied`."""
     areas = user.areas_for(Role.FINANCE, Role.AUDITOR)
     if area is not None:
         areas &= {area}
@@ -213,7 +213,7 @@ def _earned_in(year: int, areas: Collection[int]) -> Cells:
 
 
 def _paid_in(year: int, areas: Collection[int]) -> Cells:
-    """A return counts against the year in which it came back, so a closed year keeps its total."""
+    """Add up the year's payments, less the returns recorded in it, and what it left unpaid."""
     cells: Cells = defaultdict(Amounts)
     first, last = charging_year(year).first, charging_year(year).last
     lines = PaymentLine.objects.filter(entry__area__in=areas, payment__paid_date__lte=last)
@@ -236,7 +236,7 @@ def _paid_in(year: int, areas: Collection[int]) -> Cells:
 
 
 def _add_calculated(cells: Cells, areas: Collection[int], year: int | None) -> None:
-    """With a `year`, this adds its claims that have nothing approved yet."""
+    """Add each cell's latest calculation, and new cells for `year`'s unapproved claims."""
     claims = Claim.objects.calculable().filter(network__area__in=areas)
     years = ClaimYear.objects.filter(claim__in=claims, current__calculated_mpans__gt=0).order_by()
     if year is not None:

@@ -32,14 +32,14 @@ class Section(NamedTuple):
 
 
 def take_report_file(*, report: AnnualReport, ending: str, user: User) -> ReportFile:
-    """Each download is logged."""
+    """Return the report as a file, and log the download."""
     file = report_file(report, ending)
     audit.record(user, "report.downloaded", f"Downloaded {file.name}", actor=user)
     return file
 
 
 def report_file(report: AnnualReport, ending: str) -> ReportFile:
-    """`ending` is one of `FORMATS`."""
+    """Write the report in the format that `ending` names, which is one of `FORMATS`."""
     if ending == "csv":
         content = to_csv_file(detail_table(report))
     else:
@@ -69,7 +69,7 @@ def detail_table(report: AnnualReport) -> Table:
 
 
 def groupings(report: AnnualReport) -> list[Grouping]:
-    """From the shortest table to the longest."""
+    """Return the report's groupings, from the shortest table to the longest."""
     years = [Grouping.YEAR] if report.basis == Basis.PAID else []
     return [Grouping.AREA, Grouping.BOUNDARY, *years, Grouping.OPERATOR, Grouping.NETWORK]
 

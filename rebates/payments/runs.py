@@ -38,6 +38,14 @@ class NothingToPay(Refused):
     pass
 
 
+class CannotAuthorise(Refused):
+    pass
+
+
+class WrongRunStatus(Refused):
+    pass
+
+
 @transaction.atomic
 def prepare_run(
     *, preparer: User, areas: Collection[int], processing_date: date, today: date
@@ -70,6 +78,7 @@ def prepare_run(
 
 
 def check_processing_date(day: date, today: date) -> None:
+    """Raise `BadProcessingDate` unless Bacs could process a new run on `day`."""
     if day < today:
         raise BadProcessingDate("The processing date cannot be in the past.")
     if day > today + FURTHEST_AHEAD:
@@ -84,7 +93,7 @@ def check_processing_date(day: date, today: date) -> None:
 
 
 def _lock_operators(ids: QuerySet[Any, Any]) -> None:
-    """Take turns with other runs, and with changes of bank details."""
+    """Lock these operators in order of id, against other runs and changes of bank details."""
     operators = Operator.objects.filter(pk__in=ids).order_by("pk")
     list(operators.select_for_update(no_key=True).values_list("pk"))
 
@@ -115,25 +124,25 @@ def _add_payments(run: PaymentRun, ready: list[Payee], vat_percent: Decimal) -> 
 @transaction.atomic
 def authorise_run(*, run: PaymentRun, authoriser: User, today: date) -> None:
     """Write the Bacs file and the finance CSV, which never change afterwards."""
-    take_run(run, authoriser, Status.PREPARED)
+    lock_run(run, authoriser, Status.PREPARED)
     if authoriser.pk == run.prepared_by_id:
         raise Refused("You prepared this run, so someone else in finance must authorise it.")
     _lock_operators(run.payments.values("operator"))
     if obstacle := why_not_authorise(run, today):
-        raise Refused(obstacle)
+        raise CannotAuthorise(obstacle)
     run.authorised_by, run.authorised_at = authoriser, timezone.now()
     files = write_files(run, today)
     summary = f"Authorised {RunTotals.of(run)}"
     set_status(run, Status.AUTHORISED, authoriser, summary, bacs_sha256=files.bacs_sha256)
 
 
-def take_run(run: PaymentRun, user: User, *allowed: PaymentRun.Status) -> None:
+def lock_run(run: PaymentRun, user: User, *allowed: PaymentRun.Status) -> None:
     """Check the role, then lock and reload the run so that its status holds until the commit."""
     for area in run.areas:
         require_role(user, Role.FINANCE, area)
     run.refresh_from_db(from_queryset=PaymentRun.objects.select_for_update(no_key=True))
     if run.status not in allowed:
-        raise Refused(
+        raise WrongRunStatus(
             f"You cannot do that, because the run's status is '{run.get_status_display()}'."
         )
 

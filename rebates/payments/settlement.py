@@ -15,7 +15,7 @@ from rebates.payments import notices
 from rebates.payments.balances import exact
 from rebates.payments.models import Payment, PaymentLine, PaymentRun
 from rebates.payments.remittances import advise_payee
-from rebates.payments.runs import set_status, take_run
+from rebates.payments.runs import lock_run, set_status
 from tariffs.method.periods import long_date
 
 Status = PaymentRun.Status
@@ -28,7 +28,7 @@ def cancel_run(*, run: PaymentRun, user: User, reason: str, file_unused: bool = 
     Once the Bacs file has left the portal, only a person can know that the bank does not have it.
     `file_unused` is their word for that.
     """
-    take_run(run, user, Status.PREPARED, Status.AUTHORISED)
+    lock_run(run, user, Status.PREPARED, Status.AUTHORISED)
     _require_reason(reason)
     if run.bacs_taken and not file_unused:
         raise Refused(
@@ -43,7 +43,7 @@ def cancel_run(*, run: PaymentRun, user: User, reason: str, file_unused: bool = 
 @transaction.atomic
 def mark_sent(*, run: PaymentRun, user: User) -> None:
     """Record that the bank has the file, and send each operator its remittance advice."""
-    take_run(run, user, Status.AUTHORISED)
+    lock_run(run, user, Status.AUTHORISED)
     run.payments.update(status=Payment.Status.SENT)
     set_status(run, Status.SENT, user, "Recorded that the Bacs file was sent to the bank")
     for payment_id in run.payments.values_list("pk", flat=True):
@@ -52,8 +52,8 @@ def mark_sent(*, run: PaymentRun, user: User) -> None:
 
 @transaction.atomic
 def mark_paid(*, run: PaymentRun, user: User, paid_date: date, today: date) -> None:
-    """`paid_date` is the day on which the money left, and decides the report's year paid."""
-    take_run(run, user, Status.SENT)
+    """Record that the money left on `paid_date`, which decides the report's year paid."""
+    lock_run(run, user, Status.SENT)
     if paid_date > today:
         raise Refused("The date paid cannot be in the future. Wait until the money has left.")
     if paid_date < run.processing_date:
@@ -69,7 +69,7 @@ def mark_paid(*, run: PaymentRun, user: User, paid_date: date, today: date) -> N
 @transaction.atomic
 def reject_run(*, run: PaymentRun, user: User, reason: str, today: date) -> None:
     """Record that the bank refused the whole file, which makes all of it due again."""
-    take_run(run, user, Status.SENT)
+    lock_run(run, user, Status.SENT)
     _require_reason(reason)
     payments = run.payments.filter(status=Payment.Status.SENT)
     for payment in payments.select_related("operator"):
@@ -84,7 +84,7 @@ def return_payment(*, payment: Payment, user: User, reason: str, today: date) ->
 
     The return is dated today and the payment keeps its own date, so no earlier year's total moves.
     """
-    take_run(payment.run, user, Status.SENT, Status.PAID)
+    lock_run(payment.run, user, Status.SENT, Status.PAID)
     _require_reason(reason)
     live = Payment.objects.filter(pk=payment.pk, status__in=Payment.LIVE)
     if not live.exists():

@@ -13,7 +13,7 @@ from tariffs.method.rounding import to_penny
 
 
 def vat_on(net: Decimal, percent: Decimal) -> Decimal:
-    """Rounded once for each payment."""
+    """Return the VAT on one payment, rounded to the penny."""
     return to_penny(net * percent / 100)
 
 

@@ -16,7 +16,7 @@ class LedgerQuerySet(AppendOnlyQuerySet["LedgerEntry"]):
         return self.filter(operator__memberships__user=user)
 
     def unallocated(self) -> Self:
-        """Those that no payment has settled or is about to."""
+        """Return the entries that are in no planned, sent or paid payment."""
         return self.exclude(lines__is_live=True)
 
     def for_display(self) -> Self:

@@ -19,7 +19,7 @@ class PaymentQuerySet(models.QuerySet["Payment"]):
         return self.issued().filter(operator__memberships__user=user)
 
     def issued(self) -> Self:
-        """Those that went to the bank."""
+        """Return the payments that went to the bank, including any that came back."""
         return self.exclude(status__in=[Payment.Status.PLANNED, Payment.Status.CANCELLED])
 
 
@@ -60,7 +60,7 @@ class Payment(models.Model):
 
     @property
     def reference(self) -> str:
-        """As it shows on the operator's bank statement."""
+        """The name by which staff, operators and the bank know this payment."""
         return f"REBATE {self.pk:06}"
 
     @property

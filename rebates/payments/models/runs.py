@@ -14,7 +14,7 @@ from portal.models import AppendOnly, AppendOnlyQuerySet, Role, StoredFile, User
 
 class PaymentRunQuerySet(models.QuerySet["PaymentRun"]):
     def visible_to(self, user: User) -> Self:
-        """A run's files cannot be shown in part, so its reader needs every one of its areas."""
+        """Return the runs whose every area `user` covers, as files cannot be shown in part."""
         others = AREAS.keys() - user.areas_for(Role.FINANCE, Role.AUDITOR)
         return self.exclude(run_areas__area__in=others)
 
@@ -84,7 +84,7 @@ class RunArea(AppendOnly):
 
 
 class RunFiles(models.Model):
-    """Written once, at authorisation. Only the Bacs file holds full bank details."""
+    """A run's Bacs file and finance CSV, written once at authorisation."""
 
     run = models.OneToOneField(PaymentRun, models.PROTECT, primary_key=True, related_name="files")
     bacs = EncryptedTextField()

@@ -6,7 +6,7 @@ from functools import partial
 from threading import Barrier, BrokenBarrierError
 
 import pytest
-from django.db import connection
+from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
 from portal.errors import Refused
@@ -15,6 +15,7 @@ from rebates.auditing.reconciliation import discrepancies
 from rebates.claims.models import Claim, Declaration, Statement
 from rebates.claims.paid_days import DaysAlreadyPaid
 from rebates.claims.workflow import WrongStatus
+from rebates.operators.models import Operator
 from rebates.payments import runs, settlement
 from rebates.payments.models import LedgerEntry, Payment, PaymentRun
 from rebates.review.approval import approve_claim
@@ -126,4 +127,30 @@ def test_two_authorisations_write_one_file():
 
     [refusal] = race(*(step(runs.authorise_run, authoriser=p, today=today) for p in people))
 
-    assert "Authorised" in str(refusal)
+    assert isinstance(refusal, runs.WrongRunStatus)
+
+
+def test_bank_details_cannot_change_between_the_last_check_and_the_bacs_file(monkeypatch):
+    operator = pay.payable_claim().network.operator
+    run, write_files, locked = pay.prepared_run(), runs.write_files, []
+
+    def is_locked():
+        """Try, on another connection, for the lock that a change of bank details takes."""
+        try:
+            with transaction.atomic():
+                Operator.objects.select_for_update(no_key=True, nowait=True).get(pk=operator.pk)
+        except OperationalError:
+            return True
+        finally:
+            connection.close()
+        return False
+
+    def look_then_write(*arguments):
+        with ThreadPoolExecutor(1) as pool:
+            locked.append(pool.submit(is_locked).result())
+        return write_files(*arguments)
+
+    monkeypatch.setattr(runs, "write_files", look_then_write)
+    pay.authorised_run(run)
+
+    assert locked == [True]

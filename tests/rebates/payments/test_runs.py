@@ -241,12 +241,12 @@ def test_each_step_needs_the_one_before(finance):
     run = pay.prepared_run()
     stale = PaymentRun.objects.get()
 
-    with pytest.raises(Refused, match="Awaiting authorisation"):
+    with pytest.raises(runs.WrongRunStatus):
         settlement.mark_sent(run=run, user=finance)
-    with pytest.raises(Refused, match="Awaiting authorisation"):
+    with pytest.raises(runs.WrongRunStatus):
         settlement.mark_paid(run=run, user=finance, paid_date=TODAY, today=TODAY)
     pay.sent_run(run)
-    with pytest.raises(Refused, match="Sent to the bank"):
+    with pytest.raises(runs.WrongRunStatus):
         settlement.cancel_run(run=stale, user=finance, reason="Too late")
 
 

@@ -48,7 +48,7 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
     search_help_text = "by operator"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BankAccount]:
-        """Those still to verify, with the ones that hold money up first."""
+        """Return the accounts still to verify, those that hold money up first."""
         user, operator = signed_in(request), OuterRef("operator")
         due = payable_entries().filter(operator=operator, area__in=user.areas_for(*self.roles))
         earlier = BankAccount.objects.filter(operator=operator, replaced_at__isnull=False)
@@ -60,7 +60,7 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
     def get_object(
         self, request: HttpRequest, object_id: str, from_field: str | None = None
     ) -> BankAccount:
-        """An account keeps its page after it has left the list."""
+        """Return any account that the person may see, including one that has left the list."""
         if not self.has_view_permission(request):
             raise PermissionDenied
         if not (object_id.isascii() and object_id.isdecimal()):

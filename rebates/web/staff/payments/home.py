@@ -22,7 +22,7 @@ BAR_PITCH = 68  # Pixels from the top of one bar's label to the next.
 
 
 class Bar(NamedTuple):
-    """Widths are percentages of the chart's, so that its text stays one size on any screen."""
+    """One bar of a chart. Widths are percentages, so that text stays one size on any screen."""
 
     label: str
     balance: Balance

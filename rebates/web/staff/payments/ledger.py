@@ -113,7 +113,7 @@ class LedgerAdmin(FinanceAdmin[LedgerEntry]):
         return download(*take_report_file(report=report, ending=ending, user=user))
 
     def _report_form(self, request: HttpRequest) -> ReportForm:
-        """What the address leaves out defaults to the latest year with a rebate approved."""
+        """Bind the form to the address. The year defaults to the latest with a ledger entry."""
         user = signed_in(request)
         latest = LedgerEntry.objects.visible_to(user).aggregate(year=Max("year"))["year"]
         defaults = {

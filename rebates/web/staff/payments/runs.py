@@ -1,4 +1,4 @@
-"""Payment runs: the list, a run's page and its files. Its steps are in `steps`."""
+"""Payment runs: the list, a run's page and its files. Its steps are in `run_pages`."""
 
 from typing import Any
 
