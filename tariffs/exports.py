@@ -44,7 +44,7 @@ def rebate_table_for_people(value_set: ValueSet) -> Table:
 
 
 def figures(row: TableRow) -> dict[str, Value]:
-    """By the keys of `FIGURES`. A tariff with no average customer has only its nil rebate."""
+    """A row's figures, by the keys of `FIGURES`. With no average customer, only a nil rebate."""
     if (tariff := row.tariff) is None:
         return dict.fromkeys(FIGURES) | {"average_rebate": row.average_rebate}
     rates = tariff.rates

@@ -19,7 +19,7 @@ from tariffs.method.periods import long_date
 
 
 class Condition(TextChoices):
-    """24.1 and 28.1. Reading: all four apply at any boundary."""
+    """24.1 and 28.1. Interpretation: all four apply at any boundary."""
 
     TOTAL_SYSTEM = "total_system", "It is part of the Total System under the BSC"
     COMPETITION = "competition", "It is open to supply competition"
@@ -28,7 +28,10 @@ class Condition(TextChoices):
 
 
 def elections_of(network: Network) -> QuerySet[LdnoElection]:
-    """Reading: an election stays with the site when it passes to another operator."""
+    """The network's elections to be treated as an LDNO.
+
+    Interpretation: an election stays with the site when it passes to another operator.
+    """
     return LdnoElection.objects.filter(network__in=network.lineage).order_by("first_day")
 
 
@@ -88,7 +91,7 @@ def end_election(*, election: LdnoElection, user: User, last_day: date) -> None:
 
 @transaction.atomic
 def remove_election(*, election: LdnoElection, user: User, reason: str) -> None:
-    """For one that was recorded in error."""
+    """Delete an election that was recorded in error, and recalculate the network's claim."""
     require_editor(user, election.network.area)
     lock_network(election.network)
     summary = f"Removed the LDNO election from {long_date(election.period.first)}: {reason}"

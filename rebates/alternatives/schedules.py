@@ -21,7 +21,7 @@ from tariffs.schedule.other_annexes import read_annexes
 def add_schedule(
     *, name: str, content: bytes, user: User, is_illustrative: bool = False
 ) -> Schedule:
-    """Raises `UnreadableFile`."""
+    """Read and store a schedule's Annexes 2 and 4. Raises `UnreadableFile`."""
     schedule = _read(name, content)
     if not can_edit(user, schedule.area):
         raise Refused(f"This is for {AREAS[schedule.area]}, which is not one of your areas.")
@@ -44,7 +44,10 @@ def current_schedule(area: int, year: int) -> Schedule | None:
 
 @lru_cache(maxsize=16)
 def _read_stored(file: StoredFile, sha256: str) -> Schedule | None:
-    """Cached by id and content, as a workbook takes about half a second to read."""
+    """Read a stored schedule's annexes, or None if it lacks one.
+
+    Cached by id and content, as a workbook takes about half a second to read.
+    """
     try:
         with file.content.open("rb") as content:
             schedule = _read(file.name, content.read())

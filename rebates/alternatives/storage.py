@@ -19,7 +19,7 @@ from rebates.networks.services import lock_network
 def uncertified_storage_mpans(network: Network) -> list[str]:
     """The MPANs on a Storage Import tariff for which no certificate is held.
 
-    Reading: a missing certificate is for the reviewer to judge, and holds no rebate.
+    Interpretation: a missing certificate is for the reviewer to judge, and holds no rebate.
     """
     listed = network.supplies.values_list("mpan", flat=True)
     registered = RegisteredSupply.objects.filter(is_storage=True, mpan__in=listed)
@@ -74,7 +74,10 @@ def record_facility(
 def add_certificate(
     *, facility: StorageFacility, user: User, certified_by: str, upload: "File[bytes]"
 ) -> None:
-    """From its supplier or, if it is registered in CMRS, its customer. It replaces any earlier."""
+    """Store a facility's certificate in place of any earlier one.
+
+    It comes from its supplier or, if it is registered in CMRS, its customer.
+    """
     require_editor(user, facility.network.area)
     facility.certificate = stored = store_document(upload)
     facility.certified_by = certified_by

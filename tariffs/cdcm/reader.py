@@ -144,14 +144,14 @@ def _read_lines(
 
 
 def _says_nothing(row: Row, header: Header, columns: Sequence[int]) -> bool:
-    """A row left unfilled, a row of units, or the headings again."""
+    """Whether the row is unfilled, holds units, or repeats the headings."""
     figures = "".join(as_text(row.cell(column)) for column in columns)
     is_named = header.cell(row, "tariff") != "" and header.cell(row, "item") != ""
     return not (figures if is_named else re.search("[0-9]", figures)) or header.repeats_in(row)
 
 
 def _check_forecast(name: str, row: Row, header: Header, problems: Problems) -> None:
-    """A failed formula reads as a blank, and reconciling would not find one in a forecast."""
+    """Refuse a blank in a forecast: a failed formula reads as one, and would still reconcile."""
     for component in COMPONENTS if TARIFFS[name].is_site_specific else COMPONENTS[:4]:
         if header.cell(row, component.name) == "":
             message = "This forecast is blank or an error. Enter it, or 0."

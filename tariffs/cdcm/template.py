@@ -39,7 +39,7 @@ NOTES = (
 
 
 def values_template(values: YearValues) -> Table:
-    """Filled with whatever `values` already have."""
+    """The template of levels, filled with whatever `values` already have."""
     rows: list[list[Value]] = [
         [name, str(item), *(figures or UNFILLED), guidance]
         for name, tariff in values.tariffs.items()

@@ -35,11 +35,14 @@ class Boundary(StrEnum):
 
     @property
     def levels_left_out(self) -> tuple[Level, ...]:
-        """88B: each step up leaves out one more level."""
+        """The levels that the DNO does not provide: one more for each step up (88B)."""
         return (Level.LV_CUSTOMER, Level.LV_CIRCUITS, Level.HV_LV)[: _RANK[self] + 1]
 
     def can_host(self, tariff: "Tariff") -> bool:
-        """Reading: a customer cannot be connected above the boundary."""
+        """Whether a customer on the tariff can be behind this boundary.
+
+        Interpretation: a customer cannot be connected above the boundary.
+        """
         return _RANK[tariff.voltage] <= _RANK[self]
 
 

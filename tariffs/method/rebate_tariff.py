@@ -38,14 +38,17 @@ class RebateTariff:
 
 
 def capped_rebate(billed: Decimal, charge: Decimal) -> Decimal:
-    """88E(e), 88F, 4.53: never negative. Reading: never more than was billed."""
+    """Billed less charge, and never negative (88E(e), 88F, 4.53).
+
+    Interpretation: it is never more than was billed.
+    """
     return max(NIL, min(billed - charge, billed))
 
 
 def folded_p_per_day(rates: Rates, average: Usage) -> Decimal:
-    """88C, 88D: the average customer's capacity and reactive charges, as a daily rate.
+    """The average customer's capacity and reactive charges, as a daily rate (88C, 88D).
 
-    Reading: exceeded capacity is a capacity element.
+    Interpretation: exceeded capacity is a capacity element.
     """
     pence = (
         rates.capacity * average.kva_days
@@ -57,7 +60,7 @@ def folded_p_per_day(rates: Rates, average: Usage) -> Decimal:
 
 @lru_cache(maxsize=8192)
 def rebate_tariff(values: YearValues, name: str, boundary: Boundary) -> RebateTariff | None:
-    """None where the forecast gives no average customer, and so no rebate."""
+    """Work out a tariff's rebate tariff, or None if the forecast gives no average customer."""
     average = values.average_customer(name)
     if average is None:
         return None
@@ -66,7 +69,7 @@ def rebate_tariff(values: YearValues, name: str, boundary: Boundary) -> RebateTa
     kept_charge, whole_charge = kept.price(average), tariff.before_matching().price(average)
     ratio = kept_charge / whole_charge if whole_charge else Decimal(1)
     folded = folded_p_per_day(kept, average)
-    # 95A. Readings: all of the pass-through is added too, and no rate is floored.
+    # 95A. Interpretations: all of the pass-through is added too, and no rate is floored.
     matched = (
         replace(kept, fixed=kept.fixed + folded) + tariff.residual * ratio + tariff.pass_through
     )

@@ -63,7 +63,7 @@ class TariffValues:
     llfcs: tuple[str, ...] = ()
 
     def before_matching(self, left_out: Collection[Level] = ()) -> Rates:
-        """88A: the sum of the levels, less any that are left out."""
+        """The sum of the levels, less any that are left out (88A)."""
         return total_rates(rates for level, rates in self.levels.items() if level not in left_out)
 
 
@@ -84,7 +84,10 @@ class YearValues:
         return [name for name, tariff in self.tariffs.items() if llfc in tariff.llfcs]
 
     def average_customer(self, tariff: str) -> Usage | None:
-        """88E(a). Reading: a tariff with no MPANs borrows its family's forecast, if it can."""
+        """The tariff's forecast for one MPAN (88E(a)), or None if it has no MPANs.
+
+        Interpretation: a tariff with no MPANs borrows its family's forecast, if it can.
+        """
         forecast = self.tariffs[tariff].forecast
         if not forecast.mpans:
             family = TARIFFS[tariff].family

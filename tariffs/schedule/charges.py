@@ -89,7 +89,7 @@ class TariffTable:
         ]
 
     def numbers(self, columns: Collection[int], problems: Problems) -> Numbers:
-        """Schedules are British, so `1,234` as text has a thousands separator."""
+        """A reader of numbers that takes `1,234` to have a thousands separator, as schedules do."""
         for column in columns:
             if "£" in as_text(self.found.header.row.cell(column)):
                 place = self.found.header.row.number, self.found.header.label_at(column)
@@ -227,7 +227,7 @@ def _rate(cell: Cell, numbers: Numbers) -> Decimal:
 
 
 def _llfcs(table: FoundTable, row: Row, problems: Problems) -> tuple[str, ...]:
-    """Open and closed, as closed ones still apply."""
+    """A row's open and closed LLFCs, as closed ones still apply."""
     codes: set[str] = set()
     for column in table.columns("llfcs"):
         with problems.at(row.number, table.header.label_at(column)):

@@ -38,7 +38,10 @@ class Identity:
 
 
 def identify(file: str, pages: Sequence[Page]) -> Identity:
-    """From the overview and the first annex's title, which must agree. Raises `UnreadableFile`."""
+    """Read a schedule's area, year and status. Raises `UnreadableFile`.
+
+    They come from the overview and the first annex's title, which must agree.
+    """
     statements = [next(found, {}) for found in (_overviews(pages), _titles(pages))]
     if not any(statements):
         statements = list(_headlines(pages))

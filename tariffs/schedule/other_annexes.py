@@ -69,7 +69,7 @@ class Annexes:
 
 
 def read_annexes(source: Source) -> Annexes:
-    """Raises `UnreadableFile`, with the problems of both tables at once."""
+    """Read Annexes 2 and 4. Raises `UnreadableFile`, with the problems of both tables at once."""
     pages = open_schedule(source)
     identity, problems = identify(source.name, pages), Problems(source.name)
     sites, ldno_rates = _ehv_sites(pages, problems), _ldno_rates(pages, problems)
@@ -78,7 +78,10 @@ def read_annexes(source: Source) -> Annexes:
 
 
 def _ehv_sites(pages: Sequence[Page], problems: Problems) -> tuple[EhvSite, ...]:
-    """Annexes 2a and 2b each have one direction only, and Annex 6 dates its amendments."""
+    """Read the sites in Annex 2.
+
+    Annexes 2a and 2b each have one direction only, and Annex 6 dates its amendments.
+    """
     tables = find_tables(pages, EDCM, required=["import fixed", "export fixed"])
     table = next((each for each in tables if not each.columns("amended")), None)
     rows = [row for row in table.rows if _has_rates(table, row)] if table else []
@@ -102,7 +105,7 @@ def _ehv_sites(pages: Sequence[Page], problems: Problems) -> tuple[EhvSite, ...]
 
 
 def _has_rates(table: FoundTable, row: Row) -> bool:
-    """Not a note, a spare row or a continuation of the MPANs above."""
+    """Whether the row is a site's, and not a note, a spare row or more of the MPANs above."""
     return any(re.search(r"\d", as_text(table.header.cell(row, field))) for field in EDCM_RATES)
 
 

@@ -38,7 +38,7 @@ class Schedule:
 
 
 def read_schedule(source: Source) -> Schedule:
-    """Raises `UnreadableFile`, with the problems of every table at once."""
+    """Read a schedule of charges. Raises `UnreadableFile`, with every table's problems at once."""
     pages = open_schedule(source)
     problems: list[Problem] = []
     notes: list[Problem] = []

@@ -33,7 +33,10 @@ Claims = dict[tuple[DayType, int], list[Band]]
 
 
 def find_time_bands(pages: Sequence[Page], beside: Page) -> FoundTable | None:
-    """On the tariffs' own sheet if it can be. Annex 4 has a copy, but that one is for LDNOs."""
+    """Find the metered time bands, looking first on the tariffs' own sheet.
+
+    Annex 4 has a copy, but that one is for LDNOs.
+    """
     others = (page for page in pages if not (page is beside or _is_for_ldnos(page)))
     for group in ([beside], others):
         for table in find_tables(group, HEADINGS, required=HEADINGS):
@@ -43,7 +46,7 @@ def find_time_bands(pages: Sequence[Page], beside: Page) -> FoundTable | None:
 
 
 def read_time_bands(table: FoundTable) -> tuple[TimeBand, ...]:
-    """Raises `UnreadableFile` unless every half hour of each day is in exactly one band."""
+    """Read the bands. Raises `UnreadableFile` unless each half hour is in exactly one."""
     problems = Problems(table.page.label)
     claims: Claims = defaultdict(list)
     for row, days in _day_rows(table, problems):
@@ -71,7 +74,10 @@ def _is_for_ldnos(page: Page) -> bool:
 
 
 def _band_columns(table: FoundTable) -> list[tuple[Band, int]]:
-    """A heading may be merged over several columns, and the unmetered table has a green too."""
+    """The columns that hold each metered band.
+
+    A heading may be merged over several columns, and the unmetered table has a green too.
+    """
     red, amber = table.header.columns[Band.RED], table.header.columns[Band.AMBER]
     green = min(table.columns(Band.GREEN), key=lambda c: (min(abs(c - red), abs(c - amber)), -c))
     headed = {red: Band.RED, amber: Band.AMBER, green: Band.GREEN}
@@ -94,7 +100,10 @@ def _day_column(table: FoundTable) -> int | None:
 
 
 def _day_rows(table: FoundTable, problems: Problems) -> Iterator[tuple[Row, Sequence[DayType]]]:
-    """A row with no days of its own continues the one above, whose cell is merged over it."""
+    """Each row of times, with the days to which it applies.
+
+    A row with no days of its own continues the one above, whose cell is merged over it.
+    """
     day_column, days = _day_column(table), tuple[DayType, ...]()
     for row in table.rows:
         label = plain(row.cell(day_column))
@@ -130,7 +139,7 @@ def _days(cell: Cell) -> tuple[DayType, ...]:
 
 
 def _half_hours(cell: Cell) -> Iterator[int]:
-    """The minute at which each starts. A stretch may run past midnight."""
+    """The minute at which each of the cell's half hours starts. They may run past midnight."""
     text = plain(cell)
     if text == "all day":
         text = "00:00 - 24:00"

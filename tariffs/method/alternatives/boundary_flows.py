@@ -18,8 +18,8 @@ REACTIVE = (Quantity.RI, Quantity.RE)
 def summed(feeds: Iterable[Feed], period: Period) -> Meter:
     """Each quantity added up by half hour, with no losses. Raises `MissingReadings`.
 
-    Readings: every MPAN needs import or export readings; a gap in any channel is never zero; and
-    a quantity that an MPAN does not record at all adds nothing.
+    Interpretations: every MPAN needs import or export readings; a gap in any channel is never zero;
+    and a quantity that an MPAN does not record at all adds nothing.
     """
     slots = slots_of(period)
     totals = {quantity: np.zeros(len(slots), np.int64) for quantity in ACTIVE}
@@ -49,7 +49,7 @@ def summed(feeds: Iterable[Feed], period: Period) -> Meter:
 def netted(meter: Meter) -> Meter:
     """What would cross the boundary, given the result of `summed`.
 
-    Reading: import nets against export in each half hour, and reactive power does the same.
+    Interpretation: import nets against export in each half hour, and reactive power does the same.
     """
     slots, net = meter[Quantity.AI].slots, {}
     for pair in (ACTIVE, REACTIVE):
@@ -81,7 +81,7 @@ class FlowTotals:
 
 
 def flow_totals(meter: Meter, period: Period) -> FlowTotals:
-    """Of a result of `summed` or `netted`, over some or all of its days."""
+    """Total a result of `summed` or `netted`, over some or all of its days."""
     active = [meter[quantity].over(slots_of(period)).wh for quantity in ACTIVE]
     kwh = (Decimal(int(wh.sum(dtype=np.int64))) / 1000 for wh in active)
     peak_kw = (2 * Decimal(int(wh.max())) / 1000 for wh in active)

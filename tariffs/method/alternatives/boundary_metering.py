@@ -24,9 +24,11 @@ class Option(IntEnum):
 
 
 def gross_flows(feeds: Iterable[Feed], period: Period, option: Option) -> Meter:
-    """`feeds` are the Non-Settlement MPANs, or the boundary and embedded MPANs.
+    """The boundary's gross import and export in each half hour.
 
-    Reading: option 1's data is already the boundary's, so it is not netted again.
+    `feeds` are the Non-Settlement MPANs, or the boundary and embedded MPANs.
+
+    Interpretation: option 1's data is already the boundary's, so it is not netted again.
     """
     total = summed(feeds, period)
     return netted(total) if option is Option.SUMMED_BY_DNO else total

@@ -39,10 +39,12 @@ class Shares:
 def share_boundary(
     rates: EdcmRates, *, agreed_kva: Decimal, installed_kva: Mapping[str, Decimal]
 ) -> Shares:
-    """Import or export: they are shared apart. Unrounded, the shares add up to the boundary's.
+    """Share the boundary's import charges, or its export charges, among its customers.
 
-    Readings: the customers are those whom the EDCM would cover, and each pays its capacity rate
-    on its installed capacity (4.41, 4.44). The text shares no other rate.
+    Unrounded, the shares add up to the boundary's.
+
+    Interpretations: the customers are those whom the EDCM would cover, and each pays its capacity
+    rate on its installed capacity (4.41, 4.44). The text shares no other rate.
     """
     total_kva = sum(installed_kva.values(), ZERO)
     if not total_kva:

@@ -11,7 +11,7 @@ from tariffs.method.rounding import ZERO
 from tariffs.method.values import YearValues
 
 _UP_TO_HV = (Level.LV_CUSTOMER, Level.LV_CIRCUITS, Level.HV_LV, Level.HV)
-# Reading: 132kV/HV and HV customer are always kept, as 28.6 never lists them.
+# Interpretation: 132kV/HV and HV customer are always kept, as 28.6 never lists them.
 LEVELS_LEFT_OUT = {
     "EHV/HV": _UP_TO_HV,
     "132kV/HV": _UP_TO_HV,
@@ -31,7 +31,10 @@ class EmbeddedTariff:
 
     @property
     def rates(self) -> Rates:
-        """Reading: 28.6 starts from 88A, so there is no residual and no pass-through."""
+        """The kept levels' rates, rounded.
+
+        Interpretation: 28.6 starts from 88A, so there is no residual and no pass-through.
+        """
         folded = replace(self.kept, fixed=self.kept.fixed + self.folded_p_per_day)
         return folded.without_capacity_or_reactive().rounded()
 
@@ -52,7 +55,10 @@ class EmbeddedTariff:
 
 
 def embedded_tariff(values: YearValues, name: str, boundary: str) -> EmbeddedTariff:
-    """Reading: with no average customer, nothing is folded."""
+    """One tariff behind an EHV boundary (28.6).
+
+    Interpretation: with no average customer, nothing is folded.
+    """
     kept = values.tariffs[name].before_matching(LEVELS_LEFT_OUT[boundary])
     average = values.average_customer(name)
     return EmbeddedTariff(
@@ -61,7 +67,10 @@ def embedded_tariff(values: YearValues, name: str, boundary: str) -> EmbeddedTar
 
 
 def embedded_tariffs(values: YearValues) -> list[EmbeddedTariff]:
-    """Reading: 28.6 leaves no tariff out, and an EHV boundary can host them all."""
+    """Every tariff at every EHV boundary.
+
+    Interpretation: 28.6 leaves no tariff out, and an EHV boundary can host them all.
+    """
     return [
         embedded_tariff(values, name, boundary) for name in TARIFFS for boundary in LEVELS_LEFT_OUT
     ]

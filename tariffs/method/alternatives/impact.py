@@ -28,7 +28,10 @@ class Group:
 
 
 def private_network_groups(values: YearValues, share: Decimal) -> tuple[Group, ...]:
-    """7.4: a third at each boundary. Reading: a third that cannot be hosted is left out."""
+    """Put `share` of each tariff's customers on private networks, a third at each boundary (7.4).
+
+    Interpretation: a third that cannot be hosted is left out.
+    """
     return tuple(
         Group(row.tariff, row.boundary, values.tariffs[row.name].forecast.mpans * share / 3)
         for row in rebate_table(values)
@@ -37,7 +40,7 @@ def private_network_groups(values: YearValues, share: Decimal) -> tuple[Group, .
 
 
 def forecast_revenue(values: YearValues, rates: Mapping[str, Rates]) -> Decimal:
-    """89: pounds from each tariff's forecast at these rates, unrounded."""
+    """The pounds that each tariff's forecast raises at these rates, unrounded (89)."""
     usages = {name: own.forecast.usage(values.days) for name, own in values.tariffs.items()}
     return sum((rates[name].price(usage) for name, usage in usages.items()), ZERO)
 
@@ -70,9 +73,11 @@ class Impact:
 
 
 def impact(values: YearValues, share: Decimal) -> Impact:
-    """`share` is of every tariff's forecast MPANs, from 0 to 1.
+    """What the rebates would cost an area in a year.
 
-    Readings: each earns the average customer's rebate, and revenue leaves out pass-through.
+    `share` is of every tariff's forecast MPANs, from 0 to 1.
+
+    Interpretations: each earns the average customer's rebate, and revenue leaves out pass-through.
     """
     rates = {
         name: tariff.published + tariff.pass_through * Decimal(-1)

@@ -35,14 +35,14 @@ def discount_category(boundary_category: str, *, scottish: bool) -> str:
 
 
 def tariff_group(boundary: str, boundary_category: str, *, scottish: bool) -> str:
-    """Which LDNO tariffs apply. Reading: an LV substation is a boundary at LV."""
+    """Which LDNO tariffs apply. Interpretation: an LV substation is a boundary at LV."""
     if boundary == "EHV":
         return discount_category(boundary_category, scottish=scottish)
     return "HV" if boundary == "HV" else "LV"
 
 
 def discounted(all_the_way: Rates, percent: Decimal) -> Rates:
-    """25.19: the discount applies to every component, and is capped at 100%."""
+    """Take the discount, capped at 100%, off every rate (25.19)."""
     return (all_the_way * (1 - min(percent, Decimal(100)) / 100)).rounded()
 
 
@@ -73,7 +73,10 @@ class Portfolio:
 def portfolio_charges(
     customers: Sequence[EdcmCustomer], *, sole_use_p_per_day: Decimal, boundary_kva: Decimal
 ) -> Portfolio:
-    """26.8, 26.9 and 26.11. Reading: a negative residual spares only the adder from halving."""
+    """What an LDNO pays for its EHV customers (26.8, 26.9, 26.11).
+
+    Interpretation: a negative residual spares only the adder from halving.
+    """
     if not boundary_kva:
         raise CannotCalculate("Give the capacity at the boundary, to share its sole use assets by.")
     charges = tuple(

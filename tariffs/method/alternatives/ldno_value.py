@@ -57,7 +57,9 @@ def ldno_value(
     values: YearValues,
     ldno_rates: Mapping[str, Rates],
 ) -> LdnoValue:
-    """Readings: the operator bills all-the-way tariffs and pays LDNO ones, and keeps the
+    """What a year would be worth to the operator if it were treated as an LDNO.
+
+    Interpretations: the operator bills all-the-way tariffs and pays LDNO ones, and keeps the
     difference, which has no floor. Held and unmetered MPANs count for nothing, as in the rebate.
     """
     supplies_of = by_mpan(supplies)
@@ -87,7 +89,7 @@ def _usages(
             yield spell.tariff, average * Decimal(spell.period.days) / Decimal(values.days)
     for part in line.priced:
         usage = part.usage
-        if part.from_bills:  # Reading: a bill gives only kWh, so add the agreed capacity.
+        if part.from_bills:  # Interpretation: a bill gives only kWh, so add the agreed capacity.
             kva_days = (
                 (supply.capacity_kva or ZERO) * days.days
                 for supply in supplies
@@ -98,7 +100,11 @@ def _usages(
 
 
 def _rates_for(name: str, ldno_rates: Mapping[str, Rates]) -> Rates | None:
-    """Reading: schedules list no LDNO "no RP charge" tariff, so take its twin without that rate."""
+    """The LDNO rates for a tariff.
+
+    Interpretation: schedules list no LDNO "no RP charge" tariff, so take its twin without that
+    rate.
+    """
     twin = name.removesuffix(" no RP charge")
     if name not in ldno_rates and twin in ldno_rates:
         return replace(ldno_rates[twin], reactive=ZERO)

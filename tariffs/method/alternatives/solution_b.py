@@ -24,9 +24,9 @@ class SolutionB:
 def solution_b(values: YearValues, share: Decimal) -> SolutionB:
     """Match revenue again, with `share` of customers on private networks.
 
-    Readings: one factor on every residual rate restores the baseline. Everyone pays pass-through
-    in full and the factor leaves it alone, so it recovers what it did before. Nothing is capped
-    or floored, so exporters' credits can fall.
+    Interpretations: one factor on every residual rate restores the baseline. Everyone pays
+    pass-through in full and the factor leaves it alone, so it recovers what it did before. Nothing
+    is capped or floored, so exporters' credits can fall.
     """
     groups = private_network_groups(values, share)
     baseline = forecast_revenue(values, _all_the_way(values, Decimal(1)))

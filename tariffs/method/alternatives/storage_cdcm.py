@@ -22,12 +22,15 @@ class UnitAdder:
 
 
 def is_storage_import(tariff: Tariff) -> bool:
-    """Reading: from 2022/23, the Site Specific No Residual tariffs stand for Storage Import."""
+    """Whether storage imports on this tariff.
+
+    Interpretation: from 2022/23, the Site Specific No Residual tariffs stand for Storage Import.
+    """
     return tariff.is_site_specific and tariff.name.endswith("No Residual")
 
 
 def pays_adder(tariff: Tariff) -> bool:
-    """92, 95: demand does, except for storage."""
+    """Whether the tariff pays the unit adder: demand does, except for storage (92, 95)."""
     return not (tariff.is_export or is_storage_import(tariff))
 
 
@@ -64,9 +67,9 @@ def unit_adder(values: YearValues, target_pounds: Decimal) -> UnitAdder:
 
 
 def _floored_adder(units: Sequence[tuple[Decimal, Decimal]], shortfall_pence: Decimal) -> Decimal:
-    """94: the lowest rate stops at zero, and the rest make up the difference, until none is below.
+    """Find the adder that meets the target with no rate below zero (94).
 
-    `units` pairs each rate with its kWh.
+    The lowest rate stops at zero, and the rest make up the difference.
     """
     kwh = sum((volume for _, volume in units), ZERO)
     if not kwh:

@@ -24,11 +24,14 @@ class Connectee:
     super_red_absent: Decimal = ZERO
 
     def import_kva(self, days: int) -> Decimal:
-        """18.20. Reading: capacity is adjusted for a part year by days, and assets with it."""
+        """The import capacity that counts for the year (18.20).
+
+        Interpretation: capacity is adjusted for a part year by days, and assets with it.
+        """
         return self.maximum_import_kva * (days - self.days_absent) / days
 
     def adder_weight(self, days: int) -> Decimal:
-        """18.21: 0.5 plus the coincidence factor."""
+        """The site's weight in the adder: 0.5 plus its coincidence factor (18.21)."""
         part_year = (1 - self.super_red_absent) * days / (days - self.days_absent)
         return Decimal("0.5") + self.peak_time_kw / self.maximum_import_kva * part_year
 
@@ -52,7 +55,10 @@ class ResidualSplit:
 def split_residual(
     connectees: Sequence[Connectee], *, target_pounds: Decimal, recovered_pounds: Decimal, days: int
 ) -> ResidualSplit:
-    """`recovered_pounds` is the sum of the four amounts that 18.18 takes from the target."""
+    """Divide the EDCM's residual among its sites.
+
+    `recovered_pounds` is the sum of the four amounts that 18.18 takes from the target.
+    """
     for connectee in connectees:
         if not connectee.maximum_import_kva or connectee.days_absent >= days:
             raise CannotCalculate(f"{connectee.name} has no import capacity in the year.")

@@ -17,7 +17,7 @@ from tariffs.models import ValueSet
 def choice_form(
     page: Page, query: Mapping[str, object], areas: frozenset[int], network: Network | None
 ) -> forms.Form:
-    """Bound to the query. What that leaves out is filled so that the page opens with figures."""
+    """The page's choices, bound to the query, with defaults for which there are figures."""
     areas = frozenset({network.area}) if network else areas
     values = ValueSet.objects.in_force().filter(area__in=areas)
     schedules = Schedule.objects.filter(area__in=areas)

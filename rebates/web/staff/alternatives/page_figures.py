@@ -60,7 +60,8 @@ class PageFigures:
         return [shown(table) for table in self.tables]
 
     def spreadsheet(self, title: str) -> bytes:
-        """Every sheet says what it is and what it rests on, as sheets get passed on alone."""
+        """The tables as a workbook. Each sheet has the title and sources, as it may travel alone.
+        """
         notes = [title, ILLUSTRATIVE] if self.is_illustrative else [title]
         notes += self.warnings
         if self.sources:
@@ -78,7 +79,7 @@ def step_figure(step: WorkingLine) -> Decimal:
 
 
 def step_heading(step: WorkingLine) -> str:
-    """For working that runs across a table, with a row for each tariff or area."""
+    """A line of working as a column's heading, for a table with a row for each tariff or area."""
     return f"{step.what} in {step.unit} ({step.paragraph})"
 
 

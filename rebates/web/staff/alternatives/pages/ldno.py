@@ -103,7 +103,10 @@ def value_report(case: Case, *, discount: Decimal | None, category: str = "") ->
 
 
 def _supplies(case: Case) -> tuple[Supply, ...]:
-    """Reading: the year's days on which the operator ran the network, whenever it claimed."""
+    """The network's supplies in the year.
+
+    Interpretation: all the days on which the operator ran it count, whenever it claimed.
+    """
     network, year = case.network, charging_year(case.year)
     days = between(
         max(year.first, network.fully_settled_from or date.min),
