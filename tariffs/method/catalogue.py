@@ -5,6 +5,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
+DOMESTIC = "Domestic Aggregated"
+NON_DOMESTIC = "Non-Domestic Aggregated"
+UNMETERED = "Unmetered Supplies"
+RELATED = " (Related MPAN)"
+RESIDUAL_BANDS = ("Band 1", "Band 2", "Band 3", "Band 4")
+
 
 class Level(StrEnum):
     """Top down. The text's "LV network" is LV circuits, and its "LV substation" is HV/LV."""
@@ -73,25 +79,48 @@ class Tariff:
 
     @property
     def is_unmetered(self) -> bool:
-        return self.name == "Unmetered Supplies"
+        return self.name == UNMETERED
+
+    @property
+    def is_related(self) -> bool:
+        """A second MPAN at the same premises, for off-peak use."""
+        return self.name.endswith(RELATED)
+
+    @property
+    def is_aggregated_demand(self) -> bool:
+        """Domestic and Non-Domestic Aggregated, without their Related MPANs."""
+        return self.family in (DOMESTIC, NON_DOMESTIC)
+
+    @property
+    def is_site_specific_demand(self) -> bool:
+        return self.is_site_specific and not self.is_export
+
+    @property
+    def has_reactive_charge(self) -> bool:
+        return self.is_site_specific and not self.name.endswith("no RP charge")
+
+    @property
+    def principal_family(self) -> str:
+        """Its family or, for a Related MPAN, the family of the MPAN that it accompanies."""
+        return self.family.removesuffix(RELATED)
 
 
 def _banded(family: str) -> list[str]:
-    return [f"{family} No Residual", *(f"{family} Band {band}" for band in (1, 2, 3, 4))]
+    return [f"{family} No Residual", *(f"{family} {band}" for band in RESIDUAL_BANDS)]
 
 
 # In the order of a schedule of charges.
 TARIFFS = {
     name: Tariff(name)
     for name in (
-        "Domestic Aggregated",
-        "Domestic Aggregated (Related MPAN)",
-        *_banded("Non-Domestic Aggregated"),
-        "Non-Domestic Aggregated (Related MPAN)",
+        DOMESTIC,
+        DOMESTIC + RELATED,
+        *_banded(NON_DOMESTIC),
+        NON_DOMESTIC + RELATED,
         *_banded("LV Site Specific"),
         *_banded("LV Sub Site Specific"),
         *_banded("HV Site Specific"),
-        "Unmetered Supplies",
+        UNMETERED,
         "LV Generation Aggregated",
         "LV Sub Generation Aggregated",
         "LV Generation Site Specific",

@@ -78,8 +78,22 @@ class Rates:
     def __add__(self, other: "Rates") -> "Rates":
         return Rates(*(a + b for a, b in zip(self, other, strict=True)))
 
+    def __sub__(self, other: "Rates") -> "Rates":
+        return Rates(*(a - b for a, b in zip(self, other, strict=True)))
+
     def __mul__(self, factor: Decimal) -> "Rates":
         return Rates(*(rate * factor for rate in self))
+
+    def __getitem__(self, component: Component) -> Decimal:
+        rate: Decimal = getattr(self, component.name)
+        return rate
+
+    @property
+    def units(self) -> tuple[Decimal, Decimal, Decimal]:
+        return self.red, self.amber, self.green
+
+    def to_places(self, places: int) -> "Rates":
+        return Rates(*(round_to(rate, places) for rate in self))
 
     def rounded(self) -> "Rates":
         """To the places at which DNOs publish each rate."""

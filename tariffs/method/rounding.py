@@ -1,8 +1,10 @@
 """The one rounding rule: half away from zero."""
 
+from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
 
 ZERO = Decimal(0)
+ONE = Decimal(1)
 NIL = Decimal("0.00")
 
 
@@ -13,3 +15,8 @@ def round_to(value: Decimal, places: int) -> Decimal:
 
 def to_penny(pounds: Decimal) -> Decimal:
     return round_to(pounds, 2)
+
+
+def total(values: Iterable[Decimal]) -> Decimal:
+    """The sum, which is a `Decimal` even where there is nothing to add."""
+    return sum(values, ZERO)

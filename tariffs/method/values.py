@@ -48,6 +48,20 @@ class Forecast:
         yield from (self.red_kwh, self.amber_kwh, self.green_kwh, self.mpans)
         yield from (self.kva, self.exceeded_kva, self.kvarh)
 
+    def __add__(self, other: "Forecast") -> "Forecast":
+        return Forecast(*(a + b for a, b in zip(self, other, strict=True)))
+
+    def __mul__(self, factor: Decimal) -> "Forecast":
+        return Forecast(*(volume * factor for volume in self))
+
+    @property
+    def kwh_by_band(self) -> tuple[Decimal, Decimal, Decimal]:
+        return self.red_kwh, self.amber_kwh, self.green_kwh
+
+    @property
+    def kwh(self) -> Decimal:
+        return self.red_kwh + self.amber_kwh + self.green_kwh
+
     def usage(self, days: int) -> Usage:
         daily = (self.mpans * days, self.kva * days, self.exceeded_kva * days)
         return Usage(self.red_kwh, self.amber_kwh, self.green_kwh, *daily, self.kvarh)
@@ -65,6 +79,10 @@ class TariffValues:
     def before_matching(self, left_out: Collection[Level] = ()) -> Rates:
         """The sum of the levels, less any that are left out (88A)."""
         return total_rates(rates for level, rates in self.levels.items() if level not in left_out)
+
+    def unrounded(self) -> Rates:
+        """Levels + residual + pass-through."""
+        return self.before_matching() + self.residual + self.pass_through
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +109,7 @@ class YearValues:
         forecast = self.tariffs[tariff].forecast
         if not forecast.mpans:
             family = TARIFFS[tariff].family
-            forecast = _total(
+            forecast = total_forecast(
                 values.forecast
                 for name, values in self.tariffs.items()
                 if TARIFFS[name].family == family
@@ -99,8 +117,16 @@ class YearValues:
         return forecast.usage(self.days) / forecast.mpans if forecast.mpans else None
 
 
-def _total(forecasts: Iterable[Forecast]) -> Forecast:
-    return Forecast(*(sum(column, ZERO) for column in zip(*forecasts, strict=True)))
+def blank_tariffs(llfcs: Mapping[str, tuple[str, ...]]) -> dict[str, TariffValues]:
+    """Each tariff with its LLFCs and no figures."""
+    return {
+        name: TariffValues({}, Rates(), Rates(), Rates(), Forecast(), codes)
+        for name, codes in llfcs.items()
+    }
+
+
+def total_forecast(forecasts: Iterable[Forecast]) -> Forecast:
+    return sum(forecasts, Forecast())
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,7 +145,6 @@ def reconcile(values: YearValues) -> list[ReconciledRate]:
     """Each published rate beside levels + residual + pass-through, rounded."""
     cells = []
     for name, tariff in values.tariffs.items():
-        rebuilt = (tariff.before_matching() + tariff.residual + tariff.pass_through).rounded()
-        rates = zip(COMPONENTS, rebuilt, tariff.published, strict=True)
+        rates = zip(COMPONENTS, tariff.unrounded().rounded(), tariff.published, strict=True)
         cells += [ReconciledRate(name, *rate) for rate in rates]
     return cells
