@@ -20,7 +20,7 @@ from portal.access import require_role, signed_in
 from portal.admin.base import Link, RoleAdmin, Section
 from portal.admin.filters import area_filter
 from portal.errors import Refused
-from portal.formatting import counted, labelled_name
+from portal.formatting import counted
 from portal.models import Role
 from portal.security.ratelimit import rate_limited
 from portal.tables.problems import UnreadableFile
@@ -29,6 +29,7 @@ from portal.views import posted
 from tariffs import drafting, publishing, review
 from tariffs.cdcm.template import values_template
 from tariffs.forms import AreaAndYearForm, PublishForm, ScheduleForm, ValuesForm
+from tariffs.labels import labelled_name
 from tariffs.method.periods import year_label, year_of
 from tariffs.models import ValueSet
 
@@ -47,7 +48,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ValueSet]:
         value_sets = ValueSet.objects.visible_to(signed_in(request)).with_replacement()
-        return value_sets.defer("data").order_by(*self.ordering)
+        return value_sets.without_figures().order_by(*self.ordering)
 
     @admin.display(ordering="year")
     def charging_year(self, value_set: ValueSet) -> str:
@@ -65,7 +66,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
     def home_panel(self, request: HttpRequest) -> str:
         if not (areas := _charging_areas(request)):
             return ""
-        value_sets = ValueSet.objects.filter(area__in=areas).defer("data")
+        value_sets = ValueSet.objects.filter(area__in=areas).without_figures()
         context = {
             "gaps": review.gaps(value_sets, areas, up_to=year_of(timezone.localdate())),
             "drafts": value_sets.filter(published_at=None).order_by("area", "year", "pk"),
@@ -191,9 +192,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
 
     def template_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         value_set = self.get_object(request, str(pk))
-        name = labelled_name(
-            f"cdcm-values-{value_set.area}-{value_set.year}", value_set.is_illustrative
-        )
+        name = labelled_name(f"cdcm-values-{value_set.area}-{value_set.year}", value_set)
         return files.download(
             f"{name}.xlsx", to_xlsx(values_template(value_set.values)), files.XLSX
         )

@@ -16,6 +16,14 @@ def add_year(parser: ArgumentParser, *, required: bool = True) -> None:
     parser.add_argument("--year", type=_year, required=required, help="2022 or 2022/23")
 
 
+def add_estimate(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--estimate",
+        action="store_true",
+        help="use an estimate for a year that has published rates but no values",
+    )
+
+
 def _year(text: str) -> int:
     try:
         return parse_year(text)

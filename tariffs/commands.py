@@ -6,6 +6,6 @@ from tariffs.models import ValueSet
 
 class ValuesCommand(PortalCommand):
     def warn_if_illustrative(self, value_set: ValueSet) -> None:
-        """On standard error, so that the CSV keeps its shape."""
-        if value_set.is_illustrative:
-            self.stderr.write(f"These figures are illustrative: {value_set}.")
+        """Say on standard error, so that the CSV keeps its shape, if these are an estimate."""
+        if value_set.is_estimate:
+            self.stderr.write(f"{value_set}. {value_set.why_not_final}")

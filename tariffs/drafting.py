@@ -1,6 +1,5 @@
 """The ways in which staff start a draft, and fill it from their files."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from django.core.files import File
@@ -18,9 +17,8 @@ from portal.tables.sources import MB, Source
 from tariffs.cdcm.reader import read_values
 from tariffs.exports import figures
 from tariffs.method.periods import year_label
-from tariffs.method.rates import Rates
 from tariffs.method.rebate_tariff import rebate_table
-from tariffs.method.values import Forecast, TariffValues, YearValues
+from tariffs.method.values import YearValues, blank_tariffs
 from tariffs.models import ValueSet
 from tariffs.publishing import draft_values, lock_draft
 from tariffs.schedule.reader import read_schedule
@@ -88,13 +86,6 @@ def fill_draft(*, draft: ValueSet, upload: "File[bytes]", author: User) -> None:
         draft.save()
         draft.files.add(store_file(source.name, upload))
         audit.record(draft, "values.filled", f"Took the figures from {source.name}", actor=author)
-
-
-def blank_tariffs(llfcs: Mapping[str, tuple[str, ...]]) -> dict[str, TariffValues]:
-    return {
-        name: TariffValues({}, Rates(), Rates(), Rates(), Forecast(), codes)
-        for name, codes in llfcs.items()
-    }
 
 
 def _checked(upload: "File[bytes]") -> Source:

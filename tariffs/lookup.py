@@ -5,12 +5,15 @@ from django.utils import timezone
 
 from portal.areas import AREAS
 from portal.errors import Refused
+from tariffs.estimates import values_or_estimate
 from tariffs.method.periods import year_label, year_of
 from tariffs.models import ValueSet
 
 
-def published_values(area: int, year: int) -> ValueSet:
-    if value_set := ValueSet.objects.current(area, year):
+def published_values(area: int, year: int, *, or_estimate: bool = False) -> ValueSet:
+    """Raises `Refused` if there are none."""
+    find = values_or_estimate if or_estimate else ValueSet.objects.current
+    if value_set := find(area, year):
         return value_set
     raise no_values(str(AREAS[area]), year)
 

@@ -13,7 +13,7 @@ from portal.formatting import counted
 from portal.models import Role, StoredFile, User
 from tariffs.method.values import YearValues, reconcile
 from tariffs.models import ValueSet
-from tariffs.signals import values_published
+from tariffs.signals import estimates_changed, values_published
 
 
 @transaction.atomic
@@ -40,6 +40,8 @@ def draft_values(
     draft.save()
     draft.files.set([schedule] if schedule else [])
     audit.record(draft, "values.drafted", f"Drafted {draft}", actor=author)
+    if schedule:
+        estimates_changed.send(ValueSet, area=draft.area)
     return draft
 
 
@@ -74,6 +76,8 @@ def discard_draft(*, draft: ValueSet, user: User) -> None:
     files = list(draft.files.values("id", "name", "sha256"))
     audit.record(draft, "values.discarded", f"Discarded {draft}", actor=user, files=files)
     draft.delete()
+    if draft.schedule_id:
+        estimates_changed.send(ValueSet, area=draft.area)
 
 
 def lock_draft(draft: ValueSet, user: User | None) -> None:

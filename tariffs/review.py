@@ -104,7 +104,7 @@ def _rebates(values: YearValues) -> dict[tuple[str, Boundary], Decimal]:
 
 def gaps(value_sets: ValueSetQuerySet, areas: Sequence[int], up_to: int) -> dict[int, list[int]]:
     """By area, the scheme's years that lack real values. Areas that lack none are left out."""
-    filled = set(value_sets.published().filter(is_illustrative=False).values_list("area", "year"))
+    filled = set(value_sets.published().real().values_list("area", "year"))
     years = range(year_of(settings.SCHEME_START), up_to + 1)
     lacking = {area: [year for year in years if (area, year) not in filled] for area in areas}
     return {area: years for area, years in lacking.items() if years}

@@ -70,7 +70,7 @@ class Schedule(models.Model):
 
     def __str__(self) -> str:
         label = f"{AREAS[self.area].name} {year_label(self.year)} schedule of charges, {self.file}"
-        return f"{label} (illustrative)" if self.is_illustrative else label
+        return f"{label} (invented)" if self.is_illustrative else label
 
     @property
     def annexes(self) -> Annexes:

@@ -37,7 +37,7 @@ def current_schedule(area: int, year: int) -> Schedule | None:
     if added := Schedule.objects.filter(area=area, year=year).order_by("pk").last():
         return added
     value_set = ValueSet.objects.current(area, year)
-    if value_set and value_set.schedule and not value_set.is_illustrative:
+    if value_set and value_set.schedule:
         return _read_stored(value_set.schedule, value_set.schedule.sha256)
     return None
 

@@ -7,7 +7,7 @@ from django.core.management import CommandError, call_command
 
 from tariffs.models import ValueSet
 from tariffs.publishing import draft_values, publish_values
-from tariffs.reference import FOLDER, load_illustrative, load_reference, reference_values
+from tariffs.reference import FOLDER, load_estimates, load_reference, reference_values
 from tests import needs
 
 
@@ -49,11 +49,11 @@ def test_a_table_for_a_year_without_values_is_refused(db):
         run("rebate_table", "--dno=22", "--year=2030")
 
 
-def test_illustrative_copies_fill_only_the_years_without_values(db, settings):
+def test_the_demos_estimates_fill_only_the_years_without_values(db, settings):
     real = draft_values(values=replace(reference_values(22), year=2024), source="", author=None)
     publish_values(draft=real, publisher=None)
-    load_illustrative(22, up_to_year=2025)
-    load_illustrative(22, up_to_year=2025)
+    load_estimates(22, up_to_year=2025)
+    load_estimates(22, up_to_year=2025)
     stored = ValueSet.objects.order_by("year").values_list("year", "is_illustrative")
     assert list(stored) == [(2023, True), (2024, False), (2025, True)]
     assert ValueSet.objects.current(22, 2023) is None

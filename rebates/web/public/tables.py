@@ -6,9 +6,9 @@ from django.views.decorators.http import require_safe
 
 from portal import files
 from portal.areas import AREAS
-from portal.formatting import labelled_name
 from portal.tables.writer import to_xlsx
 from tariffs.exports import rebate_table_for_people
+from tariffs.labels import labelled_name
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import year_label
 from tariffs.method.rebate_tariff import rebate_table
@@ -41,7 +41,7 @@ def table(request: HttpRequest, area: int, year: int) -> HttpResponse:
 @require_safe
 def table_spreadsheet(request: HttpRequest, area: int, year: int) -> HttpResponseBase:
     value_set = _current(area, year)
-    name = labelled_name(f"rebates-{area}-{year}", value_set.is_illustrative)
+    name = labelled_name(f"rebates-{area}-{year}", value_set)
     return files.download(f"{name}.xlsx", to_xlsx(rebate_table_for_people(value_set)), files.XLSX)
 
 

@@ -14,8 +14,9 @@ class Command(ValuesCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         arguments.add_area(parser)
         arguments.add_year(parser)
+        arguments.add_estimate(parser)
 
-    def handle(self, *, dno: int, year: int, **options: Any) -> None:
-        value_set = published_values(dno, year)
+    def handle(self, *, dno: int, year: int, estimate: bool = False, **options: Any) -> None:
+        value_set = published_values(dno, year, or_estimate=estimate)
         self.warn_if_illustrative(value_set)
         self.stdout.write(to_csv(rebate_table_for_scripts(value_set)), ending="")

@@ -24,7 +24,7 @@ def choice_form(
     saved = Worksheet.objects.filter(page=page.name, area__in=areas, network=network)
     this_year = year_of(timezone.localdate())
     held: list[QuerySet[Worksheet] | QuerySet[ValueSet] | QuerySet[Schedule]]
-    held = [saved, values.filter(is_illustrative=False), values, schedules]
+    held = [saved, values.real(), values, schedules]
     found = [list(rows.order_by("-year", "area").values_list("area", "year")) for rows in held]
     known = [pair for pairs in found for pair in pairs]
     # Inputs that were saved come first, then the latest real values of a year that has begun.

@@ -15,7 +15,6 @@ from portal.admin.base import Link
 from portal.areas import AREAS
 from portal.errors import Refused
 from portal.files import XLSX, download
-from portal.formatting import labelled_name
 from portal.paging import page_of
 from rebates.alternatives.access import can_edit, require_editor
 from rebates.alternatives.elections import elections_of
@@ -26,7 +25,7 @@ from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from rebates.web.staff.alternatives.base import NETWORK_TITLE
 from rebates.web.staff.alternatives.choices import choice_form
-from rebates.web.staff.alternatives.page_figures import ILLUSTRATIVE, PageFigures
+from rebates.web.staff.alternatives.page_figures import PageFigures
 from rebates.web.staff.alternatives.pages import AREA_PAGES, NETWORK_PAGES
 from rebates.web.staff.alternatives.pages.base import Case, Inputs, Page
 from rebates.web.staff.alternatives.pages.cost import COST
@@ -34,6 +33,7 @@ from rebates.web.staff.alternatives.pages.ehv import is_fully_settled_at_ehv
 from rebates.web.staff.alternatives.pages.embedded import EMBEDDED
 from rebates.web.staff.alternatives.records import RecordPages
 from rebates.web.staff.alternatives.worksheets import save_worksheet, saved_answers
+from tariffs.labels import labelled_name
 from tariffs.method.alternatives.working_lines import CannotCalculate
 from tariffs.method.periods import year_label
 
@@ -153,7 +153,6 @@ class OtherChargesAdmin(RecordPages):
                 "report": report,
                 "obstacle": obstacle,
                 "query": urlencode(query),
-                "illustrative": ILLUSTRATIVE,
             }
         )
 
@@ -177,5 +176,5 @@ def _report(
 def _spreadsheet(page: Page, case: Case, report: PageFigures) -> HttpResponseBase:
     subject = "" if page.is_national else f"{case.site or AREAS[case.area]}, "
     title = f"{page.title}: {subject}{year_label(case.year)}. {page.rule}."
-    name = labelled_name(f"{page.slug}-{case.year}", report.is_illustrative)
+    name = labelled_name(f"{page.slug}-{case.year}", report)
     return download(f"{name}.xlsx", report.spreadsheet(title), XLSX)

@@ -7,13 +7,13 @@ from decimal import Decimal
 from portal.tables.display import ShownTable, shown
 from portal.tables.writer import Table, Value, to_xlsx
 from rebates.alternatives.models import Schedule
+from tariffs import labels
 from tariffs.method.alternatives.working_lines import WorkingLine
 from tariffs.method.rates import COMPONENTS, Rates
 from tariffs.method.rounding import round_to
 from tariffs.models import ValueSet
 
 RATE_HEADINGS = tuple(f"{each.label} ({each.rate_unit})" for each in COMPONENTS)
-ILLUSTRATIVE = "These figures are illustrative. They do not rest on the DNO's published values."
 
 
 @dataclass(frozen=True)
@@ -54,15 +54,14 @@ class PageFigures:
 
     @property
     def is_illustrative(self) -> bool:
-        return any(source.is_illustrative for source in self.sources)
+        return labels.is_estimate(*self.sources)
 
     def shown_tables(self) -> list[ShownTable]:
         return [shown(table) for table in self.tables]
 
     def spreadsheet(self, title: str) -> bytes:
-        """The tables as a workbook. Each sheet has the title and sources, as it may travel alone.
-        """
-        notes = [title, ILLUSTRATIVE] if self.is_illustrative else [title]
+        """The tables as a workbook. Each sheet names its sources, as it may travel alone."""
+        notes = [title, labels.NOTICE] if labels.is_estimate(self) else [title]
         notes += self.warnings
         if self.sources:
             notes.append("Source: " + "; ".join(map(str, self.sources)))

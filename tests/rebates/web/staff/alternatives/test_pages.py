@@ -25,7 +25,7 @@ from rebates.payments.models import LedgerEntry
 from rebates.web.staff.alternatives.pages import AREA_PAGES, NETWORK_PAGES
 from rebates.web.staff.alternatives.pages.residual import SplitInputs
 from tariffs.publishing import draft_values, publish_values
-from tariffs.reference import load_illustrative, load_reference, reference_values
+from tariffs.reference import load_estimates, load_reference, reference_values
 from tests import build
 
 SITES = SplitInputs.base_fields["sites"]
@@ -118,16 +118,16 @@ def test_the_cost_page_gives_the_national_total_and_a_bar_for_each_area(client):
     assert "less than or equal to 100" in client.get(url("cost"), {"percent": 101}).text
 
 
-def test_illustrative_values_are_labelled_on_the_page_and_in_the_spreadsheet(client, settings):
+def test_estimates_are_labelled_on_the_page_and_in_the_spreadsheet(client, settings):
     settings.DEMO = True
     load_reference(22)
-    load_illustrative(22, up_to_year=2023)
+    load_estimates(22, up_to_year=2023)
 
     download = client.get(url("embedded"), {"year": 2023, "download": ""})
 
-    assert "illustrative" not in client.get(url("embedded")).text
-    assert "These figures are illustrative" in client.get(url("embedded"), {"year": 2023}).text
-    assert any("These figures are illustrative" in str(cell) for cell in cells(download))
+    assert "(estimate)" not in client.get(url("embedded")).text
+    assert "rest on an estimate" in client.get(url("embedded"), {"year": 2023}).text
+    assert any("rest on an estimate" in str(cell) for cell in cells(download))
 
 
 def test_a_networks_value_as_an_ldno_is_shown_beside_its_rebate(client):

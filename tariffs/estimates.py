@@ -1,0 +1,107 @@
+"""Estimates for the years that have published rates but no values."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+
+from django.db.models import Q
+
+from portal.hashing import sha256_of
+from tariffs import shipped
+from tariffs.method.cdcm.estimate import estimate_values
+from tariffs.method.periods import year_label
+from tariffs.method.values import YearValues
+from tariffs.models import Estimate, ValueSet
+
+CREDIT = (
+    "The rates are from the schedules of the DNOs and of independent distributors, which Wessex "
+    "Water collects in WessexWater/chellow-rates (MIT-0)."
+)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What one estimate is made from. Where a set of values is None, the shipped files stand in.
+
+    `schedule` gives the rates, `base` their split, and `earlier` the time bands and LLFCs that
+    shipped rates lack.
+    """
+
+    area: int
+    year: int
+    schedule: ValueSet | None = field(compare=False)
+    base: ValueSet | None = field(compare=False)
+    earlier: ValueSet | None = field(compare=False)
+    sha256: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        parts = [each and each.sha256 for each in (self.schedule, self.base, self.earlier)]
+        object.__setattr__(self, "sha256", sha256_of(str([self.area, self.year, *parts])))
+
+    @property
+    def source(self) -> str:
+        base_year = year_label(self.base.year if self.base else shipped.YEAR)
+        words = f"An estimate: the year's published rates, split by level as in {base_year}."
+        return words if self.schedule else f"{words} {CREDIT}"
+
+
+def values_or_estimate(area: int, year: int) -> ValueSet | None:
+    """The year's values or else an estimate. None if not even its rates are known."""
+    return values_or_estimates([area]).get((area, year))
+
+
+def values_or_estimates(areas: Iterable[int]) -> dict[tuple[int, int], ValueSet]:
+    """`values_or_estimate` for every year that has either, by area and year, in two queries."""
+    areas = list(areas)
+    found: dict[tuple[int, int], ValueSet] = dict(estimates(areas))
+    for key, value_set in ValueSet.objects.current_by_year(areas).items():
+        if not (value_set.is_copy and key in found):
+            found[key] = value_set
+    return found
+
+
+def estimates(areas: Sequence[int]) -> dict[tuple[int, int], Estimate]:
+    """By area and year, for each year that has rates and none of the DNO's own values."""
+    stored = ValueSet.objects.real().filter(area__in=areas).without_figures()
+    rows = list(stored.annotate(has_inputs=~Q(inputs_csv="")).order_by("year", "version", "pk"))
+    found = {}
+    for area in areas:
+        own = [row for row in rows if row.area == area]
+        current = {row.year: row for row in own if row.version}
+        schedules = {row.year: row for row in own if row.schedule_id and not row.version}
+        for year in sorted({*shipped.YEARS_WITH_RATES, *schedules} - current.keys()):
+            earlier = [row for row in current.values() if row.year < year]
+            bases = [row for row in earlier if row.has_inputs and row.year >= shipped.YEAR]
+            if year < shipped.YEAR and not (bases := earlier):
+                continue
+            basis = Basis(area, year, schedules.get(year), _last(bases), _last(earlier))
+            found[area, year] = _estimate(basis)
+    return found
+
+
+def _last(value_sets: Sequence[ValueSet]) -> ValueSet | None:
+    return value_sets[-1] if value_sets else None
+
+
+def _estimate(basis: Basis) -> Estimate:
+    estimate = Estimate(
+        area=basis.area,
+        year=basis.year,
+        source=basis.source,
+        sha256=basis.sha256,
+        is_illustrative=True,
+    )
+    estimate.work_out = partial(_work_out, basis)
+    return estimate
+
+
+@lru_cache(maxsize=256)
+def _work_out(basis: Basis) -> YearValues:
+    if basis.schedule:
+        rates = basis.schedule.values
+    else:
+        earlier = basis.earlier.values if basis.earlier else shipped.reference_outline(basis.area)
+        rates = shipped.published_rates(basis.year, earlier)
+    if basis.base is None:
+        return estimate_values(rates, shipped.reference_inputs(basis.area))
+    return estimate_values(rates, basis.base.inputs or basis.base.values.tariffs)
