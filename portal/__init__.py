@@ -2,4 +2,6 @@
 
 from portal import import_hook
 
+__version__ = "1.1.0"
+
 import_hook.install()

@@ -7,8 +7,13 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError, ProgrammingError
 
+from portal import __version__
+
 
 def main() -> None:
+    if "--version" in sys.argv or sys.argv[1:] == ["version"]:
+        print(__version__)
+        return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings.local")
     try:
         execute_from_command_line()

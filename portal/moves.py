@@ -165,6 +165,7 @@ MOVES = {
     "rebates.payments.report:Report": "rebates.payments.report:AnnualReport",
     "rebates.payments.report_files:MOST_IN_PDF": "rebates.payments.report_files:MAX_IN_PDF",
     "rebates.payments.runs:move": "rebates.payments.runs:set_status",
+    "rebates.payments.runs:take_run": "rebates.payments.runs:lock_run",
     "rebates.payments.urls": "rebates.web.operator.payments_urls",
     "rebates.payments.views": "rebates.web.operator.views.payments",
     "rebates.public": "rebates.web.public",
