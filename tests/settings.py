@@ -9,8 +9,9 @@ atexit.register(shutil.rmtree, os.environ["PORTAL_DATA_DIR"], ignore_errors=True
 os.environ.pop("REDIS_URL", None)
 
 from portal.settings.local import *  # noqa: E402, F403
-from portal.settings.local import DATA_DIR, DATABASES  # noqa: E402
+from portal.settings.local import DATA_DIR, DATABASES, MIDDLEWARE  # noqa: E402
 
+MIDDLEWARE = ["tests.api_schema.check_responses", *MIDDLEWARE]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
 STAFF_NEED_SECOND_FACTOR = False

@@ -234,6 +234,10 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "rebates.web.api.errors.describe_errors",
+    ],
     "ENUM_NAME_OVERRIDES": {
         "ClaimStatus": "rebates.claims.models.Claim.Status",
         "EvidenceKind": "rebates.networks.models.Evidence.Kind",

@@ -15,7 +15,7 @@ PASSWORD = "rebates-demo"
 
 @cache
 def _hashed_password() -> str:
-    """Hashing is slow by design, and this password is public."""
+    """Hash the public password once for all the accounts, as hashing is slow."""
     return make_password(PASSWORD)
 
 

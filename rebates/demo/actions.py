@@ -93,7 +93,7 @@ def customers(area: int, first_serial: int, count: int, tariff: str) -> list[Sup
 
 
 def calculate(claim: Claim) -> None:
-    """Now, instead of waiting for the worker."""
+    """Calculate the claim in this process, without waiting for the worker."""
     calculate_claims(claim_ids=[claim.pk])
     claim.refresh_from_db()
 

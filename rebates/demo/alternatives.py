@@ -34,7 +34,7 @@ IN_JUNE = {"first_day_day": "1", "last_day_day": "30"} | {
 
 
 def seed_alternatives(*, owner: User, reviewer: User, charging: User) -> None:
-    """`owner` belongs to an operator, which gains three networks and no claim."""
+    """Give `owner`'s operator three networks, each charged in another way, and no claim."""
     claimant = Claimant(owner, Operator.objects.filter(memberships__user=owner).earliest("pk"))
     content = schedule(load_reference(AREA).values)
     add_schedule(name="invented.xlsx", content=content, user=charging, is_illustrative=True)
@@ -59,7 +59,7 @@ def seed_alternatives(*, owner: User, reviewer: User, charging: User) -> None:
 
 
 def _difference_metering(claimant: Claimant, reviewer: User) -> None:
-    """A solar roof exports more than the park uses around noon."""
+    """Add a retail park whose solar roof exports more than the park uses around noon."""
     gross, boundary, shop, solar = (invented_mpan(AREA, 30_000 + n) for n in range(4))
     network = claimant.add_network(
         "Specimen Retail Park", AREA, "HV", [], Network.Arrangement.DIFFERENCE
@@ -85,7 +85,7 @@ def _difference_metering(claimant: Claimant, reviewer: User) -> None:
 
 
 def _ehv_boundary(claimant: Claimant, reviewer: User) -> None:
-    """Two EHV customers, some shops, and two batteries of which one lacks its certificate."""
+    """Add a port with two EHV customers, shops and two batteries, one with no certificate."""
     mill, wind_in, wind_out, *batteries = (invented_mpan(AREA, 31_000 + n) for n in range(7))
     tariff = "HV Site Specific No Residual"
     storage = [

@@ -36,7 +36,7 @@ from tariffs.reference import load_illustrative, load_reference
 
 @transaction.atomic
 def seed() -> None:
-    """Safe to repeat: a second time, it adds only the illustrative values of any new year."""
+    """Add the demo's accounts and claims. Run again, it adds only any new year's estimates."""
     for area in AREAS:
         load_reference(area)
     if not User.objects.filter(email__endswith=settings.DEMO_EMAIL_ENDING).exists():

@@ -18,7 +18,7 @@ EXAMPLE_CUSTOMERS = 3
 
 
 def issue_documents(*, statement_id: int) -> None:
-    """A job."""
+    """Write and store a statement's PDF and spreadsheet, unless it already has them."""
     statement = Statement.objects.select_related("calculation__detail").get(pk=statement_id)
     issued = StatementDocuments.objects.filter(statement=statement)
     if issued.exists():

@@ -66,13 +66,13 @@ class Resource(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Generi
     def given(
         self, serializer: type[serializers.BaseSerializer[Any]], **kwargs: Any
     ) -> Mapping[str, Any]:
-        """The request's checked values. Raises `ValidationError`."""
+        """Check the request's data and return its values. Raises `ValidationError`."""
         bound = serializer(data=self.request.data, context=self.get_serializer_context(), **kwargs)
         bound.is_valid(raise_exception=True)
         values: Mapping[str, Any] = bound.validated_data
         return values
 
     def shown(self, row: M, *, created: bool = False) -> Response:
-        """The row as it now stands."""
+        """Reload the row, and answer with it."""
         data = self.get_serializer(self.get_queryset().get(pk=row.pk)).data
         return Response(data, status.HTTP_201_CREATED if created else status.HTTP_200_OK)

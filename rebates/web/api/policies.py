@@ -1,4 +1,4 @@
-"""What every API request passes through. The settings name these classes."""
+"""The API's authentication, permissions, parsing, filters and paging."""
 
 import re
 from collections.abc import Iterable
@@ -47,7 +47,7 @@ class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-unty
 
 
 class OperatorsWriteStaffRead(permissions.IsAuthenticated):
-    """A token skips the second factor, so staff's decisions stay in the admin."""
+    """Lets staff only read. A token skips the second factor, so decisions stay in the admin."""
 
     message = "A staff token can only read."
 
@@ -65,7 +65,7 @@ class Pages(pagination.PageNumberPagination):
 
 
 class StorableJson(parsers.JSONParser):
-    """JSON can spell characters that neither UTF-8 nor PostgreSQL can hold."""
+    """Refuses JSON with characters that UTF-8 or PostgreSQL cannot hold."""
 
     def parse(self, *args: Any, **kwargs: Any) -> Any:
         try:
@@ -104,7 +104,7 @@ class Filters(filters.DjangoFilterBackend):  # type: ignore[misc]
 
 
 class AnyAccept(negotiation.DefaultContentNegotiation):
-    """Each route has one form of answer, so a client that asks for a PDF is not refused."""
+    """Ignores the Accept header, as each route has only one form of answer."""
 
     def select_renderer(
         self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None

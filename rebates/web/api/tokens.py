@@ -19,7 +19,7 @@ LIFETIME = timedelta(days=365)
 
 @transaction.atomic
 def issue_token(*, user: User, name: str) -> str:
-    """The secret, which can never be shown again. It is random, so a plain hash keeps it safe."""
+    """Make a token and return its secret. Only a hash is kept: plain, as the secret is random."""
     secret = f"pno_{secrets.token_urlsafe(32)}"
     Token.objects.create(
         user=user, name=name, sha256=sha256_of(secret), expires_at=timezone.now() + LIFETIME
@@ -44,7 +44,7 @@ def revoke_token(*, token: Token) -> None:
 
 
 def on_password_reset(*, user: User, **kwargs: Any) -> None:
-    """Whoever had the old password may have made a token with it."""
+    """Revoke the user's tokens, as whoever had the old password may have made one."""
     for token in Token.objects.visible_to(user).usable():
         revoke_token(token=token)
 

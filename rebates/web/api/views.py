@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -23,11 +24,18 @@ from rebates.web.api.tokens import issue_token, revoke_token
 from rebates.web.operator.forms.fields import Text
 
 
-@extend_schema(exclude=True)
+class IndexSerializer(serializers.Serializer[dict[str, str]]):
+    reference = serializers.URLField()
+    schema = serializers.URLField()
+    tokens = serializers.URLField()
+
+
 class Index(APIView):
     permission_classes = [AllowAny]
 
+    @extend_schema(operation_id="index", tags=["index"], responses=IndexSerializer)
     def get(self, request: Request) -> Response:
+        """Where to find the reference, the schema and your tokens. Needs no token."""
         names = ("reference", "schema", "tokens")
         return Response({name: reverse(f"api_{name}", request=request) for name in names})
 

@@ -18,6 +18,9 @@ from rebates.web.operator.forms.networks import EndingForm, FullySettledForm, Si
 class NetworkSerializer(CheckedAsPagesDo, serializers.ModelSerializer[Network]):
     page_forms = (SiteForm, FullySettledForm)
     operator = Visible(queryset=Operator.objects.all())
+    ending = serializers.ChoiceField(
+        Network.Ending.choices, allow_blank=True, read_only=True, help_text="Blank until it ends."
+    )
     no_rebate = serializers.SerializerMethodField(help_text="Why it earns none, or null.")
 
     class Meta:
