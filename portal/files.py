@@ -8,7 +8,7 @@ from pathlib import PureWindowsPath
 from typing import IO
 
 from django.core.files import File
-from django.http import FileResponse
+from django.http import FileResponse, Http404
 
 from portal.errors import Refused
 from portal.models import StoredFile
@@ -26,7 +26,7 @@ ATTACHMENT_POLICY = "default-src 'none'; sandbox"
 
 
 class StorageFailed(Refused):
-    """A page shows the message. A job should let it through, and so be tried again."""
+    """The storage could not take a file. A job lets this through, so that it is tried again."""
 
 
 def store_file(name: str, content: "bytes | File[bytes]", content_type: str = BINARY) -> StoredFile:
@@ -63,7 +63,7 @@ def _sha256(source: "File[bytes]") -> str:
 
 
 def safe_name(name: str) -> str:
-    """A file name with no folders or control characters, short enough to keep its ending."""
+    """Return a name with no folders or control characters, short enough to keep its ending."""
     printable = "".join(character if character.isprintable() else " " for character in name)
     plain = PureWindowsPath(printable).name.strip(" .") or "file"
     return plain if len(plain) <= 200 else plain[:180] + plain[-20:]
@@ -72,7 +72,7 @@ def safe_name(name: str) -> str:
 def download(
     name: str, content: bytes | IO[bytes], content_type: str, *, in_place: bool = False
 ) -> FileResponse:
-    """An attachment or, with `in_place`, a PDF or picture that our own pages may frame."""
+    """Send an attachment or, with `in_place`, a PDF or picture that our own pages may frame."""
     shown = in_place and content_type in VIEWABLE
     return FileResponse(
         io.BytesIO(content) if isinstance(content, bytes) else content,
@@ -88,4 +88,6 @@ def download(
 
 
 def download_stored(stored: StoredFile, *, in_place: bool = False) -> FileResponse:
+    if stored.erased_at:
+        raise Http404("This file has been deleted.")
     return download(stored.name, stored.content.open("rb"), stored.content_type, in_place=in_place)

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.core.files import File
 
 from portal.errors import Refused
 
@@ -29,7 +30,7 @@ def refusals_on(form: forms.BaseForm, field: str | None = None) -> Iterator[None
 
 @contextmanager
 def as_field_error() -> Iterator[None]:
-    """For `clean_<field>`: a parser's `ValueError` carries a message for the user."""
+    """In `clean_<field>`, show the message of a parser's `ValueError` as the field's error."""
     try:
         yield
     except ValueError as error:
@@ -43,18 +44,39 @@ def set_choices(form: forms.BaseForm, name: str, choices: Iterable[tuple[Any, st
 
 
 class Radios(forms.RadioSelect):
-    """Radio buttons with a line of help under each. `hints` is keyed by the choice's value."""
+    """Radio buttons with a line of help under each. `hints` is keyed by the choice's value.
 
-    def __init__(self, hints: Mapping[Any, str] | None = None, **kwargs: Any) -> None:
+    With `reveals`, the form's next field is shown only while that choice is selected.
+    """
+
+    def __init__(
+        self, hints: Mapping[Any, str] | None = None, *, reveals: str = "", **kwargs: Any
+    ) -> None:
         super().__init__(**kwargs)
-        self.hints = hints or {}
+        self.hints, self.reveals = hints or {}, reveals
 
     def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
         option = super().create_option(name, value, *args, **kwargs)
         if hint := self.hints.get(value):
             option["hint"] = hint
             option["attrs"]["aria-describedby"] = f"{option['attrs']['id']}_hint"
+        if self.reveals and value == self.reveals:
+            option["attrs"]["data-reveals-next"] = True
         return option
+
+
+class SeveralFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class SeveralFilesField(forms.FileField):
+    """Takes any number of files, and gives them as a list."""
+
+    widget = SeveralFilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list["File[bytes]"]:
+        clean_one = super().clean
+        return [file for each in data or [None] if (file := clean_one(each, initial))]
 
 
 class DateBoxes(forms.MultiWidget):

@@ -12,7 +12,16 @@ class NoRebate:
     paragraphs: str
 
 
-def why_no_rebate(*, arrangement: str, boundary: str) -> NoRebate | None:
+def why_no_rebate(*, arrangement: str, boundary: str, wires_owner: str = "") -> NoRebate | None:
+    """Why such a network earns no rebate, or None if it can earn one."""
+    if wires_owner == Network.WiresOwner.DISTRIBUTOR:
+        return NoRebate(
+            "A licensed distributor owns the wires all the way to each meter, so this is not a "
+            "private network. The rebate is only for wires that a distributor does not provide.",
+            "The distributor looks after those wires, and your customers' suppliers pay it for "
+            "them. You provide no part of the network, so there is nothing to give back.",
+            "185, 187",
+        )
     if arrangement == Network.Arrangement.DIFFERENCE:
         return NoRebate(
             "There is a meter where your network meets ours, and some customers' use is taken off "
@@ -41,4 +50,6 @@ def why_no_rebate(*, arrangement: str, boundary: str) -> NoRebate | None:
 
 
 def no_rebate_for(network: Network) -> NoRebate | None:
-    return why_no_rebate(arrangement=network.arrangement, boundary=network.boundary)
+    return why_no_rebate(
+        arrangement=network.arrangement, boundary=network.boundary, wires_owner=network.wires_owner
+    )

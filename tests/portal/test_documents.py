@@ -1,4 +1,5 @@
 import io
+from pathlib import Path
 
 import pytest
 from django.core.files.base import ContentFile
@@ -10,6 +11,8 @@ from tests.build import PDF
 from tests.tables import zipped
 
 COMPOUND = bytes.fromhex("d0cf11e0a1b11ae1")
+HEIC = Path(__file__).with_name("red.heic").read_bytes()
+EMAIL = b"From: agent@example.com\r\nTo: site@example.com\r\nSubject: Intake\r\n\r\n<script>"
 
 
 def picture(kind):
@@ -22,6 +25,10 @@ ACCEPTED = {
     ".pdf": PDF,
     ".png": picture("PNG"),
     ".jpg": picture("JPEG"),
+    ".heic": HEIC,
+    ".eml": EMAIL,
+    ".msg": COMPOUND + "__substg1.0_0037001F, with a WordDocument attached".encode("utf-16-le"),
+    ".dwg": b"AC1032" + bytes(122),
     ".docx": zipped({"word/document.xml": ""}),
     ".xlsx": zipped({"xl/workbook.xml": ""}),
     ".odt": zipped({"mimetype": "application/vnd.oasis.opendocument.text"}),
@@ -33,6 +40,10 @@ REFUSED = {
     "a GIF": picture("GIF"),
     "half a PDF": PDF[:20],
     "half a PNG": picture("PNG")[:45],
+    "most of a HEIC photo": HEIC[:-5],
+    "a film": b"\0\0\0\x14ftypqt  \0\0\0\0qt  " + bytes(64),
+    "text with a colon": b"From: the caretaker\n\nThe meters are downstairs.",
+    "text that names a drawing's version": b"AC1032 is the format that we use.",
     "half a zip": ACCEPTED[".docx"][:30],
     "an ordinary zip": zipped({"plan.pdf": PDF}),
     "macros": zipped({"word/document.xml": "", "word/vbaProject.bin": ""}),

@@ -15,7 +15,7 @@ PAGES = [
     *form(OWNER, "networks:end evidence", ".network"),
     *form(OWNER, "networks:remove", ".draft.network"),
     *form(OWNER, "networks:claim", ".rejected.network", status=405),
-    *show(OWNER | PAPERS, "networks:evidence_file", ".evidence"),
+    *show(OWNER | PAPERS, "networks:evidence_file evidence_picture", ".evidence"),
     *form(OWNER, "networks:remove_evidence", ".draft_evidence", status=405),
     *(
         page

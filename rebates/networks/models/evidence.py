@@ -6,9 +6,8 @@ from django.db import models
 from django.utils import timezone
 
 from portal.models import Role, StoredFile, User
-from rebates.networks.models.networks import (
-    Network,
-)
+from portal.previews import PREVIEWED_TYPES
+from rebates.networks.models.networks import Network
 
 
 class EvidenceQuerySet(models.QuerySet["Evidence"]):
@@ -24,6 +23,9 @@ class Evidence(models.Model):
         CONNECTION_AGREEMENT = "connection_agreement", "Connection agreement"
         NO_BOUNDARY_METER = "no_boundary_meter", "Proof that there is no boundary meter"
         OTHER = "other", "Other"
+        UNSORTED = "unsorted", "Document"
+        AUTHORITY = "authority", "Authority to act"
+        CLAIM_LETTER = "claim_letter", "Letter of claim"
 
     network = models.ForeignKey(Network, models.PROTECT, related_name="evidence")
     kind = models.CharField(max_length=20, choices=Kind)
@@ -39,3 +41,12 @@ class Evidence(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}: {self.file}"
+
+    @property
+    def has_picture(self) -> bool:
+        return self.file.content_type in PREVIEWED_TYPES and not self.file.erased_at
+
+    @property
+    def file_type(self) -> str:
+        """`PDF`, `DWG` and so on. A stored document's ending always fits its content."""
+        return self.file.name.rpartition(".")[2].upper()[:4]

@@ -9,7 +9,12 @@ from django.utils import timezone
 from portal.areas import Nation, area_choices
 from portal.models import Role, User
 from rebates.operators.models import Operator
-from tariffs.method.periods import Period
+from tariffs.method.periods import ONE_DAY, Period, long_date
+
+
+def describe_before(day: date) -> str:
+    """`Before April 2022`, or with the day if it is not a month's first."""
+    return f"Before {day:%B %Y}" if day.day == 1 else f"Before {long_date(day)}"
 
 
 class NetworkQuerySet(models.QuerySet["Network"]):
@@ -39,6 +44,18 @@ class Network(models.Model):
         CLOSED = "closed", "It closed"
         TRANSFERRED = "transferred", "It passed to another operator"
 
+    class WiresOwner(models.TextChoices):
+        OPERATOR = "operator", "The organisation that is claiming"
+        ANOTHER = "another", "Another private owner"
+        DISTRIBUTOR = "distributor", "An electricity distributor"
+        UNSURE = "unsure", "Not sure"
+
+    class ClaimantCapacity(models.TextChoices):
+        OWNER = "owner", "Owner of the site"
+        OFFICER = "officer", "Director or employee"
+        AGENT = "agent", "Managing agent"
+        OTHER = "other", "Adviser or other representative"
+
     operator = models.ForeignKey(Operator, models.PROTECT, related_name="networks")
     name = models.CharField(max_length=160)
     address = models.TextField(max_length=400)
@@ -55,6 +72,16 @@ class Network(models.Model):
     )
     added_at = models.DateTimeField(default=timezone.now)
     removed_at = models.DateTimeField(null=True, editable=False)
+    wires_owner = models.CharField(
+        "owner of the wires", max_length=11, choices=WiresOwner, blank=True
+    )
+    claimant_capacity = models.CharField(max_length=7, choices=ClaimantCapacity, blank=True)
+    is_boundary_unsure = models.BooleanField(
+        default=False, help_text="The operator does not know, so a reviewer settles the boundary."
+    )
+    is_fully_settled_from_approximate = models.BooleanField(
+        default=False, help_text="It was Fully Settled by this day, and perhaps long before."
+    )
 
     objects = NetworkQuerySet.as_manager()
 
@@ -76,6 +103,20 @@ class Network(models.Model):
     @property
     def is_scottish(self) -> bool:
         return self.nation == Nation.SCOTLAND
+
+    @property
+    def boundary_in_words(self) -> str:
+        if self.is_boundary_unsure:
+            return f"Not sure: taken as {self.boundary} until a reviewer settles it"
+        return self.get_boundary_display()
+
+    @property
+    def fully_settled_since_in_words(self) -> str:
+        if self.fully_settled_from is None:
+            return ""
+        if self.is_fully_settled_from_approximate:
+            return describe_before(self.fully_settled_from + ONE_DAY)
+        return long_date(self.fully_settled_from)
 
     @property
     def mpan_count(self) -> int:

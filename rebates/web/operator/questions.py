@@ -24,7 +24,7 @@ class Question:
         return {name: getattr(self, name) for name in ("title", "intro", "help_title", "help")}
 
     def is_answered_in(self, answers: Mapping[str, Any]) -> bool:
-        return answers.keys() >= self.form.base_fields.keys()
+        return not answers.keys().isdisjoint(self.form.base_fields)
 
 
 OPERATOR = Question("organisation", networks.WhichOperatorForm, "Who runs the network?")

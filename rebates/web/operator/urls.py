@@ -34,6 +34,7 @@ network_routes = [
     path("<int:pk>/claim/", drafts.start, name="claim"),
     path("<int:pk>/evidence/", evidence.evidence, name="evidence"),
     path("evidence/<int:pk>/", evidence.file, name="evidence_file"),
+    path("evidence/<int:pk>/picture/", evidence.picture, name="evidence_picture"),
     path("evidence/<int:pk>/remove/", evidence.remove, name="remove_evidence"),
 ]
 claim_routes = [

@@ -6,7 +6,7 @@ from django.core.files.base import ContentFile
 
 from portal.errors import Refused
 from portal.models import StoredFile
-from rebates.networks.evidence import add_evidence, remove_evidence
+from rebates.networks.evidence import add_evidence, add_evidence_files, remove_evidence
 from tests import build
 
 
@@ -38,3 +38,11 @@ def test_evidence_stays_once_a_claim_is_submitted_but_more_can_be_added(db):
         remove_evidence(evidence=network.evidence.get(), user=build.owner(network))
     add(network)
     assert network.evidence.count() == 2
+
+
+def test_several_files_are_added_together_or_not_at_all(db):
+    network = build.network()
+    files = [ContentFile(b"MZ", "a.pdf"), ContentFile(build.PDF, "b.pdf"), ContentFile(b"", "c")]
+    with pytest.raises(Refused, match=r"a\.pdf is not a PDF.* c is empty"):
+        add_evidence_files(network=network, user=build.owner(network), uploads=files)
+    assert not StoredFile.objects.exists()

@@ -90,3 +90,27 @@ def test_a_removed_network_is_in_no_count_and_on_no_staff_page(reviewer, client)
     desk = Desk(reviewer)
     assert removed.name not in desk.read("alternatives_worksheet_changelist")
     assert desk.get("alternatives_worksheet_network", removed.pk).status_code == 404
+
+
+def test_an_update_changes_only_what_it_names_and_can_clear_a_date(db):
+    network = build.network(name="Kept")
+    update_network(
+        network=network, user=build.owner(network), arrangement="shared", fully_settled_from=None
+    )
+    assert Network.objects.values_list("name", "fully_settled_from").get() == ("Kept", None)
+
+
+def test_giving_a_boundary_ends_the_doubt_about_it_alone(db):
+    network = build.network(is_boundary_unsure=True, is_fully_settled_from_approximate=True)
+    update_network(network=network, user=build.owner(network), boundary="LVS")
+    network.refresh_from_db()
+    assert (network.is_boundary_unsure, network.is_fully_settled_from_approximate) == (False, True)
+
+
+def test_a_buyer_cannot_date_its_network_back_into_the_sellers_days(db):
+    sold = build.network(last_day=date(2023, 6, 30), ending="transferred")
+    bought = build.network(predecessor=sold, fully_settled_from=date(2023, 7, 1))
+    with pytest.raises(Refused, match="passed to you on 1 July 2023"):
+        update_network(
+            network=bought, user=build.owner(bought), fully_settled_from=date(2023, 6, 30)
+        )

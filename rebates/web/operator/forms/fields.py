@@ -1,15 +1,23 @@
 """Fields that several of the operator's forms use."""
 
+import re
 from collections.abc import Callable
 from datetime import date
 from typing import Any
 
 from django import forms
+from django.core.files import File
 from django.utils import timezone
 
-from portal.documents import CONTENT_TYPES, MAX_MEGABYTES
-from portal.forms import DateField
+from portal.documents import CONTENT_TYPES, MAX_MEGABYTES, OTHER_SPELLINGS
+from portal.forms import DateField, SeveralFilesField
 from rebates.operators.validation import clean_postcode
+
+POSTCODE = re.compile(r"\b[A-Z]{1,2}[0-9][A-Z0-9]? *[0-9][A-Z]{2}\b", re.IGNORECASE)
+DOCUMENT_KINDS = "PDF, photo (JPEG, PNG or HEIC), email (EML or MSG), drawing (DWG) or Office file"
+# The service checks the content. This only narrows the browser's file chooser.
+DOCUMENT_ENDINGS = ",".join([*CONTENT_TYPES, *OTHER_SPELLINGS])
+MAX_DOCUMENTS_AT_ONCE = 20
 
 
 def one_line(text: str) -> str:
@@ -65,8 +73,53 @@ def postcode_field(**attrs: str) -> Text:
     )
 
 
+class AddressForm(forms.Form):
+    """One box for an address with its postcode, which `cleaned_data` gives apart.
+
+    A program can instead send `postcode` by itself.
+    """
+
+    address = Text(
+        "Address, with postcode",
+        if_blank="Enter the address, with its postcode.",
+        tidy=tidy_lines,
+        rows=3,
+        max_length=400,
+        attrs={"class": "input--address"},
+    )
+    postcode = Text("Postcode", tidy=clean_postcode)
+    postcode.widget = forms.HiddenInput()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if postcode := self.initial.get("postcode"):
+            whole = f"{self.initial.get('address', '')}\n{postcode}"
+            self.initial = {**self.initial, "address": whole, "postcode": ""}
+
+    def clean(self) -> dict[str, Any] | None:
+        address = self.cleaned_data.get("address")
+        if address and self.cleaned_data.get("postcode") == "":
+            try:
+                self.cleaned_data["address"], self.cleaned_data["postcode"] = _split(address)
+            except forms.ValidationError as error:
+                self.add_error("address", error)
+        return super().clean()
+
+
+def _split(address: str) -> tuple[str, str]:
+    """Return the address without its postcode, and the postcode."""
+    found = list(POSTCODE.finditer(address))
+    if not found:
+        raise forms.ValidationError("End the address with its full postcode, such as EX2 2BB.")
+    before, after = address[: found[-1].start()], address[found[-1].end() :]
+    rest = tidy_lines(f"{before.rstrip().rstrip(',')}\n{after.lstrip(' ,.')}")
+    if not rest:
+        raise forms.ValidationError("Enter the street and town, as well as the postcode.")
+    return rest, clean_postcode(found[-1][0])
+
+
 def prose_field(label: str, *, if_blank: str, help_text: str = "") -> Text:
-    """A message, which keeps its paragraphs."""
+    """Make a box for a message, which keeps its paragraphs."""
     return Text(
         label,
         if_blank=if_blank,
@@ -90,12 +143,34 @@ def email_field(label: str, *, help_text: str = "") -> forms.EmailField:
 
 
 def document_field(label: str, *, required: bool = True) -> forms.FileField:
-    """The service checks the content. `accept` only narrows the browser's file chooser."""
     return forms.FileField(
         label=label,
         required=required,
         allow_empty_file=True,
-        help_text=f"A PDF, PNG, JPEG or Office file of up to {MAX_MEGABYTES} MB.",
+        help_text=f"A {DOCUMENT_KINDS} of up to {MAX_MEGABYTES} MB.",
         error_messages={"required": "Choose a file to upload."},
-        widget=forms.FileInput({"accept": ",".join([*CONTENT_TYPES, ".jpeg"])}),
+        widget=forms.FileInput({"accept": DOCUMENT_ENDINGS}),
     )
+
+
+class DocumentsField(SeveralFilesField):
+    """Several documents at once, for a service to check."""
+
+    def __init__(self, label: str, *, required: bool = True) -> None:
+        super().__init__(
+            label=label,
+            required=required,
+            allow_empty_file=True,
+            help_text=f"You can choose several. Each can be a {DOCUMENT_KINDS} of up to "
+            f"{MAX_MEGABYTES} MB.",
+            error_messages={"required": "Choose a file to upload."},
+        )
+        self.widget.attrs["accept"] = DOCUMENT_ENDINGS
+
+    def clean(self, data: Any, initial: Any = None) -> list["File[bytes]"]:
+        files = super().clean(data, initial)
+        if len(files) > MAX_DOCUMENTS_AT_ONCE:
+            raise forms.ValidationError(
+                f"Choose up to {MAX_DOCUMENTS_AT_ONCE} files at once. You can add more afterwards."
+            )
+        return files

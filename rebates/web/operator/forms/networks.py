@@ -3,21 +3,34 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.db.models import QuerySet
 
 from portal.areas import area_choices
 from portal.forms import Radios, set_choices
 from rebates.networks.models import Evidence, Network
+from rebates.networks.models.networks import describe_before
 from rebates.operators.models import Operator
-from rebates.web.operator.forms.fields import (
-    PastDate,
-    Text,
-    document_field,
-    postcode_field,
-    tidy_lines,
-)
+from rebates.web.operator.forms.fields import AddressForm, DocumentsField, PastDate, Text
+from tariffs.method.periods import ONE_DAY
 
 Arrangement, Boundary, Ending = Network.Arrangement, Network.Boundary, Network.Ending
+WiresOwner, Capacity = Network.WiresOwner, Network.ClaimantCapacity
+UNSURE = "unsure"
+BEFORE_THE_SCHEME, ON_A_DATE = "before", "date"
+
+
+def radios(
+    label: str, missing: str, *choices: tuple[str, str, str], **kwargs: Any
+) -> forms.ChoiceField:
+    """Make a question whose choices are each a value, a label and a hint."""
+    return forms.ChoiceField(
+        label=label,
+        choices=[(value, text) for value, text, _ in choices],
+        widget=Radios(hints={value: hint for value, _, hint in choices}),
+        error_messages={"required": missing, "invalid_choice": missing},
+        **kwargs,
+    )
 
 
 class WhichOperatorForm(forms.Form):
@@ -34,22 +47,15 @@ class WhichOperatorForm(forms.Form):
         set_choices(self, "operator", operators.values_list("pk", "name"))
 
 
-class SiteForm(forms.Form):
+class SiteForm(AddressForm):
+    field_order = ["name"]
+
     name = Text(
         "Name of the site",
         if_blank="Enter a name for the site.",
         help_text="What you call it, such as Harbour Court or North Dock.",
         max_length=160,
     )
-    address = Text(
-        "Site address",
-        if_blank="Enter the site's address.",
-        tidy=tidy_lines,
-        rows=3,
-        max_length=400,
-        attrs={"class": "input--address"},
-    )
-    postcode = postcode_field()
 
 
 class AreaForm(forms.Form):
@@ -63,51 +69,143 @@ class AreaForm(forms.Form):
     )
 
 
+class WiresForm(forms.Form):
+    wires_owner = radios(
+        "Who owns the wires that run to each customer's meter?",
+        "Select who owns the wires, or that you are not sure.",
+        (
+            WiresOwner.OPERATOR,
+            "The organisation that is claiming",
+            "Such as the freeholder, landlord or residents' company.",
+        ),
+        (
+            WiresOwner.ANOTHER,
+            "Another private owner",
+            "For example, the freeholder owns them and your organisation runs them.",
+        ),
+        (
+            WiresOwner.DISTRIBUTOR,
+            "An electricity distributor",
+            "We, or another licensed network company, repair them all the way to each meter.",
+        ),
+        (WiresOwner.UNSURE, "I am not sure", "We will check our records."),
+        help_text="In a block of flats, these run from the intake room to each flat's meter.",
+    )
+
+
+class CapacityForm(forms.Form):
+    claimant_capacity = radios(
+        "In what capacity are you claiming?",
+        "Select the capacity in which you are claiming.",
+        (Capacity.OWNER, "I own the site", ""),
+        (Capacity.OFFICER, "I am a director or employee of the organisation", ""),
+        (Capacity.AGENT, "I am its managing agent", ""),
+        (Capacity.OTHER, "I am an adviser or other representative", ""),
+    )
+
+
 class ArrangementForm(forms.Form):
-    arrangement = forms.ChoiceField(
-        label="Metering arrangement",
-        choices=Arrangement.choices,
-        error_messages={"required": "Select how the network is metered."},
-        widget=Radios(
-            {
-                Arrangement.FULLY_SETTLED: "There is no meter where the network meets the grid. "
-                "Every customer has their own meter and their own supplier.",
-                Arrangement.DIFFERENCE: "There is a meter where the network meets the grid. "
-                "What some customers use is taken off its readings.",
-                Arrangement.SHARED: "There is a meter where the network meets the grid. "
-                "Its readings are shared out between suppliers.",
-            }
+    arrangement = radios(
+        "How is the electricity metered?",
+        "Select how the electricity is metered.",
+        (
+            Arrangement.FULLY_SETTLED,
+            "Every customer has their own meter and supplier",
+            "There is no main meter for the whole site. This is called Fully Settled.",
+        ),
+        (
+            Arrangement.DIFFERENCE,
+            "There is a main meter, and we pay for what others do not",
+            "Any customer with its own supplier has its use taken off. This is called Difference "
+            "Metering.",
+        ),
+        (
+            Arrangement.SHARED,
+            "There is a main meter, which several suppliers share",
+            "Its readings are shared out between them. This is called Shared Metering.",
         ),
     )
 
 
 class BoundaryForm(forms.Form):
-    boundary = forms.ChoiceField(
-        label="Boundary",
-        help_text="This is where our equipment ends and yours begins.",
-        choices=Boundary.choices,
-        error_messages={"required": "Select where the network meets the grid."},
-        widget=Radios(
-            {
-                Boundary.LV: "Our 230 or 400 volt cable comes in from the street. "
-                "This is usual for a block of flats.",
-                Boundary.LVS: "Your cables start at our substation, which is on or beside the "
-                "site. We own the transformer.",
-                Boundary.HV: "You take power at 1,000 volts or more, usually 11,000, "
-                "and own the transformer.",
-                Boundary.EHV: "You take power at 22,000 volts or more, or directly from a "
-                "substation fed at that voltage.",
-            }
+    """Someone who is not sure gets the boundary that earns least, until a reviewer settles it."""
+
+    boundary = radios(
+        "Where does your network meet ours?",
+        "Select where your network meets ours, or that you are not sure.",
+        (
+            Boundary.LV,
+            Boundary.LV.label,
+            "Our 230 or 400 volt cable comes in from the street. This is usual for flats.",
         ),
+        (
+            Boundary.LVS,
+            Boundary.LVS.label,
+            "Your cables start at our substation, on or beside the site. We own the transformer.",
+        ),
+        (
+            Boundary.HV,
+            Boundary.HV.label,
+            "You own the transformer, and take power at 1,000 volts or more, usually 11,000.",
+        ),
+        (
+            Boundary.EHV,
+            Boundary.EHV.label,
+            "You take power at 22,000 volts or more, or directly from a substation fed at that "
+            "voltage.",
+        ),
+        (UNSURE, "I am not sure", "We will settle it from our records before we pay."),
+        help_text="This is the boundary. It changes the rebate a great deal, so do not guess.",
+        template_name="common/help/_boundary_field.html",
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.initial.get("is_boundary_unsure"):
+            self.initial = {**self.initial, "boundary": UNSURE}
+
+    def clean(self) -> dict[str, Any] | None:
+        if boundary := self.cleaned_data.get("boundary"):
+            self.cleaned_data["is_boundary_unsure"] = boundary == UNSURE
+            self.cleaned_data["boundary"] = Boundary.LV.value if boundary == UNSURE else boundary
+        return super().clean()
 
 
 class FullySettledForm(forms.Form):
-    fully_settled_from = PastDate(
-        label="Fully Settled since",
-        help_text="For example, 1 6 2019.",
-        error_messages={"required": "Enter the date since which it has been Fully Settled."},
+    """No day before the scheme earns anything, so nobody need look up an earlier date."""
+
+    since = forms.ChoiceField(
+        label="Since when has every customer had their own meter and supplier?",
+        help_text="Usually since the site was built. If your organisation took it over later, "
+        "answer for the day on which it did.",
+        required=False,
+        widget=Radios(reveals=ON_A_DATE),
     )
+    fully_settled_from = PastDate(
+        label="Fully Settled since", help_text="For example, 1 6 2023.", required=False
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        before = describe_before(settings.SCHEME_START)
+        set_choices(self, "since", [(BEFORE_THE_SCHEME, before), (ON_A_DATE, "From a later date")])
+        if self.initial.get("is_fully_settled_from_approximate"):
+            self.initial = {**self.initial, "since": BEFORE_THE_SCHEME, "fully_settled_from": None}
+        elif self.initial.get("fully_settled_from"):
+            self.initial = {**self.initial, "since": ON_A_DATE}
+
+    def clean(self) -> dict[str, Any] | None:
+        since = self.cleaned_data.pop("since", "")
+        self.cleaned_data["is_fully_settled_from_approximate"] = since == BEFORE_THE_SCHEME
+        if since == BEFORE_THE_SCHEME:
+            self.errors.pop("fully_settled_from", None)  # Its boxes are out of sight.
+            self.cleaned_data["fully_settled_from"] = settings.SCHEME_START - ONE_DAY
+        elif not (self.has_error("fully_settled_from") or self.cleaned_data["fully_settled_from"]):
+            self.add_error(
+                "fully_settled_from" if since == ON_A_DATE else "since",
+                "Say since when every customer has had their own meter and supplier.",
+            )
+        return super().clean()
 
 
 class EndingForm(forms.Form):
@@ -132,16 +230,12 @@ class EndingForm(forms.Form):
 
 
 class EvidenceForm(forms.Form):
-    kind = forms.ChoiceField(
-        label="What is the document?",
+    """The page does not ask what each document is, but a program may say."""
+
+    upload = DocumentsField("Choose or drop files")
+    kind = forms.TypedChoiceField(
         choices=Evidence.Kind.choices,
-        error_messages={"required": "Select what the document is."},
-        widget=Radios(
-            {
-                Evidence.Kind.DIAGRAM: "A drawing of the cables, switches and meters.",
-                Evidence.Kind.CONNECTION_AGREEMENT: "The site's agreement with us.",
-                Evidence.Kind.NO_BOUNDARY_METER: "Such as a photograph of where our cable ends.",
-            }
-        ),
+        required=False,
+        empty_value=Evidence.Kind.UNSORTED,
+        widget=forms.HiddenInput,
     )
-    upload = document_field("File")

@@ -1,24 +1,23 @@
-"""Uploading, removing and fetching a network's evidence."""
-
-from typing import Any
+"""Uploading, removing, showing and fetching a network's evidence."""
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.core.files import File
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from portal.access import signed_in
-from portal.files import download_stored
+from portal.files import download, download_stored
+from portal.formatting import first_few
+from portal.previews import LARGE_PIXELS, THUMBNAIL_PIXELS, preview_of
 from portal.security.ratelimit import rate_limited
 from portal.views import form_page, next_url, posted, refusals_as_messages
-from rebates.claims.models import Claim
-from rebates.networks.evidence import add_evidence, remove_evidence
+from rebates.networks.evidence import add_evidence_files, remove_evidence
 from rebates.networks.models import Evidence
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.networks import EvidenceForm
-from rebates.web.operator.tasks import is_open
+from rebates.web.operator.links import after_task_url, claim_or_network_url
 from rebates.web.operator.views.common import own_network
 
 
@@ -26,14 +25,14 @@ from rebates.web.operator.views.common import own_network
 @rate_limited("upload")
 def evidence(request: HttpRequest, pk: int) -> HttpResponse:
     network = own_network(request, pk)
-    claim = Claim.objects.live().filter(network=network).first()
-    default = network.get_absolute_url()
-    if claim and is_open(claim):
-        default = reverse("claims:tasks", args=[claim.pk])
 
-    def save(**details: Any) -> HttpResponse:
-        added = add_evidence(network=network, user=signed_in(request), **details)
-        messages.success(request, f"We have added {added.file.name}.")
+    def save(upload: list["File[bytes]"], kind: str) -> HttpResponse:
+        added = add_evidence_files(
+            network=network, user=signed_in(request), uploads=upload, kind=kind
+        )
+        messages.success(request, f"We have added {first_few([e.file.name for e in added])}.")
+        if "continue" in request.POST:
+            return redirect(next_url(request, after_task_url(network)))
         return redirect(request.get_full_path())
 
     return form_page(
@@ -43,10 +42,11 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponse:
         "operator/networks/evidence.html",
         blame="upload",
         caption=network.name,
-        title="Evidence that the network is Fully Settled",
+        title="Show us how the site is wired",
         documents=network.evidence.select_related("file"),
         can_remove=not network.was_ever_claimed,
-        back_url=next_url(request, default),
+        back_url=next_url(request, claim_or_network_url(network)),
+        continue_url=next_url(request, after_task_url(network)),
     )
 
 
@@ -64,6 +64,21 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
 @login_required
 @require_safe
 def file(request: HttpRequest, pk: int) -> FileResponse:
-    """For staff as well as the operator. `?in_place` shows a PDF or picture in the browser."""
+    """Download a document, for staff or the operator. `?in_place` shows a PDF or picture."""
     document = get_object_or_404(Evidence.objects.visible_to(signed_in(request)), pk=pk)
     return download_stored(document.file, in_place="in_place" in request.GET)
+
+
+@login_required
+@require_safe
+def picture(request: HttpRequest, pk: int) -> FileResponse:
+    """Show a thumbnail, for staff or the operator. `?large` is big enough to read."""
+    document = get_object_or_404(Evidence.objects.visible_to(signed_in(request)), pk=pk)
+    if not document.has_picture:
+        raise Http404
+    pixels = LARGE_PIXELS if "large" in request.GET else THUMBNAIL_PIXELS
+    response = download(
+        f"{document.file.name}.jpg", preview_of(document.file, pixels), "image/jpeg", in_place=True
+    )
+    response["Cache-Control"] = "private, max-age=3600"
+    return response
