@@ -1,6 +1,9 @@
-"""Locks for work that has no row to lock."""
+"""Locks for work that has no row to lock, and a steady view for work that only reads."""
 
-from django.db import connection
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import connection, transaction
 
 
 def advisory_lock(key: int) -> None:
@@ -17,3 +20,15 @@ def try_advisory_lock(group: int, key: int) -> bool:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_try_advisory_xact_lock(%s::int, %s::int)", [group, key])
         return bool(cursor.fetchone()[0])
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Read PostgreSQL as it stood at one moment, without holding up any writer."""
+    if connection.vendor != "postgresql" or connection.in_atomic_block:
+        yield
+        return
+    with transaction.atomic():
+        with connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        yield

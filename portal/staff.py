@@ -109,13 +109,13 @@ def roles_of(person: User) -> dict[Role, list[int]]:
 def describe_access(person: User) -> str:
     """Describe someone's roles, such as "Reviewer in 12, 22; Auditor in every area"."""
     held = [
-        f"{role.label} in {_name_areas(areas)}" for role, areas in roles_of(person).items() if areas
+        f"{role.label} in {name_areas(areas)}" for role, areas in roles_of(person).items() if areas
     ]
     flags = {"Suspended": not person.is_active, "Administrator": person.is_superuser}
     return "; ".join([flag for flag, applies in flags.items() if applies] + held) or "No role"
 
 
-def _name_areas(areas: list[int]) -> str:
+def name_areas(areas: list[int]) -> str:
     return "every area" if set(areas) == set(AREAS) else ", ".join(map(str, areas))
 
 

@@ -1,21 +1,31 @@
-"""The audit log, for auditors."""
+"""The audit log, and who holds which role, for auditors."""
 
 import json
 from collections.abc import Collection
 from typing import Any
 
 from django.apps import apps
+from django.conf import settings
 from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import URLPattern
+from django.utils import timezone
 from django.utils.html import format_html_join
 from django.utils.text import capfirst
 
 from portal.access import signed_in
-from portal.admin.base import RoleAdmin
+from portal.admin.base import Link, RoleAdmin
 from portal.admin.filters import area_filter
 from portal.areas import AREAS
+from portal.files import CSV, download
+from portal.log_export import export_log
 from portal.models import Event, Role
+from portal.role_holders import role_holders
+
+ROLES_TITLE = "Who holds which role"
 
 
 @admin.register(Event)
@@ -32,6 +42,35 @@ class EventAdmin(RoleAdmin[Event]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Event]:
         return Event.objects.visible_to(signed_in(request)).select_related("actor")
 
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            self.route("export/", self.export, "export"),
+            self.route("roles/", self.roles_held, "roles"),
+            *super().get_urls(),
+        ]
+
+    def menu(self, request: HttpRequest) -> list[Link]:
+        return [*super().menu(request), self.link(ROLES_TITLE, "roles")]
+
+    def export(self, request: HttpRequest) -> HttpResponseBase:
+        """Download every event that the list's search and filters match."""
+        try:
+            events = super().get_changelist_instance(request).queryset
+        except IncorrectLookupParameters:
+            return redirect(self.url("changelist"))
+        content = export_log(events, auditor=signed_in(request))
+        return download(f"audit-log-{timezone.localdate()}.csv", content, CSV)
+
+    def roles_held(self, request: HttpRequest) -> HttpResponseBase:
+        return self.page(
+            request,
+            "admin/portal/event/roles.html",
+            ROLES_TITLE,
+            holders=role_holders(signed_in(request).areas_for(Role.AUDITOR)),
+            is_strict=settings.STRICT_CONTROLS,
+            crumbs=[],
+        )
+
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         changelist = super().get_changelist_instance(request)
         _name_subjects(changelist.result_list)
@@ -43,7 +82,7 @@ class EventAdmin(RoleAdmin[Event]):
         return event
 
     def who(self, event: Event) -> str:
-        return event.actor.email if event.actor else "The portal"
+        return str(event.actor or "The portal")
 
     def what(self, event: Event) -> str:
         return event.summary

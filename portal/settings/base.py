@@ -73,6 +73,7 @@ INSTALLED_APPS = [
     "rebates.payments",
     "rebates.uploads",
     "rebates.alternatives",
+    "rebates.portfolios",
     "rebates.review",
     "rebates.web.api",
     "rebates.web.staff",

@@ -31,7 +31,7 @@ PAGES = [
     *show(STAFF, "admin:index jsi18n"),
     *show(STAFF, "admin:login logout password_change", status=302),
     *show(STAFF, "admin:app_list", "claims", status=302),
-    *show(AUDITOR, admin("portal_event") + "changelist"),
+    *show(AUDITOR, admin("portal_event") + "changelist export roles"),
     *show(AUDITOR, admin("portal_event") + "change", ".event"),
     *show(ADMINISTRATOR, "admin:portal_job_changelist portal_user_changelist"),
     *form(ADMINISTRATOR, "admin:portal_job_retry_all portal_user_invite"),

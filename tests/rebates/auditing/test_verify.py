@@ -1,11 +1,8 @@
-from io import StringIO
-
 import pytest
-from django.core.management import CommandError, call_command
-from django.db import connection
 
 from rebates.networks.supplies import replace_list
 from tests import build
+from tests.rebates.auditing.tampering import differences, passes, tamper
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -22,18 +19,8 @@ def claim():
     return claim
 
 
-def differences():
-    output = StringIO()
-    with pytest.raises(CommandError, match="difference"):
-        call_command("verify", stdout=output)
-    return output.getvalue()
-
-
 def test_an_untouched_record_passes(claim):
-    output = StringIO()
-    call_command("verify", stdout=output)
-
-    assert "No differences in 2 statements" in output.getvalue()
+    assert "No differences in 2 statements" in passes()
 
 
 @pytest.mark.parametrize(
@@ -58,10 +45,7 @@ def test_an_untouched_record_passes(claim):
     ],
 )
 def test_a_change_behind_the_portals_back_is_reported(claim, sql, report):
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":  # Its triggers would refuse the change.
-            cursor.execute("SET LOCAL session_replication_role = replica")
-        cursor.execute(sql)
+    tamper(sql)
 
     assert report in differences()
 

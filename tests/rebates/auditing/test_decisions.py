@@ -1,0 +1,110 @@
+import pytest
+
+from portal.models import Role
+from rebates.operators.bank import set_bank_account
+from tests import build, pay
+from tests.rebates.auditing.tampering import differences, passes, tamper
+
+pytestmark = pytest.mark.usefixtures("db")
+
+
+def change_bank(operator, number):
+    return set_bank_account(
+        operator=operator,
+        user=build.owner(operator),
+        password=build.PASSWORD,
+        account_name="Example Estates",
+        sort_code="000001",
+        account_number=number,
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "report"),
+    [
+        ("claims_statement", "approved_by_id", "recorded as approved by {}, but the audit log"),
+        ("operators_bankaccount", "verified_by_id", "recorded as verified by {}, but"),
+        ("tariffs_valueset", "published_by_id", "published by {}, but the audit log says nobody"),
+        ("payments_paymentrun", "authorised_by_id", "recorded as authorised by {}, but"),
+        ("payments_paymentrun", "prepared_by_id", "recorded as prepared by {}, but"),
+    ],
+)
+def test_a_change_of_who_decided_is_reported(table, column, report):
+    pay.payable_claim()
+    pay.authorised_run()
+    other = build.staff(*Role)
+
+    tamper(f"UPDATE {table} SET {column} = %s", other.pk)
+
+    assert report.format(other) in differences()
+
+
+def test_an_account_marked_as_verified_is_reported_though_an_earlier_one_was(finance):
+    operator = build.network().operator
+    build.verify_bank(operator)
+    verifier = operator.bank_account.verified_by
+    change_bank(operator, "99990011")
+    passes()
+
+    tamper(
+        "UPDATE operators_bankaccount SET verified_at = added_at, verified_by_id = %s", verifier.pk
+    )
+
+    assert differences().count("it is marked as verified") == 1
+
+
+def test_another_accounts_number_copied_onto_a_verified_one_is_reported():
+    operator = build.network().operator
+    build.verify_bank(operator)
+    other = change_bank(build.operator(), "00000099")
+
+    number = "SELECT account_number FROM operators_bankaccount WHERE id = %s"
+    tamper(f"UPDATE operators_bankaccount SET account_number = ({number})", other.pk)
+
+    assert f"ending 0099 of {operator}: the audit log does not show" in differences()
+
+
+def test_going_back_to_a_replaced_account_is_reported():
+    operator = build.operator()
+    latest = change_bank(operator, "00000099")
+
+    tamper("DELETE FROM operators_bankaccount WHERE id = %s", latest.pk)
+    tamper("UPDATE operators_bankaccount SET replaced_at = NULL")
+
+    assert "the audit log shows that it was replaced" in differences()
+
+
+def test_a_paid_run_marked_as_cancelled_so_as_to_pay_again_is_reported():
+    pay.payable_claim()
+    run = pay.paid_run()
+
+    tamper("UPDATE payments_paymentrun SET status = 'cancelled'")
+
+    assert f"{run}: it is cancelled, but that is not its last step" in differences()
+
+
+def test_a_claim_marked_as_approved_is_reported():
+    claim = build.submitted_claim()
+
+    tamper("UPDATE claims_claim SET status = 'approved'")
+
+    assert f"{claim}: it is approved, but the audit log has it submitted" in differences()
+
+
+def test_deleting_the_whole_log_leaves_the_decisions_unsupported():
+    statement = build.approved_claim().statements.get()
+
+    tamper("DELETE FROM portal_event")
+    tamper("DELETE FROM portal_logchain")
+
+    assert f"{statement}: the audit log does not show that it was approved" in differences()
+
+
+def test_a_statement_deleted_with_all_that_follows_from_it_is_reported():
+    build.approved_claim()
+
+    tamper("UPDATE claims_claimyear SET statement_id = NULL")
+    for table in ("payments_ledgerentry", "claims_paidspan", "claims_statement"):
+        tamper(f"DELETE FROM {table}")
+
+    assert "the audit log shows it approved, but the records do not" in differences()
