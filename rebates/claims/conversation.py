@@ -16,7 +16,7 @@ from rebates.networks.evidence import store_document
 def send_message(
     *, claim: Claim, author: User, text: str, attachment: "File[bytes] | None" = None
 ) -> Message:
-    """An attachment is checked as evidence is."""
+    """Add a message and email it to the other side. An attachment is checked as evidence is."""
     require_member_or_reviewer(author, claim.network)
     if claim.request_date is None:
         raise Refused("Submit the claim first. You can then send messages about it.")

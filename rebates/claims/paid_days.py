@@ -18,7 +18,7 @@ class DaysAlreadyPaid(Refused):
 
 @dataclass(frozen=True)
 class Clash:
-    """For staff only: a claimant must not learn whose `claim` it is."""
+    """An MPAN's days that another claim has. An operator must not learn whose `claim` it is."""
 
     mpan: str
     period: Period
@@ -34,7 +34,7 @@ def days_covered(working: YearRebate) -> list[tuple[str, Period]]:
 
 
 def clashes(calculation: Calculation) -> list[Clash]:
-    """The days in a calculation that another claim's statement already covers."""
+    """Return the days in a calculation that another claim's statement already covers."""
     wanted = defaultdict(list)
     for mpan, period in days_covered(calculation.working):
         wanted[mpan].append(period)
@@ -64,8 +64,18 @@ def reserve_paid_days(calculation: Calculation) -> None:
             claim.paid_spans.filter(year=year).delete()
             PaidSpan.objects.bulk_create(spans, batch_size=2000)
     except IntegrityError as error:
-        found = "".join(f" MPAN {c.mpan}: {c.period}." for c in clashes(calculation)[:3])
-        raise DaysAlreadyPaid(
-            f"Some of these days have already been approved under another claim.{found} "
-            "One of the two MPAN lists must be corrected first."
-        ) from error
+        raise _already_paid(clashes(calculation)) from error
+
+
+def require_days_free(calculation: Calculation) -> None:
+    """Raise `DaysAlreadyPaid` if another claim has any of these days. It reserves nothing."""
+    if found := clashes(calculation):
+        raise _already_paid(found)
+
+
+def _already_paid(found: list[Clash]) -> DaysAlreadyPaid:
+    examples = "".join(f" MPAN {clash.mpan}: {clash.period}." for clash in found[:3])
+    return DaysAlreadyPaid(
+        f"Some of these days have already been approved under another claim.{examples} "
+        "One of the two MPAN lists must be corrected first."
+    )

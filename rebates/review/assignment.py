@@ -12,6 +12,7 @@ from rebates.claims.notices import tell_reviewers
 
 @transaction.atomic
 def assign_claim(*, claim: Claim, reviewer: User, assignee: User | None) -> None:
+    """Send the claim's emails to one reviewer, or with None to all in its area."""
     require_role(reviewer, Role.REVIEWER, claim.area)
     if assignee and claim.area not in assignee.areas_for(Role.REVIEWER):
         raise Refused(f"{assignee} is not a reviewer for this claim's licence area.")

@@ -12,6 +12,7 @@ from rebates.claims.workflow import require_status, set_status
 
 @transaction.atomic
 def ask_for_more(*, claim: Claim, reviewer: User, question: str) -> None:
+    """Send a submitted claim back to its operator with a question."""
     require_role(reviewer, Role.REVIEWER, claim.area)
     require_status(claim, Claim.Status.SUBMITTED)
     _explain(claim, reviewer, Message.Kind.QUERY, question)
@@ -29,6 +30,7 @@ def ask_for_more(*, claim: Claim, reviewer: User, question: str) -> None:
 
 @transaction.atomic
 def reject_claim(*, claim: Claim, reviewer: User, reason: str) -> None:
+    """End a claim that is not yet approved, and give its operator the reason."""
     require_role(reviewer, Role.REVIEWER, claim.area)
     require_status(claim, Claim.Status.SUBMITTED, Claim.Status.QUERIED)
     _explain(claim, reviewer, Message.Kind.REJECTION, reason)

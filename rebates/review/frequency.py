@@ -13,7 +13,10 @@ from rebates.claims.workflow import require_status
 
 @transaction.atomic
 def agree_frequency(*, claim: Claim, reviewer: User, frequency: Claim.Frequency) -> None:
-    """188. Each period is calculated from 1 April, so the last one trues the year up."""
+    """Record how often the claim is paid (188), recalculate it and tell the operator.
+
+    Each period is calculated from 1 April, so the last one trues the year up.
+    """
     require_role(reviewer, Role.REVIEWER, claim.area)
     require_status(claim, Claim.Status.SUBMITTED, Claim.Status.QUERIED, Claim.Status.APPROVED)
     claim.frequency = frequency

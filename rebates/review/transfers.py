@@ -20,6 +20,10 @@ from tariffs.method.periods import ONE_DAY, long_date
 COPIED = ("name", "address", "postcode", "area", "nation", "boundary", "arrangement")
 
 
+class AlreadyTransferred(Refused):
+    pass
+
+
 @transaction.atomic
 def transfer_network(
     *, network: Network, reviewer: User, new_operator: Operator, first_day: date
@@ -31,13 +35,7 @@ def transfer_network(
     """
     require_role(reviewer, Role.REVIEWER, network.area)
     lock_network(network)
-    if new_operator.pk == network.operator_id:
-        raise Refused(f"{new_operator} already runs this network. Choose the new operator.")
-    if network.last_day and network.last_day < first_day:
-        raise Refused(
-            f"This network's last day was {long_date(network.last_day)}, so it cannot pass to "
-            "anyone after that."
-        )
+    check_transfer(network, new_operator, first_day)
     successor = Network(
         operator=new_operator,
         predecessor=network,
@@ -59,6 +57,24 @@ def transfer_network(
         _carry_over(claim, successor, reviewer, since)
     replace_list(network=successor, user=reviewer, supplies=listed_supplies(network))
     return successor
+
+
+def check_transfer(network: Network, new_operator: Operator, first_day: date) -> None:
+    """Raise `Refused` if the network cannot pass to that operator on that day."""
+    if new_operator.pk == network.operator_id:
+        raise Refused(f"{new_operator} already runs this network. Choose the new operator.")
+    if network.ending == Network.Ending.TRANSFERRED:
+        raise AlreadyTransferred("This network has passed to another operator already.")
+    if network.last_day and network.last_day < first_day:
+        raise Refused(
+            f"This network's last day was {long_date(network.last_day)}, so it cannot pass to "
+            "anyone after that."
+        )
+    if network.fully_settled_from and first_day < network.fully_settled_from:
+        raise Refused(
+            f"It cannot pass on before {long_date(network.fully_settled_from)}, the first day on "
+            "which this operator ran it as Fully Settled."
+        )
 
 
 def _carry_over(claim: Claim, successor: Network, reviewer: User, since: str) -> None:

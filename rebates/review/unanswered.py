@@ -13,7 +13,10 @@ NO_REPLY_NEEDED = "claim.no_reply_needed"
 
 
 def unanswered_messages() -> QuerySet[Message]:
-    """An answer to a request for more is not one: it puts the whole claim back in the queue."""
+    """Return operators' messages with no later reply, unless a reviewer set them aside.
+
+    An answer to a request for more is left out, as it puts the whole claim back in the queue.
+    """
     replied = Message.objects.filter(
         claim=OuterRef("claim"), pk__gt=OuterRef("pk"), author__is_staff=True
     )

@@ -4,11 +4,12 @@ from decimal import Decimal
 
 import pytest
 from django.apps import apps
+from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, IntegrityError, connection, transaction
 from django.utils import timezone
 
 from portal.errors import Refused
-from portal.models import AppendOnly
+from portal.models import AppendOnly, Role
 from portal.models.append_only import RecordIsFinal
 from rebates.claims.models import Declaration, PaidSpan
 from rebates.claims.paid_days import DaysAlreadyPaid
@@ -104,6 +105,21 @@ def test_a_year_cannot_be_approved_twice(reviewer):
         approve_year(
             claim_year=row, approver=reviewer, seen=row.current_id, today=timezone.localdate()
         )
+
+    assert len(ledger(claim)) == 1
+
+
+@pytest.mark.parametrize(("role", "area"), [(Role.FINANCE, 22), (Role.REVIEWER, 10), (None, 22)])
+def test_only_a_reviewer_of_its_area_can_approve_a_year(role, area):
+    claim = build.approved_claim()
+    correct_list(claim, build.homes(2))
+    build.work()
+    [row] = build.ready(claim)
+    person = build.staff(role, areas=[area]) if role else build.owner(claim)
+
+    # A later step also checks the role, but would come after the check of these stale figures.
+    with pytest.raises(PermissionDenied):
+        approve_year(claim_year=row, approver=person, seen=0, today=timezone.localdate())
 
     assert len(ledger(claim)) == 1
 

@@ -2,12 +2,15 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.core.exceptions import PermissionDenied
 
 from portal.errors import Refused
+from portal.models import Role
 from rebates.claims.annual import confirm_year
 from rebates.claims.models import Statement
 from rebates.claims.paid_days import DaysAlreadyPaid
-from rebates.review.transfers import transfer_network
+from rebates.networks.models import Network
+from rebates.review.transfers import AlreadyTransferred, transfer_network
 from tests import build
 
 pytestmark = pytest.mark.usefixtures("db")
@@ -55,5 +58,25 @@ def test_a_network_passes_on_once_and_only_to_someone_else(reviewer):
         transfer(claim, reviewer, date(2024, 1, 1), claim.network.operator)
     transfer(claim, reviewer, date(2024, 1, 1))
 
-    with pytest.raises(Refused, match="has passed"):
+    with pytest.raises(AlreadyTransferred):
         transfer(claim, reviewer, date(2023, 1, 1))
+
+
+@pytest.mark.parametrize(("role", "area"), [(Role.FINANCE, 22), (Role.REVIEWER, 10), (None, 22)])
+def test_only_a_reviewer_of_its_area_can_transfer_a_network(role, area):
+    claim = build.approved_claim()
+    person = build.staff(role, areas=[area]) if role else build.owner(claim)
+
+    # The message shows that it is refused at once, and not by one of the later steps.
+    with pytest.raises(PermissionDenied, match="Reviewer role"):
+        transfer(claim, person, date(2024, 1, 1), buyer=claim.network.operator)
+
+    assert Network.objects.get().last_day is None
+
+
+def test_a_transfer_acts_on_the_network_as_it_is_now(reviewer):
+    claim = build.approved_claim()
+    Network.objects.update(last_day=date(2023, 3, 31), ending="closed")
+
+    with pytest.raises(Refused, match="last day was 31 March 2023"):
+        transfer(claim, reviewer, date(2024, 1, 1))

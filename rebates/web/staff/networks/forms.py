@@ -47,7 +47,7 @@ class EndForm(forms.Form):
 
 
 def operators_known_by(text: str) -> QuerySet[Operator]:
-    """Exact matches only, so that staff cannot browse operators outside their own areas."""
+    """Return exact matches only, so that staff cannot browse operators outside their own areas."""
     members = Membership.objects.filter(user__email__iexact=text, user__is_active=True)
     number = "".join(text.split()).upper().zfill(8)
     return Operator.objects.filter(Q(pk__in=members.values("operator")) | Q(company_number=number))

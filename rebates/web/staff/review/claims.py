@@ -32,7 +32,7 @@ NEXT_ON_HOME = 5
 
 
 class StatusFilter(admin.ChoicesFieldListFilter):
-    """Staff never see drafts."""
+    """Offers every status but Draft, which staff never see."""
 
     def choices(self, changelist: Any) -> Any:
         return (c for c in super().choices(changelist) if c["display"] != Claim.Status.DRAFT.label)
@@ -103,7 +103,7 @@ class ClaimAdmin(RoleAdmin[Claim]):
         context: dict[str, Any] = {"hint": self.search_help_text}
         if user.areas_for(Role.REVIEWER):
             claims = queue.next_for(user)[:NEXT_ON_HOME]
-            context["piles"] = queue.work_waiting(user)
+            context["queues"] = queue.work_waiting(user)
             context["claims"] = [(claim, queue.age(claim.status_changed_at)) for claim in claims]
         return render_to_string("staff/review/home.html", context)
 

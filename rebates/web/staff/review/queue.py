@@ -28,7 +28,7 @@ IN_REVIEW = Q(status=Claim.Status.SUBMITTED)
 
 
 def matching(text: str) -> Q:
-    """Claims by reference, or by anything that finds their network."""
+    """Match claims by reference, or by anything that finds their network."""
     matches = Q(network__in=networks_matching(text))
     if reference := REFERENCE.fullmatch(text.strip()):
         matches |= Q(reference=f"PNO-{int(reference[1]):06}")
@@ -45,7 +45,7 @@ def reviewed_by(user: User) -> QuerySet[Claim]:
 
 
 def years_reviewed_by(user: User) -> ClaimYearQuerySet:
-    """A draft has no years, so the areas alone decide."""
+    """Return the years in this reviewer's areas. A draft has none to hide."""
     return ClaimYear.objects.filter(claim__network__area__in=user.areas_for(Role.REVIEWER))
 
 
@@ -55,7 +55,7 @@ def next_for(user: User) -> QuerySet[Claim]:
     return open_to_them.select_related("network__operator").order_by("status_changed_at", "pk")
 
 
-def _piles(user: User) -> dict[str, tuple[str, Q]]:
+def _claim_queues(user: User) -> dict[str, tuple[str, Q]]:
     return {
         "review": ("Claims to review", IN_REVIEW),
         "mine": ("Assigned to me", IN_REVIEW & Q(assigned_to=user)),
@@ -70,13 +70,13 @@ class WorkFilter(admin.SimpleListFilter):
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         user = signed_in(request)
-        piles = _piles(user) if user.areas_for(Role.REVIEWER) else {}
-        return [(name, label) for name, (label, _) in piles.items()]
+        queues = _claim_queues(user) if user.areas_for(Role.REVIEWER) else {}
+        return [(name, label) for name, (label, _) in queues.items()]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Claim]) -> QuerySet[Claim]:
         user = signed_in(request)
-        pile = _piles(user).get(self.value() or "")
-        return queryset.filter(pile[1], pk__in=reviewed_by(user)) if pile else queryset
+        chosen = _claim_queues(user).get(self.value() or "")
+        return queryset.filter(chosen[1], pk__in=reviewed_by(user)) if chosen else queryset
 
 
 @dataclass(frozen=True)
@@ -92,9 +92,9 @@ class Queue:
 
 
 def work_waiting(user: User) -> list[Queue]:
-    claims, queue = reviewed_by(user), reverse("admin:claims_claim_changelist")
-    piles = _piles(user)
-    label, _ = piles.pop("messages")
+    claims, claims_url = reviewed_by(user), reverse("admin:claims_claim_changelist")
+    queues = _claim_queues(user)
+    label, _ = queues.pop("messages")
     messages = unanswered_messages().filter(claim__in=claims)
     years_url = reverse("admin:claims_claimyear_changelist")
     kinds = {
@@ -104,25 +104,25 @@ def work_waiting(user: User) -> list[Queue]:
     calculated_at = "current__calculated_at"
     ready_at = Greatest(calculated_at, Coalesce("confirmed_at", calculated_at))
     return [
-        *_counted(claims.filter(IN_REVIEW), piles, F("status_changed_at"), f"{queue}?work="),
+        *_counted(claims.filter(IN_REVIEW), queues, F("status_changed_at"), f"{claims_url}?work="),
         *_counted(years_reviewed_by(user).to_approve(), kinds, ready_at, f"{years_url}?kind="),
         Queue(
             label,
-            f"{queue}?work=messages",
+            f"{claims_url}?work=messages",
             **messages.aggregate(count=Count("claim", distinct=True), oldest=Min("sent_at")),
         ),
     ]
 
 
 def _counted(
-    rows: QuerySet[Any], piles: dict[str, tuple[str, Q]], since: Combinable, url: str
+    rows: QuerySet[Any], queues: dict[str, tuple[str, Q]], since: Combinable, url: str
 ) -> list[Queue]:
-    """Several piles of the same rows, in one query."""
+    """Count several queues of the same rows, in one query."""
     found = rows.aggregate(
-        **{f"{name}_count": Count("pk", filter=own) for name, (_, own) in piles.items()},
-        **{f"{name}_oldest": Min(since, filter=own) for name, (_, own) in piles.items()},
+        **{f"{name}_count": Count("pk", filter=own) for name, (_, own) in queues.items()},
+        **{f"{name}_oldest": Min(since, filter=own) for name, (_, own) in queues.items()},
     )
     return [
         Queue(label, url + name, found[f"{name}_count"], found[f"{name}_oldest"])
-        for name, (label, _) in piles.items()
+        for name, (label, _) in queues.items()
     ]
