@@ -35,7 +35,7 @@ class ClaimIncomplete(Refused):
 
 @transaction.atomic
 def start_claim(*, network: Network, user: User) -> Claim:
-    """The network's live claim, or a new draft. Refuses a network that earns no rebate."""
+    """Return the network's live claim, or a new draft. Refuses a network that earns no rebate."""
     require_member(user, network.operator_id)
     lock_network(network)
     if claim := Claim.objects.live().filter(network=network).first():
@@ -60,9 +60,9 @@ def declare(*, claim: Claim, user: User, declarations: Collection[str]) -> None:
 
 
 def missing_from(claim: Claim) -> dict[str, str]:
-    """What stops a claim from being submitted, by task.
+    """Return what stops a claim from being submitted, by task.
 
-    Missing readings do not: they hold only their own customer, and waiting would cost days.
+    Missing readings are left out: they hold only their own customer, and waiting would cost days.
     """
     network, missing = claim.network, {}
     if no_rebate := no_rebate_for(network):
@@ -93,10 +93,12 @@ def submit_claim(
     today: date,
     answer: str = "",
     declarations: Collection[str] | None = None,
+    notify: bool = True,
 ) -> None:
     """Submit a draft, or answer a request for more. Repeating it changes nothing.
 
-    Reading: the request date is that of the first submission, so review never costs a day.
+    With `notify` false it sends no email. Raises `ClaimIncomplete` or `WrongStatus`.
+    Interpretation: the request date is that of the first submission, so review never costs a day.
     """
     require_member(user, claim.network.operator_id)
     lock_network(claim.network)
@@ -108,20 +110,26 @@ def submit_claim(
         declare(claim=claim, user=user, declarations=declarations)
     if missing := missing_from(claim):
         raise ClaimIncomplete(missing)
-    again = claim.request_date is not None
+    again = claim.declared_date is not None
     claim.request_date = claim.request_date or today
     claim.declared_date = claim.declared_date or today
     claim.reference = reference_for(claim)
     if answer:
         Message.objects.create(claim=claim, kind=Message.Kind.ANSWER, author=user, text=answer)
-    verb = "resubmitted" if again else "submitted"
-    set_status(claim, Status.SUBMITTED, user, f"{verb.capitalize()} the claim")
+    summary = "Resubmitted the claim" if again else "Submitted the claim"
+    set_status(claim, Status.SUBMITTED, user, summary)
     request_calculation(Claim.objects.filter(pk=claim.pk))
+    if notify:
+        _announce(claim, claim.request_date, answer, again=again)
+
+
+def _announce(claim: Claim, request_date: date, answer: str, *, again: bool) -> None:
+    verb = "resubmitted" if again else "submitted"
     tell_operator(
         claim,
         "We have your claim",
         f"Your reference is {claim.reference}. Your request is dated "
-        f"{long_date(claim.request_date)}, however long our review takes.",
+        f"{long_date(request_date)}, however long our review takes.",
         "You need do nothing now. We will email you when we have decided, or if we need more.",
     )
     tell_reviewers(
@@ -138,7 +146,7 @@ def reference_for(claim: Claim) -> str:
 
 @transaction.atomic
 def withdraw_claim(*, claim: Claim, user: User) -> None:
-    """A later claim for the same network gets a new request date."""
+    """End a claim that is not yet decided. A later one for the network gets a new request date."""
     require_member(user, claim.network.operator_id)
     require_status(claim, Status.DRAFT, Status.SUBMITTED, Status.QUERIED)
     set_status(claim, Status.WITHDRAWN, user, "Withdrew the claim")
@@ -151,6 +159,11 @@ def withdraw_claim(*, claim: Claim, user: User) -> None:
 def require_status(claim: Claim, *allowed: Claim.Status) -> None:
     """Lock and reload the claim, so that its status holds until the transaction ends."""
     claim.lock()
+    check_status(claim, *allowed)
+
+
+def check_status(claim: Claim, *allowed: Claim.Status) -> None:
+    """Raise `WrongStatus` unless the claim, as it was loaded, has one of these."""
     if claim.status not in allowed:
         raise WrongStatus(
             f"You cannot do that, because the claim's status is now '{claim.get_status_display()}'."
@@ -160,6 +173,7 @@ def require_status(claim: Claim, *allowed: Claim.Status) -> None:
 def set_status(
     claim: Claim, status: Claim.Status, actor: User, summary: str, **details: Any
 ) -> None:
+    """Save the claim with a new status, and log it with any `details`."""
     claim.status, claim.status_changed_at = status, timezone.now()
     claim.save()
     audit.record(claim, f"claim.{status}", summary, actor=actor, **details)

@@ -101,7 +101,7 @@ class Claim(models.Model):
 
     @property
     def window(self) -> Window:
-        """For a draft, the window that it would have if it were submitted today."""
+        """The days that it covers. A draft's are those that it would have if submitted today."""
         network = self.network
         request_date = self.request_date or timezone.localdate()
         return claim_window(
@@ -134,6 +134,8 @@ class Message(AppendOnly):
         QUERY = "query", "Request for more information"
         ANSWER = "answer", "Answer"
         REJECTION = "rejection", "Reason for rejection"
+        APPEAL = "appeal", "Appeal"
+        DECISION = "decision", "Decision"
 
     claim = models.ForeignKey(Claim, models.PROTECT, related_name="messages")
     kind = models.CharField(max_length=10, choices=Kind, default=Kind.NOTE)

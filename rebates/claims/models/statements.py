@@ -1,4 +1,4 @@
-"""What approval leaves behind."""
+"""Statements, their documents, and the MPAN-days that they cover."""
 
 from decimal import Decimal
 from typing import Self
@@ -31,6 +31,10 @@ class Statement(AppendOnly):
     parties = models.JSONField(help_text="Names and addresses as they were at approval.")
     approved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     approved_at = models.DateTimeField(default=timezone.now)
+    agreed_by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", help_text="The second person, if any."
+    )
+    in_bulk = models.BooleanField(default=False, help_text="Approved from a list, unopened.")
 
     objects = StatementQuerySet.as_manager()
 
@@ -51,7 +55,7 @@ class Statement(AppendOnly):
 
 
 class StatementDocuments(AppendOnly):
-    """Written once, by the worker, soon after approval."""
+    """A statement's PDF and spreadsheet, which the worker writes once, soon after approval."""
 
     statement = models.OneToOneField(
         Statement, models.PROTECT, primary_key=True, related_name="documents"
