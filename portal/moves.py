@@ -143,6 +143,7 @@ MOVES = {
     "rebates.networks.details": "rebates.networks.services",
     "rebates.networks.details:lock": "rebates.networks.services:lock_network",
     "rebates.networks.lists.columns:MOST_ROWS": "rebates.networks.lists.columns:MAX_ROWS",
+    "rebates.networks.lists.naming:Namer": "rebates.networks.lists.naming:TariffResolver",
     "rebates.networks.lists.reading:MOST_MPANS": "rebates.networks.lists.reading:MAX_MPANS",
     "rebates.networks.lists.reading:MOST_QUESTIONS_AT_ONCE": (
         "rebates.networks.lists.reading:MAX_QUESTIONS_AT_ONCE"
