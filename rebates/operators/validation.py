@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 # Companies House keeps adding prefixes, so one that is not here earns only a warning.
 KNOWN_PREFIXES = frozenset("SC NI OC SO NC LP SL NL FC RC IP SP CE CS RS OE R0".split())  # noqa: SIM905
 POSTCODE = re.compile(r"([A-Z]{1,2}[0-9][A-Z0-9]?)([0-9][A-Z]{2})")
+POSTCODE_IN_TEXT = re.compile(r"\b[A-Z]{1,2}[0-9][A-Z0-9]? *[0-9][A-Z]{2}\b", re.IGNORECASE)
 COMPANY_NUMBER = re.compile(r"(?P<prefix>[A-Z]{2}|R0|)(?P<digits>[0-9]+)")
 RARE_COMPANY_NUMBER = re.compile(r"[A-Z]{2}[A-Z0-9]{6}|[A-Z0-9]{2}[0-9]{5}[A-Z]")
 SPACES_AND_DASHES = re.compile(r"[\s\-\u2010-\u2015]")
@@ -45,6 +46,23 @@ def clean_postcode(text: str) -> str:
     if not match:
         raise ValidationError("Enter a full UK postcode, such as EX1 1AA.")
     return " ".join(match.groups())
+
+
+def postcode_in(text: str) -> str:
+    """Return the last postcode in the text, or "" if it has none."""
+    found = POSTCODE_IN_TEXT.findall(text)
+    return clean_postcode(found[-1]) if found else ""
+
+
+def split_address(text: str) -> tuple[str, str]:
+    """Return an address without its postcode, and the postcode."""
+    if not (postcode := postcode_in(text)):
+        raise ValidationError("End the address with its full postcode, such as EX2 2BB.")
+    rest = POSTCODE_IN_TEXT.sub(lambda m: "\n" if postcode_in(m[0]) == postcode else m[0], text)
+    lines = [line for each in rest.splitlines() if (line := " ".join(each.split()).strip(" ,."))]
+    if not lines:
+        raise ValidationError("Enter the street and town, as well as the postcode.")
+    return "\n".join(lines), postcode
 
 
 def clean_phone(text: str) -> str:

@@ -18,6 +18,10 @@ from tariffs.names import find_tariff
 MAX_ROWS = 300_000
 SAMPLED_ROWS = 5000
 EVERY_SHEET = "all"
+NO_MPANS = (
+    "We found no MPANs. Put one on each row, in a column headed MPAN. An MPAN is the 13 digits "
+    "on the bottom line of the supply number on an electricity bill."
+)
 NO_HEADINGS = Header(Row(0, []), {}, {})
 DATE_FIELDS = {
     "first": "Each MPAN's first day on the network or its tariff",
@@ -53,11 +57,7 @@ def _chosen_tables(source: Source, answers: Answers) -> list[ListTable]:
     sheets = [sheet for part in unpack(source) for sheet in read_sheets(part)]
     tables = [ListTable(s, header) for s in sheets if not s.is_hidden and (header := _header(s))]
     if not tables:
-        raise unreadable(
-            source.name,
-            "We found no MPANs. Put one on each row, in a column headed MPAN. An MPAN is the 13 "
-            "digits on the bottom line of the supply number on an electricity bill.",
-        )
+        raise unreadable(source.name, NO_MPANS)
     choices = {str(number): table for number, table in enumerate(tables, 1)}
     answer = answers.get("sheet")
     if len(tables) == 1 or answer == EVERY_SHEET:
