@@ -1,9 +1,19 @@
 """An organisation's details, bank account and colleagues."""
 
+from typing import Any
+
 from django import forms
 
+from portal.forms import Radios
 from rebates.operators import validation
-from rebates.web.operator.forms.fields import Text, email_field, postcode_field, tidy_lines
+from rebates.operators.models import Membership
+from rebates.web.operator.forms.fields import (
+    AddressForm,
+    Text,
+    email_field,
+    postcode_field,
+    tidy_lines,
+)
 
 DIGITS = {"class": "input--short", "inputmode": "numeric", "autocomplete": "off"}
 
@@ -84,5 +94,56 @@ class BankAccountForm(forms.Form):
     )
 
 
-class InvitationForm(forms.Form):
-    email = email_field("Your colleague's email address")
+class RegistrationForm(AddressForm):
+    """An organisation and its first account. The account may be left for later."""
+
+    BANK = ("account_name", "sort_code", "account_number")
+    field_order = ["name", "address", "postcode", "contact_name"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields = OperatorForm().fields | BankAccountForm().fields | self.fields
+        self.order_fields(self.field_order)
+        del self.fields["password"]
+        self.fields["contact_name"].label = "Your name"
+        self.fields["contact_name"].help_text = ""
+        self.fields["contact_name"].error_messages["required"] = "Enter your name."
+        self.fields["contact_email"].label = "Another email address for contact (optional)"
+        self.fields["contact_email"].required = False
+        has_account = any(self.data.get(name, "").strip() for name in (*self.BANK, "roll_number"))
+        for name in self.BANK:
+            self.fields[name].required = has_account
+
+    @property
+    def has_folded_errors(self) -> bool:
+        return any(self.has_error(n) for n in ("company_number", "contact_email", "contact_phone"))
+
+
+class AccessForm(forms.Form):
+    role = forms.ChoiceField(
+        label="What may they do?",
+        choices=Membership.Role.choices,
+        initial=Membership.Role.OWNER,
+        required=False,
+        widget=Radios(
+            {
+                Membership.Role.OWNER: "Everything, including bank details and who has access.",
+                Membership.Role.AGENT: "Add networks, make claims and confirm each year.",
+                Membership.Role.VIEWER: "See claims, statements and payments. For an accountant.",
+            }
+        ),
+    )
+    may_change_bank = forms.BooleanField(
+        label="Also let them change the bank details",
+        help_text="Without this, only people with full access can.",
+        required=False,
+    )
+
+    def clean_role(self) -> str:
+        return str(self.cleaned_data["role"] or self.initial.get("role", Membership.Role.OWNER))
+
+
+class InvitationForm(AccessForm):
+    field_order = ["email"]
+
+    email = email_field("Their email address")

@@ -3,6 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
+from django.forms import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -10,23 +11,28 @@ from django.views.decorators.http import require_POST
 
 from portal.access import signed_in
 from portal.security.ratelimit import rate_limited
-from portal.views import form_page, posted, refusals_as_messages
+from portal.views import form_page, next_url, posted, refusals_as_messages
 from rebates.operators import colleagues
+from rebates.operators.access import require_manager
 from rebates.operators.models import Invitation, Membership, Operator
 from rebates.web.operator.access import operator_page
-from rebates.web.operator.forms.operators import InvitationForm
+from rebates.web.operator.forms.operators import AccessForm, InvitationForm
 from rebates.web.operator.views.common import own_operator
 
 
 @operator_page
 @rate_limited("invitation")
 def invite(request: HttpRequest, pk: int) -> HttpResponse:
-    operator = own_operator(request, pk)
+    operator, user = own_operator(request, pk), signed_in(request)
+    require_manager(user, pk)
+    back_url = next_url(request, operator.get_absolute_url())
 
-    def save(email: str) -> HttpResponse:
-        colleagues.invite_colleague(operator=operator, user=signed_in(request), email=email)
+    def save(email: str, role: str, may_change_bank: bool) -> HttpResponse:
+        colleagues.invite_colleague(
+            operator=operator, user=user, email=email, role=role, may_change_bank=may_change_bank
+        )
         messages.success(request, f"We have emailed an invitation to {email}.")
-        return redirect(operator)
+        return redirect(back_url)
 
     return form_page(
         request,
@@ -34,10 +40,38 @@ def invite(request: HttpRequest, pk: int) -> HttpResponse:
         save,
         blame="email",
         caption=operator.name,
-        title="Invite a colleague",
-        intro="They will be able to do everything that you can, including changing the bank "
-        "details. You can invite a managing agent in the same way.",
+        title="Invite someone",
+        intro="Invite a colleague, a managing agent or an accountant. If you are the agent, invite "
+        "your client with full access.",
         button="Send the invitation",
+        back_url=back_url,
+    )
+
+
+@operator_page
+def change_access(request: HttpRequest, pk: int) -> HttpResponse:
+    user, membership = signed_in(request), _visible_membership(request, pk)
+    operator, colleague = membership.operator, membership.user
+    require_manager(user, operator.pk)
+
+    def save(role: str, may_change_bank: bool) -> HttpResponse:
+        colleagues.set_access(
+            operator=operator,
+            user=user,
+            colleague=colleague,
+            role=role,
+            may_change_bank=may_change_bank,
+        )
+        messages.success(request, f"We have saved the access of {colleague.email}.")
+        return redirect(operator)
+
+    return form_page(
+        request,
+        AccessForm(posted(request), initial=model_to_dict(membership)),
+        save,
+        caption=operator.name,
+        title=f"Access for {colleague.email}",
+        button="Save",
         back_url=operator.get_absolute_url(),
     )
 
@@ -62,6 +96,7 @@ def accept(request: HttpRequest, token: str) -> HttpResponse:
         save,
         "operator/operators/accept.html",
         title=f"Join {invitation.operator}",
+        invitation=invitation,
     )
 
 
@@ -80,10 +115,7 @@ def cancel_invitation(request: HttpRequest, pk: int) -> HttpResponse:
 
 @operator_page
 def remove(request: HttpRequest, pk: int) -> HttpResponse:
-    user = signed_in(request)
-    membership = get_object_or_404(
-        Membership, pk=pk, operator__in=Operator.objects.visible_to(user)
-    )
+    user, membership = signed_in(request), _visible_membership(request, pk)
     operator, colleague = membership.operator, membership.user
     is_leaving = colleague == user
     who = "You" if is_leaving else colleague.email
@@ -105,3 +137,8 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
         is_destructive=True,
         back_url=operator.get_absolute_url(),
     )
+
+
+def _visible_membership(request: HttpRequest, pk: int) -> Membership:
+    operators = Operator.objects.visible_to(signed_in(request))
+    return get_object_or_404(Membership, pk=pk, operator__in=operators)

@@ -3,12 +3,12 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.db.models import Count, Q
 from django.forms import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.http import urlencode
 from django.views.decorators.debug import sensitive_post_parameters
 
 from portal import audit
@@ -16,12 +16,13 @@ from portal.access import signed_in
 from portal.paging import page_of
 from portal.security.ratelimit import rate_limited
 from portal.views import form_page, next_url, posted
-from rebates.operators.bank import set_bank_account
+from rebates.operators import access
+from rebates.operators.bank import give_first_bank_account, set_bank_account
 from rebates.operators.models import Operator
 from rebates.operators.registration import register_operator, update_operator
 from rebates.operators.validation import company_number_warning
 from rebates.web.operator.access import operator_page
-from rebates.web.operator.forms.operators import BankAccountForm, OperatorForm
+from rebates.web.operator.forms.operators import BankAccountForm, OperatorForm, RegistrationForm
 from rebates.web.operator.views.common import own_operator
 
 
@@ -36,22 +37,28 @@ def operator_list(request: HttpRequest) -> HttpResponse:
     return redirect(page[0] if page else "operators:register")
 
 
+@sensitive_post_parameters()
 @operator_page
 def register(request: HttpRequest) -> HttpResponse:
+    """Register an organisation and, if it is given, its first bank account."""
     user = signed_in(request)
 
-    def save(**details: Any) -> HttpResponse:
+    @transaction.atomic
+    def save(**details: str) -> HttpResponse:
+        account = {name: details.pop(name) for name in (*RegistrationForm.BANK, "roll_number")}
         operator = register_operator(user=user, **details)
+        if account["account_number"]:
+            give_first_bank_account(operator=operator, user=user, **account)
         _warn_about_number(request, operator)
-        then = urlencode({"next": f"{reverse('networks:start')}?operator={operator.pk}"})
-        return redirect(f"{reverse('operators:bank', args=[operator.pk])}?{then}")
+        then = next_url(request, reverse("networks:start"))
+        return redirect(f"{then}{'&' if '?' in then else '?'}operator={operator.pk}")
 
     return form_page(
         request,
-        OperatorForm(posted(request), initial={"contact_email": user.email}),
+        RegistrationForm(posted(request)),
         save,
-        title="Register your organisation",
-        intro="If you are a managing agent, register each client that runs a network.",
+        "operator/operators/register.html",
+        title="Who should we pay?",
         button="Save and continue",
         back_url=reverse("home"),
     )
@@ -59,13 +66,16 @@ def register(request: HttpRequest) -> HttpResponse:
 
 @operator_page
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    operator = own_operator(request, pk)
+    operator, user = own_operator(request, pk), signed_in(request)
     context = {
+        "own": access.membership_of(user, pk),
+        "may_manage": access.may_manage(user, pk),
+        "may_change_bank": access.may_change_bank(user, pk),
         "operator": operator,
         "account": operator.bank_account,
         "memberships": operator.memberships.select_related("user").order_by("user__email"),
         "invitations": operator.invitations.all(),
-        "history": page_of(request, audit.history(operator, viewer=signed_in(request)), 8),
+        "history": page_of(request, audit.history(operator, viewer=user), 8),
     }
     return render(request, "operator/operators/detail.html", context)
 
@@ -73,6 +83,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 @operator_page
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     operator = own_operator(request, pk)
+    access.require_manager(signed_in(request), pk)
     back_url = next_url(request, operator.get_absolute_url())
 
     def save(**details: Any) -> HttpResponse:
@@ -97,11 +108,12 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
 @rate_limited("password")
 def bank(request: HttpRequest, pk: int) -> HttpResponse:
     operator = own_operator(request, pk)
+    access.require_bank_permission(signed_in(request), pk)
     then = next_url(request, operator.get_absolute_url())
 
     def save(**details: str) -> HttpResponse:
         set_bank_account(operator=operator, user=signed_in(request), **details)
-        messages.success(request, "We have saved your bank details.")
+        messages.success(request, f"We have saved the bank details of {operator}.")
         return redirect(then)
 
     return form_page(

@@ -24,21 +24,33 @@ BANK = {
 }
 
 
-def test_registering_tidies_the_details_then_leads_to_bank_details_and_a_network(db, client):
-    client.force_login(build.user())
-    bank_page = client.post(reverse("operators:register"), DETAILS).url
+def test_registering_tidies_the_details_and_takes_the_account_on_one_page(db, client):
+    client.force_login(user := build.user())
+    one_box = {"address": "1 Example Road\r\n\r\nExampleton, ex11aa", "postcode": ""}
+    answers = DETAILS | one_box | BANK | {"password": "", "contact_email": ""}
+    response = client.post(reverse("operators:register"), answers)
     operator = Operator.objects.get()
+    assert response.url == f"{reverse('networks:start')}?operator={operator.pk}"
     assert (operator.name, operator.company_number) == ("Example Quays Ltd", "SC009901")
     assert (operator.address, operator.postcode) == ("1 Example Road\nExampleton", "EX1 1AA")
-
-    assert "Where is the network?" in words(client.post(bank_page, BANK, follow=True))
     account = operator.bank_account
     assert (account.sort_code, account.account_number) == ("000002", "00123456")
+    assert (operator.contact_email, account.verified_at) == (user.email, None)
+
+
+def test_the_account_can_wait_but_cannot_be_half_given(db, client):
+    client.force_login(build.user())
+    url = reverse("operators:register")
+    assert len(errors(client.post(url, DETAILS | {"sort_code": "000002"}))) == 2
+    assert not Operator.objects.exists()
+    response = client.post(url, DETAILS, query_params={"next": "/networks/new/?a=b"})
+    assert response.url == f"/networks/new/?a=b&operator={Operator.objects.get().pk}"
+    assert Operator.objects.get().bank_account is None
 
 
 def test_an_empty_registration_names_each_missing_answer(operator, client):
     response = client.post(reverse("operators:register"))
-    assert len(errors(response)) == 5
+    assert len(errors(response)) == 3
     assert "Enter the organisation's name." in errors(response)
     assert "<title>Error: " in response.text
 
