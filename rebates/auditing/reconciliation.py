@@ -1,24 +1,33 @@
-"""For auditors: whether the ledger, payments, runs and files agree, and how a claim was paid."""
+"""For auditors: whether the ledger, payments, debts and files agree, and how a claim was paid."""
 
 import csv
 import io
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
-from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Count, F, Q, Sum
 
 from portal.files import is_intact
 from portal.formatting import pounds, yes_no
 from portal.hashing import sha256_of
+from portal.models import Event, StoredFile
 from portal.tables.writer import Table, Value
 from rebates.claims.models import Claim
-from rebates.payments.bacs import credits_in
-from rebates.payments.balances import exact
-from rebates.payments.models import LedgerEntry, Payment, PaymentLine, PaymentRun, RunFiles
+from rebates.payments.bacs import Credit, read_credits
+from rebates.payments.balances import balances, exact
+from rebates.payments.models import (
+    LedgerEntry,
+    Payment,
+    PaymentLine,
+    PaymentRun,
+    Recovery,
+    RunFiles,
+)
+from rebates.payments.run_files import credit_for
 from rebates.payments.totals import vat_on
+from tariffs import labels
 from tariffs.method.periods import year_label
 
 Run, Paid = PaymentRun.Status, Payment.Status
@@ -30,6 +39,7 @@ FITTING_STATUSES: dict[str, set[str]] = {
     Run.CANCELLED: {Paid.CANCELLED},
     Run.REJECTED: {Paid.RETURNED},
 }
+RECOVERY_ACTIONS = ("debt.demanded", "debt.received", "debt.written_off", "debt.reversed")
 RECORD_HEADINGS = (
     "statement",
     "year",
@@ -53,6 +63,8 @@ def discrepancies() -> list[str]:
             found += [f"{run}: {problem}" for problem in _check_run(run)]
         except ImproperlyConfigured as error:
             found.append(f"{run}: its Bacs file or bank details cannot be checked. {error}")
+    found += _check_recoveries()
+    found += _check_write_offs_are_needed()
     return found
 
 
@@ -63,8 +75,8 @@ def _check_lines() -> Iterator[str]:
         "is free to be paid again": live & Q(is_live=False),
         "was not made due again": ~live & Q(is_live=True),
     }
-    if not settings.DEMO:
-        faults["is illustrative"] = live & Q(entry__is_illustrative=True)
+    if not labels.can_be_paid(True):
+        faults["is an estimate"] = live & labels.estimated("entry")
     for fault, condition in faults.items():
         for line in PaymentLine.objects.filter(condition):
             yield f"{line} {fault}."
@@ -83,8 +95,9 @@ def _check_run(run: PaymentRun) -> Iterator[str]:
     if set(run.areas) != set(lines.values_list("entry__area", flat=True).distinct()):
         yield "its licence areas are not those of its ledger entries."
     if files := RunFiles.objects.filter(run=run).first():
-        yield from _check_bacs(files, payments)
-        yield from _check_csv(files, payments)
+        in_files = [payment for payment in payments if not payment.dropped_at]
+        yield from _check_bacs(files, in_files)
+        yield from _check_csv(files, in_files)
     elif run.authorised_by_id:
         yield "it was authorised, but has no files."
 
@@ -94,7 +107,9 @@ def _check_payment(payment: Payment, run: PaymentRun, in_ledger: Decimal) -> Ite
         yield f"is for {pounds(payment.net)}, but its ledger entries add up to {pounds(in_ledger)}"
     if payment.vat != vat_on(payment.net, run.vat_percent):
         yield f"has VAT of {pounds(payment.vat)}, which is not {run.vat_percent}%"
-    if payment.status not in FITTING_STATUSES[run.status]:
+    if payment.status not in (
+        {Paid.CANCELLED} if payment.dropped_at else FITTING_STATUSES[run.status]
+    ):
         yield f"is {payment.status}, but the run is {run.status}"
     is_returned = payment.status == Paid.RETURNED
     if is_returned != bool(payment.returned_date) or (
@@ -103,19 +118,32 @@ def _check_payment(payment: Payment, run: PaymentRun, in_ledger: Decimal) -> Ite
         yield f"is {payment.status}, which does not fit its dates"
     if payment.account.operator_id != payment.operator_id or not payment.account.verified_at:
         yield "is not to a verified account of its operator"
-    if payment.remittance and not is_intact(payment.remittance):
+    if payment.remittance and not _is_kept(payment.remittance):
         yield "has a remittance advice that is missing or altered"
+
+
+def _is_kept(file: StoredFile) -> bool:
+    """Whether the file is intact, or was erased on purpose, which is checked against the log."""
+    return bool(file.erased_at) or is_intact(file)
 
 
 def _check_bacs(files: RunFiles, payments: list[Payment]) -> Iterator[str]:
     if sha256_of(files.bacs) != files.bacs_sha256:
         yield "its Bacs file has been altered."
         return
-    expected = {
-        p.reference: (p.account.sort_code, p.account.account_number, p.total) for p in payments
-    }
-    for reference in sorted({key for key, _ in expected.items() ^ credits_in(files.bacs).items()}):
-        yield f"{reference} differs from the Bacs file."
+    unmatched = Counter(map(_essentials, read_credits(files.bacs)))
+    for payment in payments:
+        credit = _essentials(credit_for(payment))
+        if unmatched[credit]:
+            unmatched[credit] -= 1
+        else:
+            yield f"{payment} differs from the Bacs file."
+    for *_, amount in unmatched.elements():
+        yield f"its Bacs file has a credit of {pounds(amount)} that matches no payment."
+
+
+def _essentials(credit: Credit) -> tuple[str, str, str, Decimal]:
+    return credit.reference, credit.account.sort_code, credit.account.number, credit.amount
 
 
 def _check_csv(files: RunFiles, payments: list[Payment]) -> Iterator[str]:
@@ -132,6 +160,44 @@ def _check_csv(files: RunFiles, payments: list[Payment]) -> Iterator[str]:
         yield f"{reference} differs from the finance CSV."
 
 
+def _check_recoveries() -> Iterator[str]:
+    events = Event.objects.filter(action__in=RECOVERY_ACTIONS)
+    logged = {event.details.get("recovery"): event for event in events}
+    for recovery in Recovery.objects.select_related("letter__pdf").prefetch_related("entries"):
+        for problem in _check_recovery(recovery, logged.pop(recovery.pk, None)):
+            yield f"{recovery} {problem}."
+    for event in logged.values():
+        yield f"The log has '{event}', but the ledger does not."
+
+
+def _check_recovery(recovery: Recovery, event: Event | None) -> Iterator[str]:
+    entries, is_demand = recovery.entries.all(), recovery.kind == Recovery.Kind.DEMAND
+    in_ledger = sum(entry.demanded if is_demand else entry.amount for entry in entries)
+    if in_ledger != recovery.net:
+        yield f"is for {pounds(recovery.net)}, but its ledger entries add up to {pounds(in_ledger)}"
+    if any((e.kind, e.operator_id) != (recovery.kind, recovery.operator_id) for e in entries):
+        yield "has a ledger entry of another kind, or for another operator"
+    if is_demand and any(entry.amount for entry in entries):
+        yield "has a ledger entry that moves money"
+    if is_demand and not (hasattr(recovery, "letter") and _is_kept(recovery.letter.pdf)):
+        yield "has a letter that is missing or altered"
+    decider = recovery.agreed_by_id or recovery.recorded_by_id
+    expected = (decider, recovery.operator_id, recovery.logged_details)
+    if event is None or (event.actor_id, event.subject_id, event.details) != expected:
+        yield "is not as the audit log records it"
+
+
+def _check_write_offs_are_needed() -> Iterator[str]:
+    """Find any write-off that has left money payable, which would pay an overpayment twice."""
+    written_off = LedgerEntry.objects.filter(kind=LedgerEntry.Kind.WRITE_OFF)
+    entries = LedgerEntry.objects.filter(network__in=written_off.values("network"))
+    for (network, _, year), balance in balances(
+        entries, "network__name", "network", "year"
+    ).items():
+        if balance.written_off and balance.due:
+            yield f"{network}, {year_label(year)}: more was written off than was overpaid."
+
+
 def claim_payments(claim: Claim) -> Table:
     """Each time one of the claim's ledger entries was put in a payment, and what came of it."""
     lines = PaymentLine.objects.filter(entry__statement__claim=claim).select_related(
@@ -143,7 +209,7 @@ def claim_payments(claim: Claim) -> Table:
 def _record_row(line: PaymentLine) -> list[Value]:
     entry, payment, run = line.entry, line.payment, line.payment.run
     return [
-        entry.statement.number,
+        entry.reference,
         year_label(entry.year),
         entry.amount,
         yes_no(entry.is_illustrative),

@@ -10,9 +10,11 @@ from decimal import Decimal
 from django.conf import settings
 
 from portal.errors import Refused
+from portal.formatting import pounds
 
 DAYS_TO_EXPIRY = timedelta(days=7)
 CREDIT, DEBIT = "99", "17"
+MAX_ITEM = Decimal(20_000_000)
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,13 @@ def standard_18(
     creation_date: date,
     processing_date: date,
 ) -> str:
+    """Return the file's text. Raises `Refused` for a payment that Bacs could not carry."""
+    for credit in payments:
+        if credit.amount > MAX_ITEM:
+            raise Refused(
+                f"The payment of {pounds(credit.amount)} to {credit.account.name} is too large, as "
+                f"Bacs takes at most {pounds(MAX_ITEM)} in one item. Drop it from the run."
+            )
     sun, volume = payer.service_user_number, _number(serial, 6)
     total = sum((credit.amount for credit in payments), Decimal(0))
     dates = _date(creation_date) + _date(processing_date + DAYS_TO_EXPIRY)
@@ -89,10 +98,21 @@ def standard_18(
 def credits_in(file: str) -> dict[str, tuple[str, str, Decimal]]:
     """Each credit's sort code, account number and amount, by its reference."""
     return {
-        record[64:82].strip(): (record[:6], record[6:14], Decimal(record[35:46]).scaleb(-2))
+        c.reference: (c.account.sort_code, c.account.number, c.amount) for c in read_credits(file)
+    }
+
+
+def read_credits(file: str) -> list[Credit]:
+    """Return a file's credits, in order."""
+    return [
+        Credit(
+            Account(name=record[82:].strip(), sort_code=record[:6], number=record[6:14]),
+            amount=Decimal(record[35:46]).scaleb(-2),
+            reference=record[64:82].strip(),
+        )
         for record in file.splitlines()
         if len(record) == 100 and record[15:17] == CREDIT
-    }
+    ]
 
 
 def _record(item: Credit, code: str, payer: Account, narrative: str) -> str:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
 
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine
+from tariffs import labels
 from tariffs.method.rounding import NIL, to_penny
 
 
@@ -16,18 +18,32 @@ class Balance:
     approved: Decimal = NIL
     paid: Decimal = NIL
     is_illustrative: bool = False
+    received: Decimal = NIL
+    written_off: Decimal = NIL
 
     def __add__(self, other: "Balance") -> "Balance":
         return Balance(
             self.approved + other.approved,
             self.paid + other.paid,
             self.is_illustrative or other.is_illustrative,
+            self.received + other.received,
+            self.written_off + other.written_off,
         )
+
+    @property
+    def recovered(self) -> Decimal:
+        """Overpayments that were received back or written off."""
+        return self.received + self.written_off
+
+    @property
+    def posted(self) -> Decimal:
+        """The sum of the ledger entries."""
+        return self.approved + self.recovered
 
     @property
     def outstanding(self) -> Decimal:
         """What is unpaid, including payments on their way. It is negative after an overpayment."""
-        return self.approved - self.paid
+        return self.posted - self.paid
 
     @property
     def due(self) -> Decimal:
@@ -46,14 +62,24 @@ def balances(entries: QuerySet[LedgerEntry], *by: str) -> dict[Any, Balance]:
     paid = PaymentLine.objects.filter(entry=OuterRef("pk"), payment__status=Payment.Status.PAID)
     groups = entries.order_by(*by).values_list(*by)
     rows = groups.annotate(
-        approved=Sum("amount"),
+        approved=Sum("amount", filter=Q(recovery=None)),
         paid=Sum("amount", filter=Q(Exists(paid))),
-        illustrative=Count("pk", filter=Q(is_illustrative=True)),
+        illustrative=Count("pk", filter=labels.estimated()),
+        received=Sum("amount", filter=Q(kind=LedgerEntry.Kind.RECEIPT)),
+        written_off=Sum("amount", filter=Q(kind=LedgerEntry.Kind.WRITE_OFF)),
     )
     return {
-        tuple(key) if len(by) > 1 else key[0]: Balance(exact(approved), exact(paid), bool(marked))
-        for *key, approved, paid, marked in rows
+        tuple(key) if len(by) > 1 else key[0]: Balance(
+            exact(approved), exact(paid), bool(marked), exact(received), exact(written_off)
+        )
+        for *key, approved, paid, marked, received, written_off in rows
     }
+
+
+def paid_by(day: date) -> Exists:
+    """Match the entries of payments that had been made by `day`, and had not yet come back."""
+    lines = PaymentLine.objects.filter(entry=OuterRef("pk"), payment__paid_date__lte=day)
+    return Exists(lines.exclude(payment__returned_date__lte=day))
 
 
 def total(parts: Iterable[Balance]) -> Balance:

@@ -1,14 +1,19 @@
-"""Handing out a run's files. Each download is the stored bytes, and is logged."""
+"""Handing out finance's files. A stored file is checked first, and every download is logged."""
+
+from datetime import date
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.db.models import Model
+from django.utils.text import slugify
 
 from portal import audit
 from portal.errors import Refused
-from portal.files import is_intact
+from portal.files import CSV, is_intact
 from portal.hashing import sha256_of
 from portal.models import StoredFile, User
-from rebates.payments.models import Payment, PaymentRun
+from portal.tables.writer import Table, to_csv_file
+from rebates.payments.models import Payment, PaymentRun, Recovery
 from rebates.payments.remittances import remittance_for
 from rebates.payments.runs import lock_run
 
@@ -49,14 +54,31 @@ def take_finance_csv(*, run: PaymentRun, user: User) -> StoredFile:
 def take_remittance(*, payment: Payment, user: User) -> StoredFile:
     if not Payment.objects.visible_to(user).contains(payment):
         raise PermissionDenied
+    if payment.dropped_at:
+        raise Refused(f"There is no advice, as {payment} was dropped from its run.")
     if not payment.has_advice:
         raise NoFile(payment.run)
     what = f"the remittance advice for {payment}"
     return _hand_over(payment.run, user, "advice.downloaded", what, remittance_for(payment))
 
 
-def _hand_over(run: PaymentRun, user: User, action: str, what: str, file: StoredFile) -> StoredFile:
+def take_demand(*, demand: Recovery, user: User) -> StoredFile:
+    if not Recovery.objects.visible_to(user).contains(demand):
+        raise PermissionDenied
+    return _hand_over(demand, user, "demand.downloaded", str(demand), demand.letter.pdf)
+
+
+def take_export(*, table: Table, user: User, day: date) -> tuple[str, bytes, str]:
+    """Return the name, content and type of `table` as a CSV file, and log the download."""
+    name = f"{slugify(table.title)}-{day}.csv"
+    audit.record(user, "report.downloaded", f"Downloaded {name}", actor=user)
+    return name, to_csv_file(table), CSV
+
+
+def _hand_over(subject: Model, user: User, action: str, what: str, file: StoredFile) -> StoredFile:
+    if file.erased_at:
+        raise Refused("This file was deleted when the time for keeping it ended.")
     if not is_intact(file):
         raise Refused(ALTERED)
-    audit.record(run, action, f"Downloaded {what}", actor=user, sha256=file.sha256)
+    audit.record(subject, action, f"Downloaded {what}", actor=user, sha256=file.sha256)
     return file

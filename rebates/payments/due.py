@@ -9,11 +9,15 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.db import models
-from django.db.models import QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 
+from rebates.claims.models import ClaimYear
 from rebates.operators.models import BankAccount, Operator
+from rebates.payments.bacs import MAX_ITEM
 from rebates.payments.balances import exact
-from rebates.payments.models import LedgerEntry
+from rebates.payments.models import Hold, LedgerEntry
+from rebates.payments.totals import vat_on
+from tariffs import labels
 from tariffs.method.rounding import NIL
 
 
@@ -23,6 +27,9 @@ class Standing(models.TextChoices):
     UNVERIFIED = "unverified", "Held: bank details not verified"
     OWES_ELSEWHERE = "owes_elsewhere", "Held: overpaid in another licence area"
     OWES = "owes", "Owes us"
+    ON_HOLD = "on_hold", "Held by finance"
+    REDUCTION = "reduction", "Held: a reduction awaits approval"
+    TOO_LARGE = "too_large", "Held: over the Bacs limit"
 
 
 class Item(NamedTuple):
@@ -40,6 +47,8 @@ class Payee:
     account: BankAccount | None
     items: list[Item]
     owes_elsewhere: bool
+    hold: Hold | None = None
+    has_pending_reduction: bool = False
 
     @cached_property
     def net(self) -> Decimal:
@@ -47,35 +56,45 @@ class Payee:
 
     @property
     def is_illustrative(self) -> bool:
-        return any(item.is_illustrative for item in self.items)
+        return labels.is_estimate(*self.items)
 
     @property
     def standing(self) -> Standing:
         if self.net < 0:
             return Standing.OWES
+        if self.hold:
+            return Standing.ON_HOLD
+        if self.has_pending_reduction:
+            return Standing.REDUCTION
         if self.account is None:
             return Standing.NO_ACCOUNT
         if self.account.verified_at is None:
             return Standing.UNVERIFIED
+        if self.net + vat_on(self.net, settings.VAT_PERCENT) > MAX_ITEM:
+            return Standing.TOO_LARGE
         return Standing.OWES_ELSEWHERE if self.owes_elsewhere else Standing.READY
 
 
 def payable_entries() -> QuerySet[LedgerEntry]:
     """Return the entries that a new run could take. Only the demo pays estimates."""
-    entries = LedgerEntry.objects.unallocated()
-    return entries if settings.DEMO else entries.filter(is_illustrative=False)
+    return LedgerEntry.objects.unallocated().filter(labels.payable())
 
 
-def payees(areas: Collection[int]) -> list[Payee]:
+def operators_with_pending_reductions() -> set[int]:
+    """Return the ids of those with a lower figure that a reviewer has yet to decide."""
+    is_lower = Q(current__total__lt=F("statement__calculation__total"))
+    years = ClaimYear.objects.to_approve().filter(is_lower, labels.payable("current"))
+    return set(years.order_by().values_list("claim__network__operator", flat=True))
+
+
+def payees(areas: Collection[int], operator: Operator | None = None) -> list[Payee]:
     """Each operator whose payable entries in `areas` do not cancel out, in order of name.
 
     A run may not touch other areas' entries. So an operator who owes money there is held until a
     run covers both, and the overpayment can be set against the payment.
     """
-    here, elsewhere = (
-        payable_entries().filter(area__in=areas),
-        payable_entries().exclude(area__in=areas),
-    )
+    entries = payable_entries().filter(operator=operator) if operator else payable_entries()
+    here, elsewhere = entries.filter(area__in=areas), entries.exclude(area__in=areas)
     items = defaultdict(list)
     fields = ("operator", "pk", "amount", "area", "is_illustrative")
     for operator_id, *item in here.order_by("pk").values_list(*fields):
@@ -84,9 +103,18 @@ def payees(areas: Collection[int]) -> list[Payee]:
     debtors = {operator_id for operator_id, net in nets if exact(net) < 0}
     current = BankAccount.objects.filter(operator__in=here.values("operator"), replaced_at=None)
     accounts = {account.operator_id: account for account in current.only("operator", "verified_at")}
+    holds = {hold.operator_id: hold for hold in Hold.objects.in_force()}
+    reduced = operators_with_pending_reductions()
     everyone = (
-        Payee(operator, accounts.get(operator.pk), items[operator.pk], operator.pk in debtors)
-        for operator in Operator.objects.filter(pk__in=here.values("operator"))
+        Payee(
+            operator=each,
+            account=accounts.get(each.pk),
+            items=items[each.pk],
+            owes_elsewhere=each.pk in debtors,
+            hold=holds.get(each.pk),
+            has_pending_reduction=each.pk in reduced,
+        )
+        for each in Operator.objects.filter(pk__in=here.values("operator"))
     )
     return [payee for payee in everyone if payee.net]
 
@@ -107,7 +135,7 @@ def summarise(everyone: list[Payee]) -> dict[str, Tally]:
         name: Tally(
             len(group),
             abs(sum((payee.net for payee in group), NIL)),
-            any(payee.is_illustrative for payee in group),
+            labels.is_estimate(*group),
         )
         for name, group in groups.items()
     }

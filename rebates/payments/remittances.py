@@ -45,7 +45,7 @@ def _render(payment: Payment) -> bytes:
         "illustrative": payment.is_illustrative,
         "arrival_date": next_working_day(payment.run.processing_date),
         "count": count,
-        "has_deductions": entries.filter(amount__lt=0).exists(),
+        "has_deductions": entries.filter(amount__lt=0, recovery=None).exists(),
     }
     if count > MAX_LINES:
         context["years"] = balances(entries, "year")

@@ -15,11 +15,15 @@ from portal.areas import AREAS
 from portal.models import Role, User
 from rebates.claims.models import Claim, ClaimYear
 from rebates.networks.models import Network
+from rebates.payments.balances import paid_by
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine
-from tariffs.method.periods import charging_year, year_label
+from rebates.payments.models.ledger import entered_by
+from tariffs.method.periods import Period, charging_year, year_label
 from tariffs.method.rounding import NIL
 
+Kind = LedgerEntry.Kind
 COLUMNS = ("calculated", "approved", "adjusted", "rebate", "paid", "outstanding")
+RECOVERY_COLUMNS = ("received", "written_off")
 
 
 class Basis(models.TextChoices):
@@ -35,17 +39,31 @@ class Grouping(models.TextChoices):
     YEAR = "year", "Year earned"
 
 
+HEADLINES = {
+    Basis.EARNED: (
+        "To carry into the revenue correction",
+        "Rebates count as negative use of system revenue (DCP 328 consultation, 4.52).",
+    ),
+    Basis.PAID: (
+        "Net cash paid in the year",
+        "For agreeing with the bank. The report by year earned already counts these rebates.",
+    ),
+}
 NOTES = {
     Basis.EARNED: (
         "This covers rebates for days in the year, whenever they were approved or paid.",
         "Calculated is the latest calculation of each live claim, whether or not it is approved.",
         "Rebate is approved plus adjusted, and equals the latest statements.",
-        "Outstanding is rebate less paid. A negative amount is owed back by the operator.",
+        "Outstanding is rebate less paid, plus any overpayment that was received back or written "
+        "off. A negative amount is owed back by the operator.",
+        "Late claims and corrections change a year. If you have already carried this year into "
+        "the revenue correction, carry only the difference.",
     ),
     Basis.PAID: (
         "This covers payments made in the year, less those returned in it, whenever earned.",
         "Calculated is the latest calculation of the network-years that appear here.",
-        "Approved and adjusted are the ledger entries that those payments settled.",
+        "Approved and adjusted are the ledger entries that those payments settled, less any "
+        "overpayment received back in the year. Rebate is therefore paid less received.",
         "Outstanding is what was approved but unpaid at the year's end, or is now if it has not "
         "ended. A negative amount is owed back by the operator.",
     ),
@@ -62,6 +80,8 @@ class Amounts:
     paid: Decimal = NIL
     outstanding: Decimal = NIL
     is_illustrative: bool = False
+    received: Decimal = NIL
+    written_off: Decimal = NIL
 
     @property
     def rebate(self) -> Decimal:
@@ -71,6 +91,10 @@ class Amounts:
     def figures(self) -> list[Decimal]:
         return [getattr(self, column) for column in COLUMNS]
 
+    @property
+    def recoveries(self) -> list[Decimal]:
+        return [getattr(self, column) for column in RECOVERY_COLUMNS]
+
     def add(self, other: "Amounts") -> None:
         self.calculated += other.calculated
         self.approved += other.approved
@@ -78,10 +102,16 @@ class Amounts:
         self.paid += other.paid
         self.outstanding += other.outstanding
         self.is_illustrative |= other.is_illustrative
+        self.received += other.received
+        self.written_off += other.written_off
 
     def add_entry(self, kind: str, amount: Decimal, is_illustrative: bool) -> None:
-        if kind == LedgerEntry.Kind.REBATE:
+        if kind == Kind.REBATE:
             self.approved += amount
+        elif kind == Kind.RECEIPT:
+            self.received += amount
+        elif kind == Kind.WRITE_OFF:
+            self.written_off += amount
         else:
             self.adjusted += amount
         self.is_illustrative |= is_illustrative
@@ -153,6 +183,24 @@ class AnnualReport:
         """The total rebate, which counts as negative revenue (consultation 4.52)."""
         return self.total.rebate
 
+    @property
+    def is_for_revenue_correction(self) -> bool:
+        """Only the year earned is carried. The year paid shows the same money a second time."""
+        return self.basis == Basis.EARNED
+
+    @property
+    def headline(self) -> str:
+        """What the total rebate is, on this basis."""
+        return HEADLINES[self.basis][0]
+
+    @property
+    def headline_note(self) -> str:
+        return HEADLINES[self.basis][1]
+
+    @cached_property
+    def has_recoveries(self) -> bool:
+        return any(any(row.amounts.recoveries) for row in self.rows)
+
     def by(self, grouping: Grouping) -> list[Group]:
         groups: dict[tuple[str, int], Amounts] = defaultdict(Amounts)
         for row in self.rows:
@@ -204,7 +252,7 @@ def _earned_in(year: int, areas: Collection[int]) -> Cells:
     entries = LedgerEntry.objects.filter(year=year, area__in=areas).annotate(is_paid=Exists(paid))
     for network, _, kind, amount, illustrative, is_paid in entries.values_list(*ENTRY, "is_paid"):
         cell = cells[network, year]
-        cell.add_entry(kind, amount, illustrative)
+        cell.add_entry(_reported_kind(kind, amount), amount, illustrative)
         if is_paid:
             cell.paid += amount
         else:
@@ -212,27 +260,49 @@ def _earned_in(year: int, areas: Collection[int]) -> Cells:
     return cells
 
 
+def _reported_kind(kind: str, amount: Decimal) -> str:
+    """Count a negative rebate, which an earlier release could post, as an adjustment."""
+    return Kind.ADJUSTMENT if kind == Kind.REBATE and amount < 0 else kind
+
+
 def _paid_in(year: int, areas: Collection[int]) -> Cells:
-    """Add up the year's payments, less the returns recorded in it, and what it left unpaid."""
+    """Add up the money that moved in the year, and what was unpaid at its end."""
     cells: Cells = defaultdict(Amounts)
-    first, last = charging_year(year).first, charging_year(year).last
-    lines = PaymentLine.objects.filter(entry__area__in=areas, payment__paid_date__lte=last)
+    _add_payments(cells, charging_year(year), areas)
+    _add_recoveries_and_unpaid(cells, charging_year(year), areas)
+    return cells
+
+
+def _add_payments(cells: Cells, days: Period, areas: Collection[int]) -> None:
+    """Add the payments made in `days`, and take off those returned in them."""
+    lines = PaymentLine.objects.filter(entry__area__in=areas, payment__paid_date__lte=days.last)
     for sign, in_year in (
-        (1, Q(payment__paid_date__gte=first)),
-        (-1, Q(payment__returned_date__range=(first, last))),
+        (1, Q(payment__paid_date__gte=days.first)),
+        (-1, Q(payment__returned_date__range=(days.first, days.last))),
     ):
         moved = lines.filter(in_year).values_list(*(f"entry__{field}" for field in ENTRY))
         for network, earned, kind, amount, illustrative in moved:
+            # A receipt or write-off in a payment only cancels the adjustment that it settled.
+            is_rebate = _reported_kind(kind, amount) == Kind.REBATE
             cell = cells[network, earned]
-            cell.add_entry(kind, sign * amount, illustrative)
+            cell.add_entry(kind if is_rebate else Kind.ADJUSTMENT, sign * amount, illustrative)
             cell.paid += sign * amount
-    settled = lines.exclude(payment__returned_date__lte=last).filter(entry=OuterRef("pk"))
-    unpaid = LedgerEntry.objects.filter(~Exists(settled), area__in=areas, posted_at__date__lte=last)
-    for network, earned, _, amount, illustrative in unpaid.exclude(amount=0).values_list(*ENTRY):
+
+
+def _add_recoveries_and_unpaid(cells: Cells, days: Period, areas: Collection[int]) -> None:
+    entries = LedgerEntry.objects.filter(entered_by(days.last), area__in=areas).exclude(amount=0)
+    is_recent = Q(recovery__effective_date__gte=days.first)
+    wanted = entries.annotate(is_paid=paid_by(days.last)).filter(Q(is_paid=False) | is_recent)
+    rows = wanted.values_list(*ENTRY, "is_paid", "recovery__effective_date")
+    for network, earned, kind, amount, illustrative, is_paid, recovered_date in rows:
         cell = cells[network, earned]
-        cell.outstanding += amount
         cell.is_illustrative |= illustrative
-    return cells
+        if not is_paid:
+            cell.outstanding += amount
+        if recovered_date and recovered_date >= days.first:
+            cell.add_entry(kind, amount, illustrative)
+            if kind == Kind.RECEIPT:
+                cell.adjusted -= amount
 
 
 def _add_calculated(cells: Cells, areas: Collection[int], year: int | None) -> None:

@@ -6,11 +6,21 @@ from django.utils import timezone
 
 from portal import audit
 from portal.files import CSV, PDF, XLSX
-from portal.formatting import labelled, yes_no
+from portal.formatting import yes_no
 from portal.models import User
 from portal.pdf import render_pdf
 from portal.tables.writer import Table, Value, to_csv_file, to_xlsx
-from rebates.payments.report import COLUMNS, Amounts, AnnualReport, Basis, Group, Grouping, total_of
+from rebates.payments.report import (
+    COLUMNS,
+    RECOVERY_COLUMNS,
+    Amounts,
+    AnnualReport,
+    Basis,
+    Group,
+    Grouping,
+    total_of,
+)
+from tariffs.labels import labelled
 from tariffs.method.periods import long_date, year_label
 
 FORMATS = {"csv": CSV, "xlsx": XLSX, "pdf": PDF}
@@ -61,11 +71,11 @@ def detail_table(report: AnnualReport) -> Table:
             row.network_id,
             row.network,
             row.boundary,
-            *_cells(row.amounts),
+            *_cells(row.amounts, with_recoveries=True),
         ]
         for row in report.rows
     ]
-    return Table(report.title, (*headings, *COLUMNS, "illustrative"), rows)
+    return Table(report.title, (*headings, *COLUMNS, "illustrative", *RECOVERY_COLUMNS), rows)
 
 
 def groupings(report: AnnualReport) -> list[Grouping]:
@@ -74,24 +84,32 @@ def groupings(report: AnnualReport) -> list[Grouping]:
     return [Grouping.AREA, Grouping.BOUNDARY, *years, Grouping.OPERATOR, Grouping.NETWORK]
 
 
-def _cells(amounts: Amounts) -> list[Value]:
-    return [*amounts.figures, yes_no(amounts.is_illustrative)]
+def _cells(amounts: Amounts, with_recoveries: bool) -> list[Value]:
+    recoveries = amounts.recoveries if with_recoveries else []
+    return [*amounts.figures, yes_no(amounts.is_illustrative), *recoveries]
+
+
+def _headings(report: AnnualReport) -> list[str]:
+    return [*AMOUNT_HEADINGS, *(("Received back", "Written off") if report.has_recoveries else ())]
 
 
 def _workbook(report: AnnualReport) -> bytes:
-    correction = labelled(report.revenue_correction, report.total.is_illustrative)
+    headings, with_recoveries = _headings(report), report.has_recoveries
     notes = (
         report.title,
         f"{report.scope}. Produced on {long_date(timezone.localdate())}.",
-        f"To carry into the revenue correction (consultation 4.52): {correction}",
+        f"{report.headline}: {labelled(report.total.rebate, report.total)}",
+        report.headline_note,
         *report.notes,
     )
-    total = ["Total", *_cells(report.total)]
-    tables = [Table("Summary", ["Figures", *AMOUNT_HEADINGS], [total], notes)]
+    total = ["Total", *_cells(report.total, with_recoveries)]
+    tables = [Table("Summary", ["Figures", *headings], [total], notes)]
     for grouping in groupings(report)[:-1]:
-        rows = [[group.label, *_cells(group.amounts)] for group in report.by(grouping)]
+        rows = [
+            [group.label, *_cells(group.amounts, with_recoveries)] for group in report.by(grouping)
+        ]
         title = f"By {grouping.label.lower()}"
-        tables.append(Table(title, [grouping.label, *AMOUNT_HEADINGS], [*rows, total]))
+        tables.append(Table(title, [grouping.label, *headings], [*rows, total]))
     return to_xlsx(*tables, _network_sheet(report))
 
 
@@ -99,8 +117,11 @@ def _network_sheet(report: AnnualReport) -> Table:
     about = {
         row.network_id: (row.network, row.operator, row.area, row.boundary) for row in report.rows
     }
-    rows = [[*about[group.id], *_cells(group.amounts)] for group in report.by(Grouping.NETWORK)]
-    headings = ("Network", "Operator", "Licence area", "Boundary", *AMOUNT_HEADINGS)
+    rows = [
+        [*about[group.id], *_cells(group.amounts, report.has_recoveries)]
+        for group in report.by(Grouping.NETWORK)
+    ]
+    headings = ("Network", "Operator", "Licence area", "Boundary", *_headings(report))
     return Table("By network", headings, rows)
 
 

@@ -11,18 +11,22 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal import audit
-from portal.access import require_role
 from portal.errors import Refused
-from portal.models import Role, User
+from portal.formatting import pounds
+from portal.models import User
+from portal.second_person import NotASecondPerson
 from rebates.operators.models import Operator
 from rebates.payments import notices
-from rebates.payments.bacs import configured_payer
+from rebates.payments.access import require_finance_in, require_reason
+from rebates.payments.authorisation import why_not_authoriser
+from rebates.payments.bacs import MAX_ITEM, configured_payer
 from rebates.payments.cautions import why_not_authorise
 from rebates.payments.due import Payee, Standing, payable_entries, payees
 from rebates.payments.models import Payment, PaymentLine, PaymentRun, RunArea
 from rebates.payments.run_files import write_files
 from rebates.payments.totals import RunTotals, vat_on
-from rebates.payments.working_days import is_working_day, next_working_day
+from rebates.payments.working_days import earliest_processing_date, is_working_day, next_working_day
+from tariffs import labels
 from tariffs.method.periods import long_date
 
 Status = PaymentRun.Status
@@ -51,20 +55,15 @@ def prepare_run(
     *, preparer: User, areas: Collection[int], processing_date: date, today: date
 ) -> PaymentRun:
     """Set aside a payment for each operator who is ready to be paid in `areas`."""
-    for area in areas:
-        require_role(preparer, Role.FINANCE, area)
+    require_finance_in(preparer, areas)
     configured_payer()
     check_processing_date(processing_date, today)
     _lock_operators(payable_entries().filter(area__in=areas).values("operator"))
-    ready = [payee for payee in payees(areas) if payee.standing == Standing.READY]
-    if not ready:
-        raise NothingToPay(
-            "There is nothing to pay in those areas. Anything due is held, or is in another run."
-        )
+    ready = _ready_payees(areas)
     run = PaymentRun.objects.create(
         processing_date=processing_date,
         vat_percent=settings.VAT_PERCENT,
-        is_illustrative=any(payee.is_illustrative for payee in ready),
+        is_illustrative=labels.is_estimate(*ready),
         prepared_by=preparer,
     )
     try:
@@ -75,6 +74,16 @@ def prepare_run(
     audit.record(run, "run.prepared", f"Prepared {totals}", actor=preparer, total=totals.total)
     notices.ask_for_authorisation(run, totals)
     return run
+
+
+def _ready_payees(areas: Collection[int]) -> list[Payee]:
+    everyone = payees(areas)
+    if ready := [payee for payee in everyone if payee.standing == Standing.READY]:
+        return ready
+    cause = "Anything due is held, or is in another run."
+    if any(payee.standing == Standing.TOO_LARGE for payee in everyone):
+        cause += f" Bacs takes at most {pounds(MAX_ITEM)} in one payment."
+    raise NothingToPay(f"There is nothing to pay in those areas. {cause}")
 
 
 def check_processing_date(day: date, today: date) -> None:
@@ -89,6 +98,11 @@ def check_processing_date(day: date, today: date) -> None:
         raise BadProcessingDate(
             f"{long_date(day)} is a weekend or a bank holiday in England. "
             f"The next working day is {long_date(next_working_day(day))}."
+        )
+    if settings.STRICT_CONTROLS and day < (earliest := earliest_processing_date(today)):
+        raise BadProcessingDate(
+            "The bank needs the file on the working day before the processing date. "
+            f"The earliest that you can choose is {long_date(earliest)}."
         )
 
 
@@ -122,11 +136,33 @@ def _add_payments(run: PaymentRun, ready: list[Payee], vat_percent: Decimal) -> 
 
 
 @transaction.atomic
+def drop_payment(*, payment: Payment, user: User, reason: str) -> None:
+    """Take one payment out of a prepared run, so that it is due again, and tell its operator.
+
+    Dropping the last payment cancels the run.
+    """
+    run = payment.run
+    lock_run(run, user, Status.PREPARED)
+    require_reason(reason)
+    kept = run.payments.not_dropped()
+    dropped = {"status": Payment.Status.CANCELLED, "dropped_at": timezone.now()}
+    if not kept.filter(pk=payment.pk).update(drop_reason=reason, **dropped):
+        raise Refused(f"{payment} has already been dropped.")
+    payment.lines.update(is_live=False)
+    payment.refresh_from_db()
+    summary = f"Dropped {payment} to {payment.operator}: {reason}"
+    audit.record(run, "payment.dropped", summary, actor=user, payment=payment.pk)
+    notices.tell_of_drop(payment)
+    if not kept.exists():
+        set_status(run, Status.CANCELLED, user, "Cancelled the run, as no payment is left in it")
+
+
+@transaction.atomic
 def authorise_run(*, run: PaymentRun, authoriser: User, today: date) -> None:
     """Write the Bacs file and the finance CSV, which never change afterwards."""
     lock_run(run, authoriser, Status.PREPARED)
-    if authoriser.pk == run.prepared_by_id:
-        raise Refused("You prepared this run, so someone else in finance must authorise it.")
+    if cause := why_not_authoriser(run, authoriser):
+        raise NotASecondPerson(cause)
     _lock_operators(run.payments.values("operator"))
     if obstacle := why_not_authorise(run, today):
         raise CannotAuthorise(obstacle)
@@ -138,8 +174,7 @@ def authorise_run(*, run: PaymentRun, authoriser: User, today: date) -> None:
 
 def lock_run(run: PaymentRun, user: User, *allowed: PaymentRun.Status) -> None:
     """Check the role, then lock and reload the run so that its status holds until the commit."""
-    for area in run.areas:
-        require_role(user, Role.FINANCE, area)
+    require_finance_in(user, run.areas)
     run.refresh_from_db(from_queryset=PaymentRun.objects.select_for_update(no_key=True))
     if run.status not in allowed:
         raise WrongRunStatus(

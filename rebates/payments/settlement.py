@@ -2,20 +2,26 @@
 
 from datetime import date
 
+from django.conf import settings
 from django.db import transaction
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, QuerySet, Sum
 
 from portal import audit
 from portal.errors import Refused
-from portal.formatting import labelled
 from portal.jobs import enqueue
 from portal.models import User
 from rebates.claims.models import Claim
+from rebates.operators.bank import require_verifying_again
 from rebates.payments import notices
+from rebates.payments.access import require_reason
 from rebates.payments.balances import exact
+from rebates.payments.ledger import reverse_needless_write_offs
 from rebates.payments.models import Payment, PaymentLine, PaymentRun
 from rebates.payments.remittances import advise_payee
 from rebates.payments.runs import lock_run, set_status
+from rebates.payments.working_days import next_working_day
+from tariffs import labels
+from tariffs.labels import labelled
 from tariffs.method.periods import long_date
 
 Status = PaymentRun.Status
@@ -29,7 +35,7 @@ def cancel_run(*, run: PaymentRun, user: User, reason: str, file_unused: bool = 
     `file_unused` is their word for that.
     """
     lock_run(run, user, Status.PREPARED, Status.AUTHORISED)
-    _require_reason(reason)
+    require_reason(reason)
     if run.bacs_taken and not file_unused:
         raise Refused(
             "The Bacs file has been downloaded. Confirm that the bank does not have it, "
@@ -44,9 +50,15 @@ def cancel_run(*, run: PaymentRun, user: User, reason: str, file_unused: bool = 
 def mark_sent(*, run: PaymentRun, user: User) -> None:
     """Record that the bank has the file, and send each operator its remittance advice."""
     lock_run(run, user, Status.AUTHORISED)
-    run.payments.update(status=Payment.Status.SENT)
+    if settings.STRICT_CONTROLS and not run.bacs_taken:
+        raise Refused(
+            "Nobody has downloaded the Bacs file, so the bank cannot have it. Download it and "
+            "send it first."
+        )
+    payments = run.payments.not_dropped()
+    payments.update(status=Payment.Status.SENT)
     set_status(run, Status.SENT, user, "Recorded that the Bacs file was sent to the bank")
-    for payment_id in run.payments.values_list("pk", flat=True):
+    for payment_id in payments.values_list("pk", flat=True):
         enqueue(advise_payee, payment_id=payment_id)
 
 
@@ -60,6 +72,11 @@ def mark_paid(*, run: PaymentRun, user: User, paid_date: date, today: date) -> N
         raise Refused(
             f"The date paid cannot be before the processing date, {long_date(run.processing_date)}."
         )
+    if settings.STRICT_CONTROLS and paid_date < (leaves := next_working_day(run.processing_date)):
+        raise Refused(
+            f"The date paid cannot be before {long_date(leaves)}. Bacs moves the money on the "
+            "working day after the processing date."
+        )
     payments = run.payments.filter(status=Payment.Status.SENT)
     _note_on_claims(payments, user, "claim.paid", "Settled {amount} in payment {reference}")
     payments.update(status=Payment.Status.PAID, paid_date=paid_date)
@@ -70,7 +87,7 @@ def mark_paid(*, run: PaymentRun, user: User, paid_date: date, today: date) -> N
 def reject_run(*, run: PaymentRun, user: User, reason: str, today: date) -> None:
     """Record that the bank refused the whole file, which makes all of it due again."""
     lock_run(run, user, Status.SENT)
-    _require_reason(reason)
+    require_reason(reason)
     payments = run.payments.filter(status=Payment.Status.SENT)
     for payment in payments.select_related("operator"):
         notices.tell_of_delay(payment)
@@ -80,26 +97,28 @@ def reject_run(*, run: PaymentRun, user: User, reason: str, today: date) -> None
 
 @transaction.atomic
 def return_payment(*, payment: Payment, user: User, reason: str, today: date) -> None:
-    """Make a payment's entries due again.
+    """Make a payment's entries due again. Under strict controls its account needs verifying again.
 
     The return is dated today and the payment keeps its own date, so no earlier year's total moves.
     """
     lock_run(payment.run, user, Status.SENT, Status.PAID)
-    _require_reason(reason)
+    require_reason(reason)
     live = Payment.objects.filter(pk=payment.pk, status__in=Payment.LIVE)
     if not live.exists():
-        raise Refused(f"{payment} is already recorded as returned.")
+        raise Refused(f"{payment} is already recorded as returned, or was never sent.")
+    payment.operator.lock()
     _note_on_claims(live, user, "claim.returned", "Payment {reference} came back, with {amount}")
     _release(live, reason, today)
     payment.refresh_from_db()
     summary = f"Recorded that {payment} to {payment.operator} was returned: {reason}"
     audit.record(payment.run, "payment.returned", summary, actor=user, payment=payment.pk)
+    cause = f"Payment {payment} was returned"
+    if settings.STRICT_CONTROLS:
+        require_verifying_again(account=payment.account, user=user, reason=cause)
+    reverse_needless_write_offs(
+        payment.operator.ledger.all(), actor=user, reason=cause, today=today
+    )
     notices.tell_of_return(payment)
-
-
-def _require_reason(reason: str) -> None:
-    if not reason.strip():
-        raise Refused("Give the reason. It is kept with the run.")
 
 
 def _release(payments: QuerySet[Payment], reason: str, today: date) -> None:
@@ -109,11 +128,11 @@ def _release(payments: QuerySet[Payment], reason: str, today: date) -> None:
 
 def _note_on_claims(payments: QuerySet[Payment], actor: User, action: str, summary: str) -> None:
     """Put each claim's share of these payments on its timeline."""
-    lines = PaymentLine.objects.filter(payment__in=payments).order_by()
+    lines = PaymentLine.objects.filter(payment__in=payments, entry__recovery=None).order_by()
     claims = Claim.objects.filter(pk__in=lines.values("entry__statement__claim"))
     by_id = {claim.pk: claim for claim in claims.select_related("network")}
     shares = lines.values_list("entry__statement__claim", "payment").annotate(
-        share=Sum("entry__amount"), illustrative=Count("pk", filter=Q(entry__is_illustrative=True))
+        share=Sum("entry__amount"), illustrative=Count("pk", filter=labels.estimated("entry"))
     )
     events = []
     for claim_id, payment_id, share, illustrative in shares:

@@ -6,9 +6,10 @@ from typing import Self
 
 from django.db.models import Count, Sum
 
-from portal.formatting import counted, labelled, pounds
+from portal.formatting import counted, pounds
 from rebates.payments.balances import exact
 from rebates.payments.models import PaymentRun
+from tariffs.labels import labelled
 from tariffs.method.rounding import to_penny
 
 
@@ -26,12 +27,14 @@ class RunTotals:
 
     @classmethod
     def of(cls, run: PaymentRun) -> Self:
-        sums = run.payments.aggregate(count=Count("pk"), net=Sum("net"), vat=Sum("vat"))
+        sums = run.payments.not_dropped().aggregate(
+            count=Count("pk"), net=Sum("net"), vat=Sum("vat")
+        )
         return cls(sums["count"], exact(sums["net"]), exact(sums["vat"]), run.is_illustrative)
 
     def __str__(self) -> str:
         vat = f", including {pounds(self.vat)} VAT" if self.vat else ""
-        total = labelled(self.total, self.is_illustrative)
+        total = labelled(self.total, self)
         return f"{counted(self.count, 'payment')} totalling {total}{vat}"
 
     @property

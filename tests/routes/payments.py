@@ -1,10 +1,29 @@
-from tests.routes.page import FINANCE, MONEY, OWNER, admin, form, show
+from decimal import Decimal
+
+from django.utils import timezone
+
+from rebates.payments import recovery
+from tests import build, pay
+from tests.routes.page import FINANCE, MONEY, NOBODY, OWNER, admin, form, show
 
 RUN = admin("payments_paymentrun")
 PAYMENT = admin("payments_payment")
 LEDGER = admin("payments_ledgerentry")
+PAYEE = admin("payments_payeeaccount")
 
 PAGES = [
+    *show(OWNER, "payments:csv", ".operator"),
+    *show(NOBODY, "payments:demand", ".demand"),
+    *show(MONEY, PAYEE + "changelist debts debts_csv"),
+    *show(MONEY, PAYEE + "change", ".operator"),
+    *show(MONEY, PAYEE + "change", ".debtor"),
+    *show(MONEY, PAYEE + "letter", ".demand"),
+    *form(FINANCE, PAYEE + "hold release supplier demand receipt write_off", ".debtor"),
+    *form(FINANCE, PAYEE + "agree decline", ".write_off_request"),
+    *form(FINANCE, PAYEE + "reverse", ".receipt"),
+    *show(MONEY, LEDGER + "export"),
+    *form(FINANCE, LEDGER + "codes", is_personal=True),
+    *form(FINANCE, PAYMENT + "drop", ".planned_payment"),
     *show(OWNER, "payments:list", ".operator"),
     *show(OWNER, "payments:detail remittance", ".payment"),
     *show(OWNER, "payments:detail", ".returned_payment"),
@@ -24,3 +43,17 @@ PAGES = [
     *show(FINANCE, RUN + "bacs", ".run"),
     *form(FINANCE, RUN + "authorise cancel sent paid reject", ".prepared_run"),
 ]
+
+
+def add_records(world):
+    """Another operator, which was overpaid and has repaid a little."""
+    world.planned_payment = world.prepared_run.payments.get()
+    world.debtor = build.operator(name=world._say("debtor"))
+    pay.overpaid_claim(paid_for=2, run_by=world.debtor, name=world._say("sold"))
+    world.demand = recovery.issue_demand(
+        operator=world.debtor, user=world.finance, today=timezone.localdate()
+    )
+    world.receipt = pay.receive(world.debtor, Decimal(10), reference=world._say("receipt"))
+    world.write_off_request = pay.propose_write_off(
+        world.debtor, Decimal(10), reason=world._say("write-off")
+    )

@@ -22,6 +22,10 @@ class PaymentQuerySet(models.QuerySet["Payment"]):
         """Return the payments that went to the bank, including any that came back."""
         return self.exclude(status__in=[Payment.Status.PLANNED, Payment.Status.CANCELLED])
 
+    def not_dropped(self) -> Self:
+        """Return the payments that were not taken out of their run before it was authorised."""
+        return self.filter(dropped_at=None)
+
 
 class Payment(models.Model):
     class Status(models.TextChoices):
@@ -45,6 +49,8 @@ class Payment(models.Model):
     return_reason = models.CharField(max_length=200, blank=True)
     remittance = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     advised_at = models.DateTimeField(null=True, help_text="When we emailed the operator.")
+    dropped_at = models.DateTimeField(null=True)
+    drop_reason = models.CharField(max_length=200, blank=True, db_default="")
 
     objects = PaymentQuerySet.as_manager()
 
@@ -64,6 +70,11 @@ class Payment(models.Model):
         return f"REBATE {self.pk:06}"
 
     @property
+    def bank_reference(self) -> str:
+        """What the operator's statement shows. A building society needs the roll number there."""
+        return self.account.roll_number or self.reference
+
+    @property
     def total(self) -> Decimal:
         return self.net + self.vat
 
@@ -73,7 +84,7 @@ class Payment(models.Model):
 
     @property
     def has_advice(self) -> bool:
-        return self.run.has_files or self.status == self.Status.RETURNED
+        return (self.run.has_files and not self.dropped_at) or self.status == self.Status.RETURNED
 
 
 class PaymentLine(models.Model):

@@ -11,4 +11,5 @@ def _no_statement_files(monkeypatch):
 
 @pytest.fixture
 def quick_remittances(monkeypatch):
-    monkeypatch.setattr("rebates.payments.remittances.render_pdf", lambda *arguments: b"%PDF-")
+    for module in ("remittances", "recovery"):
+        monkeypatch.setattr(f"rebates.payments.{module}.render_pdf", lambda *arguments: b"%PDF-")

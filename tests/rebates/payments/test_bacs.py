@@ -1,13 +1,12 @@
-import re
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
 from portal.errors import Refused
 from rebates.payments.bacs import Account, Credit, Payer, standard_18
-from tests import needs
 
 PAYER = Payer("999001", Account("Example DNO", "000002", "00000022"))
 WHARF = Credit(
@@ -26,8 +25,9 @@ def file_of(*payments):
 
 
 def test_it_matches_the_worked_example():
-    example = re.search(r"```\n(VOL1.*?)```", needs.shared("FORMATS.md").read_text(), re.DOTALL)
-    assert file_of(WHARF) == example[1].replace("_", " ").replace("\n", "\r\n")
+    """The file has `_` for each space."""
+    example = Path(__file__).with_name("bacs-example.txt").read_text()
+    assert file_of(WHARF) == example.replace("_", " ").replace("\n", "\r\n")
 
 
 def test_one_contra_balances_all_the_credits():
@@ -57,3 +57,9 @@ def test_what_does_not_fit_its_field_is_refused():
         file_of(replace(WHARF, amount=Decimal(10**9)))
     with pytest.raises(Refused, match="Sample Wharf Ltd needs"):
         file_of(replace(WHARF, account=replace(WHARF.account, number="1234567")))
+
+
+def test_one_item_is_at_most_twenty_million_pounds():
+    assert "02000000000" in file_of(replace(WHARF, amount=Decimal("20000000.00")))
+    with pytest.raises(Refused, match="at most £20,000,000"):
+        file_of(WHARF, replace(WHARF, amount=Decimal("20000000.01")))

@@ -13,7 +13,7 @@ from portal.models import Role
 from rebates.payments import report_files
 from rebates.payments.report import Amounts, Basis, Grouping, annual_report, report_for
 from rebates.review import decisions
-from tariffs.reference import load_illustrative, load_reference
+from tariffs.reference import load_estimates, load_reference
 from tests import build, pay
 from tests.build import HOME_REBATE
 from tests.reading import pdf_words
@@ -55,6 +55,18 @@ def test_each_column_by_year_earned(landlord, reviewer):
     assert group.amounts == homes(calculated=11, approved=7, adjusted=-1, paid=3, outstanding=3)
     assert report().revenue_correction == 6 * HOME_REBATE
     assert report(2023).rows == []
+
+
+def test_only_the_year_earned_is_to_be_carried_into_the_revenue_correction(landlord):
+    def summary(year, basis):
+        workbook = report_files.report_file(report(year, basis), "xlsx").content
+        return str(
+            CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_index(0).to_python()
+        )
+
+    assert "To carry into the revenue correction: £254.64" in summary(2022, Basis.EARNED)
+    assert "Net cash paid in the year: £127.32" in summary(2026, Basis.PAID)
+    assert "revenue correction" not in summary(2026, Basis.PAID)
 
 
 def test_operators_of_the_same_name_are_kept_apart():
@@ -119,10 +131,10 @@ def test_the_workbook_and_the_shortened_pdf_keep_the_total(landlord, monkeypatch
     assert "The other 2 £297.08 £127.32 -£42.44 £84.88" in text
 
 
-def test_illustrative_figures_are_labelled(settings):
+def test_estimates_are_labelled(settings):
     settings.DEMO = True
     load_reference(22)
-    load_illustrative(22, up_to_year=2023)
+    load_estimates(22, up_to_year=2023)
     pay.payable_claim()
 
     assert [printed("--year", year)[0]["illustrative"] for year in ("2022", "2023")] == [

@@ -15,7 +15,7 @@ from rebates.payments import runs, settlement
 from rebates.payments.balances import Balance, balances
 from rebates.payments.due import Standing, payees
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine, PaymentRun
-from tariffs.reference import load_illustrative, load_reference
+from tariffs.reference import load_estimates, load_reference
 from tests import build, pay
 from tests.build import HOME_REBATE
 
@@ -199,16 +199,16 @@ def test_a_run_leaves_what_is_due_in_other_areas():
     assert standings(18, 22) == [(Standing.READY, scottish.statements.get().total)]
 
 
-def test_illustrative_figures_are_paid_only_in_the_demo(settings, finance):
+def test_estimates_are_paid_only_in_the_demo(settings, finance):
     settings.DEMO = True
     load_reference(22)
-    load_illustrative(22, up_to_year=2023)
+    load_estimates(22, up_to_year=2023)
     pay.payable_claim()
     run = pay.prepared_run()
     assert run.is_illustrative
 
     settings.DEMO = False
-    with pytest.raises(Refused, match="illustrative"):
+    with pytest.raises(Refused, match="estimates"):
         pay.authorised_run(run)
     settlement.cancel_run(run=run, user=finance, reason="Demo figures")
     assert pay.prepared_run().payments.get().total == HOME_REBATE

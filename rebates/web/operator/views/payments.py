@@ -5,12 +5,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from portal.access import signed_in
-from portal.files import download_stored
+from portal.areas import AREAS
+from portal.files import CSV, download, download_stored
 from portal.paging import page_of
+from portal.tables.writer import to_csv_file
 from portal.views import refusals_as_messages
 from rebates.payments.balances import balances, total
-from rebates.payments.downloads import take_remittance
-from rebates.payments.models import Payment
+from rebates.payments.debts import debt_of, open_demands
+from rebates.payments.downloads import take_demand, take_remittance
+from rebates.payments.exports import payments_table
+from rebates.payments.models import Payment, Recovery
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.views.common import own_operator
 
@@ -21,8 +25,13 @@ def payment_list(request: HttpRequest, pk: int) -> HttpResponse:
     operator = own_operator(request, pk)
     years = balances(operator.ledger.all(), "year")
     payments = Payment.objects.visible_to(user).filter(operator=operator)
+    debt, recoveries = debt_of(operator, AREAS), operator.recoveries.all()
     context = {
         "title": "Payments",
+        "hold": operator.holds.in_force().first(),
+        "debt": debt,
+        "demand": debt and open_demands([debt], recoveries).get(operator.pk),
+        "recoveries": recoveries.for_display(),
         "operator": operator,
         "account": operator.bank_account,
         "years": years,
@@ -55,6 +64,22 @@ def remittance(request: HttpRequest, pk: int) -> HttpResponseBase:
     with refusals_as_messages(request):
         return download_stored(take_remittance(payment=payment, user=signed_in(request)))
     return redirect("payments:detail", pk)
+
+
+@operator_page
+def payments_csv(request: HttpRequest, pk: int) -> HttpResponseBase:
+    payments = Payment.objects.visible_to(signed_in(request))
+    table = payments_table(payments.filter(operator=own_operator(request, pk)))
+    return download("rebate-payments.csv", to_csv_file(table), CSV)
+
+
+@operator_page
+def demand(request: HttpRequest, pk: int) -> HttpResponseBase:
+    user = signed_in(request)
+    found = get_object_or_404(Recovery.objects.visible_to(user).demands(), pk=pk)
+    with refusals_as_messages(request):
+        return download_stored(take_demand(demand=found, user=user))
+    return redirect("payments:list", found.operator_id)
 
 
 def _payment(request: HttpRequest, pk: int) -> Payment:

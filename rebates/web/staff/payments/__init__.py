@@ -1,3 +1,3 @@
-from rebates.web.staff.payments import bank, ledger, payments, runs
+from rebates.web.staff.payments import bank, ledger, payees, payments, runs
 
-__all__ = ["bank", "ledger", "payments", "runs"]
+__all__ = ["bank", "ledger", "payees", "payments", "runs"]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, OuterRef, QuerySet
@@ -15,17 +16,16 @@ from portal.access import signed_in
 from portal.admin.base import RoleAdmin, Section
 from portal.models import Role, User
 from portal.views import posted
-from rebates.networks.models import Network
 from rebates.operators.bank import verify_bank_account
 from rebates.operators.models import BankAccount
+from rebates.payments.access import operators_of
 from rebates.payments.due import payable_entries
 from rebates.web.staff.payments.base import done
 from rebates.web.staff.payments.forms import VerifyForm
 
 
 def accounts_of(user: User, *roles: Role) -> QuerySet[BankAccount]:
-    networks = Network.objects.filter(area__in=user.areas_for(*roles))
-    return BankAccount.objects.filter(operator__in=networks.values("operator"))
+    return BankAccount.objects.filter(operator__in=operators_of(user, *roles))
 
 
 def accounts_to_verify(user: User) -> QuerySet[BankAccount]:
@@ -72,8 +72,10 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
         url = reverse("admin:operators_bankaccount_change", args=[account.pk])
         return format_html('<a href="{}">{}</a>', url, account.operator)
 
-    @admin.display(description="new or changed")
+    @admin.display(description="why")
     def kind(self, account: Any) -> str:
+        if account.recheck_reason:
+            return "Returned by the bank"
         return "Changed" if account.is_change else "New"
 
     @admin.display(description="holding a payment")
@@ -101,6 +103,7 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
             # Only someone who is about to check them sees the numbers in full.
             can_verify=is_pending and accounts_of(user, Role.FINANCE).contains(account),
             events=audit.history(operator, viewer=user)[:10],
+            is_strict=settings.STRICT_CONTROLS,
             button="Record that they are verified",
             cancel_url=back,
         )

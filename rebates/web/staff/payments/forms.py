@@ -1,24 +1,66 @@
+import re
 from collections.abc import Collection
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.utils import timezone
 
 from portal.areas import area_choices
+from portal.errors import Refused
 from portal.forms import DateField, refusals_on, set_choices
+from rebates.payments.access import MAX_REASON_LENGTH
+from rebates.payments.codes import check_code, ledger_codes
 from rebates.payments.report import Basis, Grouping
 from rebates.payments.runs import check_processing_date
 from tariffs.lookup import years_begun
+from tariffs.method.periods import charging_year, long_date, year_of
+
+SHOWN = "The operator will see this."
 
 
 def _reason(label: str, help_text: str = "") -> forms.CharField:
     return forms.CharField(
         label=label,
         help_text=help_text,
-        max_length=200,
+        max_length=MAX_REASON_LENGTH,
         error_messages={"required": "Enter the reason."},
     )
+
+
+class PoundsField(forms.DecimalField):
+    """Takes an amount as it is copied from a statement, such as £1,234.50."""
+
+    widget = forms.TextInput({"class": "input--short", "inputmode": "decimal"})
+
+    def __init__(self, label: str, help_text: str) -> None:
+        wrong = "Enter an amount above nil in pounds and pence, such as 1,234.50."
+        faults = ("invalid", "min_value", "max_digits", "max_decimal_places", "max_whole_digits")
+        super().__init__(
+            label=label,
+            help_text=help_text,
+            min_value=Decimal("0.01"),
+            max_digits=12,
+            decimal_places=2,
+            error_messages={"required": "Enter the amount.", **dict.fromkeys(faults, wrong)},
+        )
+
+    def to_python(self, value: Any) -> Any:
+        text = str(value or "").strip().removeprefix("£")
+        # A comma anywhere but between thousands may be meant as the decimal point.
+        return super().to_python(re.sub(r",(?=[0-9]{3}(?![0-9]))", "", text))
+
+
+class CodeField(forms.CharField):
+    def __init__(self, label: str, **kwargs: Any) -> None:
+        super().__init__(label=label, required=False, **kwargs)
+
+    def validate(self, value: str) -> None:
+        try:
+            check_code(value)
+        except Refused as refusal:
+            raise forms.ValidationError(str(refusal)) from refusal
 
 
 class PrepareForm(forms.Form):
@@ -81,6 +123,67 @@ class RejectForm(forms.Form):
 
 class ReturnForm(forms.Form):
     reason = _reason("Why was it returned?", "As the bank gave it. The operator will see this.")
+
+
+class DropForm(forms.Form):
+    reason = _reason("Why are you dropping it?", SHOWN)
+
+
+class HoldForm(forms.Form):
+    reason = _reason("Why are you holding them?", SHOWN)
+
+
+class ReleaseForm(forms.Form):
+    reason = _reason("Why can they be released?", SHOWN)
+
+
+class ReceiptForm(forms.Form):
+    amount = PoundsField("Amount received", "In pounds, with any VAT.")
+    received_date = DateField(
+        label="Date received", error_messages={"required": "Enter the date received."}
+    )
+    reference = forms.CharField(
+        label="Reference on the bank statement",
+        max_length=MAX_REASON_LENGTH,
+        error_messages={"required": "Enter the reference."},
+    )
+
+
+class WriteOffForm(forms.Form):
+    amount = PoundsField("Amount to write off", "In pounds, without VAT.")
+    reason = _reason("Why should it be written off?", SHOWN)
+
+
+class DeclineForm(forms.Form):
+    reason = _reason("Why are you declining it?")
+
+
+class ReversalForm(forms.Form):
+    reason = _reason("Why are you reversing it?", SHOWN)
+
+
+class SupplierForm(forms.Form):
+    number = CodeField("Supplier number", help_text="As it is in your finance system.")
+
+
+class LedgerCodesForm(forms.Form):
+    """A box for each of `areas`, named by its number."""
+
+    def __init__(self, *args: Any, areas: Collection[int], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        codes = ledger_codes()
+        for area, label in area_choices(areas):
+            self.fields[str(area)] = CodeField(label, initial=codes.get(area))
+
+
+class AccrualForm(forms.Form):
+    date = DateField(label="At the end of", error_messages={"required": "Enter the date."})
+
+    def clean_date(self) -> Any:
+        last = charging_year(year_of(timezone.localdate())).last
+        if self.cleaned_data["date"] > last:
+            raise forms.ValidationError(f"Enter a date up to {long_date(last)}, this year's end.")
+        return self.cleaned_data["date"]
 
 
 class VerifyForm(forms.Form):

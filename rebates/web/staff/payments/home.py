@@ -12,7 +12,7 @@ from portal.access import signed_in
 from portal.areas import AREAS
 from portal.models import Role
 from rebates.payments.balances import Balance, balances, total
-from rebates.payments.models import LedgerEntry, PaymentRun
+from rebates.payments.models import LedgerEntry, PaymentRun, WriteOffRequest
 from rebates.web.staff.payments.bank import accounts_to_verify
 from tariffs.method.periods import year_label
 from tariffs.method.rounding import NIL
@@ -60,10 +60,13 @@ def finance_panel(request: HttpRequest) -> str:
         years[year] += balance
         areas[area] += balance
     unfinished = (Status.PREPARED, Status.AUTHORISED, Status.SENT)
+    own_areas = user.areas_for(Role.FINANCE)
+    waiting = WriteOffRequest.objects.waiting().select_related("operator")
     context = {
         "runs": PaymentRun.objects.visible_to(user).filter(status__in=unfinished).order_by("pk"),
         "accounts": accounts_to_verify(user).count(),
-        "is_finance": bool(user.areas_for(Role.FINANCE)),
+        "write_offs": [each for each in waiting if own_areas.issuperset(each.areas)],
+        "is_finance": bool(own_areas),
         "settled": total(balance for balance in cells.values() if balance.paid),
         "in_credit": total(balance for balance in operators if balance.due),
         "overpaid": total(balance for balance in operators if balance.owed_back),

@@ -1,9 +1,10 @@
-"""The ledger, and the annual report drawn from it."""
+"""The ledger: its list, its export and each licence area's code."""
 
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Max, OuterRef, QuerySet, Subquery
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern, reverse
@@ -14,14 +15,17 @@ from portal.access import signed_in
 from portal.admin.base import Link
 from portal.admin.filters import area_filter
 from portal.files import download
-from portal.formatting import labelled
-from portal.paging import page_of
+from portal.models import Role
+from portal.views import posted
+from rebates.payments.codes import set_ledger_codes
+from rebates.payments.downloads import take_export
+from rebates.payments.exports import ledger_table
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine
-from rebates.payments.report import COLUMNS, AnnualReport, Basis, Grouping, report_for
-from rebates.payments.report_files import FORMATS, take_report_file
-from rebates.web.staff.payments.base import FinanceAdmin
-from rebates.web.staff.payments.forms import ReportForm
-from tariffs.method.periods import year_label, year_of
+from rebates.web.staff.payments.base import done
+from rebates.web.staff.payments.forms import LedgerCodesForm
+from rebates.web.staff.payments.reports import ReportPages
+from tariffs.labels import labelled
+from tariffs.method.periods import year_label
 
 
 class YearFilter(admin.AllValuesFieldListFilter):
@@ -32,7 +36,7 @@ class YearFilter(admin.AllValuesFieldListFilter):
 
 
 @admin.register(LedgerEntry)
-class LedgerAdmin(FinanceAdmin[LedgerEntry]):
+class LedgerAdmin(ReportPages):
     menu_label = "Ledger"
     menu_order = 40
     change_list_template = "staff/payments/ledger.html"
@@ -40,7 +44,7 @@ class LedgerAdmin(FinanceAdmin[LedgerEntry]):
     list_display_links = None
     list_filter = [("year", YearFilter), area_filter(), "kind"]
     link_filters = ("operator", "network")
-    list_select_related = ["operator", "network", "statement"]
+    list_select_related = ["operator", "network", "statement", "recovery"]
     search_fields = ["statement__number", "operator__name", "network__name"]
     search_help_text = "by claim reference, operator or network"
     ordering = ["-pk"]
@@ -53,14 +57,14 @@ class LedgerAdmin(FinanceAdmin[LedgerEntry]):
             payment_status=Subquery(line.values("payment__status")),
         )
 
-    @admin.display(description="approved", ordering="posted_at")
+    @admin.display(description="date", ordering="posted_at")
     def posted(self, entry: LedgerEntry) -> str:
-        day = timezone.localdate(entry.posted_at)
+        day = entry.effective_date
         return f"{day.day} {day:%b %Y}"
 
-    @admin.display(description="statement", ordering="statement__number")
+    @admin.display(description="reference", ordering="statement__number")
     def number(self, entry: LedgerEntry) -> str:
-        return format_html('<a href="{}">{}</a>', _working_url(entry), entry.statement)
+        return format_html('<a href="{}">{}</a>', _source_url(entry), entry.reference)
 
     @admin.display(description="year", ordering="year")
     def earned(self, entry: LedgerEntry) -> str:
@@ -68,66 +72,70 @@ class LedgerAdmin(FinanceAdmin[LedgerEntry]):
 
     @admin.display(description="amount", ordering="amount")
     def money(self, entry: LedgerEntry) -> str:
-        return labelled(entry.amount, entry.is_illustrative)
+        return labelled(entry.amount, entry)
 
     @admin.display
     def payment(self, entry: Any) -> str:
+        if entry.kind == LedgerEntry.Kind.DEMAND:
+            return f"Asks for {labelled(entry.demanded, entry)}"
         if entry.payment_id is None:
             return "In no run"
         return f"{Payment.Status(entry.payment_status).label}: {Payment(pk=entry.payment_id)}"
 
     def menu(self, request: HttpRequest) -> list[Link]:
-        return [*super().menu(request), self.link("Annual report", "report")]
+        return [
+            *super().menu(request),
+            self.link("Annual report", "report"),
+        ]
 
     def get_urls(self) -> list[URLPattern]:
         return [
-            self.route("report/", self.report_view, "report"),
-            self.route("report/<slug:ending>/", self.report_file_view, "report_file"),
+            self.route("export/", self.export_view, "export"),
+            self.route("codes/", self.codes_view, "codes", Role.FINANCE),
             *super().get_urls(),
         ]
+
+    def changelist_view(
+        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        is_finance = bool(signed_in(request).areas_for(Role.FINANCE))
+        return super().changelist_view(request, {"is_finance": is_finance})
 
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        return redirect(_working_url(self.get_object(request, object_id)))
+        return redirect(_source_url(self.get_object(request, object_id)))
 
-    def report_view(self, request: HttpRequest) -> HttpResponse:
-        form = self._report_form(request)
-        context: dict[str, Any] = {"form": form, "crumbs": []}
-        if form.is_valid():
-            report, grouping = _report(request, form), form.cleaned_data["by"]
-            context |= {
-                "report": report,
-                "columns": COLUMNS,
-                "grouping": grouping,
-                "page": page_of(request, report.by(grouping), 50),
-                "endings": list(FORMATS),
-            }
-        return self.page(request, "staff/payments/report.html", "Annual report", **context)
+    def export_view(self, request: HttpRequest) -> HttpResponseBase:
+        """Download the entries that the list's search and filters leave."""
+        try:
+            entries = self.get_changelist_instance(request).queryset
+        except IncorrectLookupParameters:
+            raise Http404 from None
+        user, today = signed_in(request), timezone.localdate()
+        return download(*take_export(table=ledger_table(entries), user=user, day=today))
 
-    def report_file_view(self, request: HttpRequest, ending: str) -> HttpResponseBase:
-        form = self._report_form(request)
-        if ending not in FORMATS or not form.is_valid():
-            raise Http404
-        report, user = _report(request, form), signed_in(request)
-        return download(*take_report_file(report=report, ending=ending, user=user))
+    def codes_view(self, request: HttpRequest) -> HttpResponse:
+        user, back = signed_in(request), self.url("changelist")
+        form = LedgerCodesForm(posted(request), areas=user.areas_for(Role.FINANCE))
 
-    def _report_form(self, request: HttpRequest) -> ReportForm:
-        """Bind the form to the address. The year defaults to the latest with a ledger entry."""
-        user = signed_in(request)
-        latest = LedgerEntry.objects.visible_to(user).aggregate(year=Max("year"))["year"]
-        defaults = {
-            "year": latest or year_of(timezone.localdate()),
-            "basis": Basis.EARNED,
-            "by": Grouping.OPERATOR,
-        }
-        return ReportForm(defaults | request.GET.dict(), areas=user.areas_for(*self.roles))
+        def save(**codes: str) -> HttpResponse:
+            set_ledger_codes(codes={int(area): code for area, code in codes.items()}, user=user)
+            return done(request, "The ledger codes are saved.", back)
+
+        return self.form_page(
+            request,
+            "Ledger codes",
+            form,
+            save,
+            intro="The account in your finance system to which each licence area's rebates are "
+            "posted. Exports carry it, and so does each run's CSV from now on.",
+            cancel_url=back,
+        )
 
 
-def _report(request: HttpRequest, form: ReportForm) -> AnnualReport:
-    chosen = {name: form.cleaned_data[name] for name in ("year", "area", "basis")}
-    return report_for(signed_in(request), **chosen)
-
-
-def _working_url(entry: LedgerEntry) -> str:
-    return reverse("statements:working", args=[entry.statement.calculation_id])
+def _source_url(entry: LedgerEntry) -> str:
+    """Return the address of a statement's working, or else of the page that shows the debt."""
+    if entry.statement:
+        return reverse("statements:working", args=[entry.statement.calculation_id])
+    return reverse("admin:payments_payeeaccount_change", args=[entry.operator_id])

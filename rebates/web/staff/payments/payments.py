@@ -1,4 +1,4 @@
-"""Payments: finding one by the reference on a bank report, and recording its return."""
+"""Payments: finding one by its reference, dropping it from a run, and recording its return."""
 
 import re
 from typing import Any
@@ -12,12 +12,12 @@ from django.utils import timezone
 
 from portal.access import signed_in
 from portal.files import download_stored
-from portal.formatting import labelled
 from portal.models import Role
 from portal.paging import page_of
 from portal.views import posted
 from rebates.payments.downloads import take_remittance
-from rebates.payments.models import Payment
+from rebates.payments.models import Payment, PaymentRun
+from rebates.payments.runs import drop_payment
 from rebates.payments.settlement import return_payment
 from rebates.web.staff.payments.base import (
     FinanceAdmin,
@@ -26,7 +26,8 @@ from rebates.web.staff.payments.base import (
     file_or_refusal,
     status_tag,
 )
-from rebates.web.staff.payments.forms import ReturnForm
+from rebates.web.staff.payments.forms import DropForm, ReturnForm
+from tariffs.labels import labelled
 
 
 @admin.register(Payment)
@@ -41,7 +42,7 @@ class PaymentAdmin(FinanceAdmin[Payment]):
 
     @admin.display(description="amount", ordering="net")
     def money(self, payment: Payment) -> str:
-        return labelled(payment.total, payment.is_illustrative)
+        return labelled(payment.total, payment)
 
     @admin.display(description="status", ordering="status")
     def state(self, payment: Payment) -> str:
@@ -57,6 +58,7 @@ class PaymentAdmin(FinanceAdmin[Payment]):
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("<int:pk>/return/", self.return_view, "return", Role.FINANCE),
+            self.route("<int:pk>/drop/", self.drop_view, "drop", Role.FINANCE),
             self.route("<int:pk>/remittance/", self.remittance_view, "remittance"),
             *super().get_urls(),
         ]
@@ -66,6 +68,7 @@ class PaymentAdmin(FinanceAdmin[Payment]):
     ) -> HttpResponse:
         payment = self.get_object(request, object_id)
         can_come_back = payment.status in (Payment.Status.SENT, Payment.Status.PAID)
+        can_go = payment.run.status == PaymentRun.Status.PREPARED and not payment.dropped_at
         return self.page(
             request,
             "staff/payments/payment.html",
@@ -74,12 +77,11 @@ class PaymentAdmin(FinanceAdmin[Payment]):
             page=page_of(request, payment.entries.for_display(), 50),
             remittance_url=payment.has_advice and self.url("remittance", payment.pk),
             can_return=can_come_back and can_act_on(request, payment.run),
+            can_drop=can_go and can_act_on(request, payment.run),
         )
 
     def return_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        payment = self.get_object(request, str(pk))
-        if not can_act_on(request, payment.run):
-            raise PermissionDenied
+        payment = self._payment_to_change(request, pk)
         back = self.link(payment, "change", pk)
 
         def save(reason: str) -> HttpResponse:
@@ -100,6 +102,33 @@ class PaymentAdmin(FinanceAdmin[Payment]):
             cancel_url=back.url,
             crumbs=[self.link(self.list_title, "changelist"), back],
         )
+
+    def drop_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        payment = self._payment_to_change(request, pk)
+        back = payment.run.get_absolute_url()
+
+        def save(reason: str) -> HttpResponse:
+            drop_payment(payment=payment, user=signed_in(request), reason=reason)
+            return done(request, f"{payment} is dropped, and is due again.", back)
+
+        return self.form_page(
+            request,
+            "Drop a payment from the run",
+            DropForm(posted(request)),
+            save,
+            intro=f"The {self.money(payment)} for {payment.operator} becomes due again, and the "
+            "rest of the run goes ahead. The next run will pick it up unless the operator is held.",
+            button="Drop the payment",
+            is_destructive=True,
+            cancel_url=back,
+            crumbs=[self.link(self.list_title, "changelist"), self.link_to(payment)],
+        )
+
+    def _payment_to_change(self, request: HttpRequest, pk: int) -> Payment:
+        payment = self.get_object(request, str(pk))
+        if not can_act_on(request, payment.run):
+            raise PermissionDenied
+        return payment
 
     def remittance_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         payment = self.get_object(request, str(pk))

@@ -16,20 +16,30 @@ from portal.models import Role
 from portal.paging import page_of
 from portal.views import posted
 from rebates.payments import runs, settlement
+from rebates.payments.authorisation import payment_facts
 from rebates.payments.cautions import cautions
 from rebates.payments.due import Standing, payees, summarise
 from rebates.payments.models import PaymentRun
 from rebates.payments.totals import RunTotals
-from rebates.payments.working_days import next_working_day
+from rebates.payments.working_days import earliest_processing_date, next_working_day
 from rebates.web.staff.payments import forms
 from rebates.web.staff.payments.base import FinanceAdmin, can_act_on, done
-from tariffs.method.periods import ONE_DAY
 
 
 def suggested_processing_date(today: date) -> date:
-    """Bacs needs a working day's notice. The demo takes today, so that a run can be finished."""
-    submission_date = next_working_day(today - ONE_DAY)
-    return submission_date if settings.DEMO else next_working_day(submission_date)
+    """Return the earliest date that gives Bacs its working day's notice."""
+    return earliest_processing_date(today)
+
+
+def facts_context(request: HttpRequest, run: PaymentRun) -> dict[str, Any]:
+    """Return what staff/payments/_facts.html shows the authoriser of a prepared run."""
+    facts = payment_facts(run, signed_in(request))
+    return {
+        "page": page_of(request, facts, 50),
+        "first_payments": sum(each.is_first_payment for each in facts),
+        "new_accounts": sum(each.is_new_account for each in facts),
+        "sharing": sum(each.is_shared for each in facts),
+    }
 
 
 class RunSteps(FinanceAdmin[PaymentRun]):
@@ -95,6 +105,8 @@ class RunSteps(FinanceAdmin[PaymentRun]):
             intro="This writes the Bacs file. Your name is recorded as its authoriser.",
             outcome="is authorised. Download the Bacs file and send it to the bank.",
             cautions=cautions(run, today),
+            template="staff/payments/authorise.html",
+            **facts_context(request, run),
         )
 
     def cancel_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -125,7 +137,7 @@ class RunSteps(FinanceAdmin[PaymentRun]):
 
     def paid_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         run, user, today = self._run(request, pk), signed_in(request), timezone.localdate()
-        leaves = min(next_working_day(run.processing_date), max(today, run.processing_date))
+        leaves = next_working_day(run.processing_date)
         return self._step(
             request,
             run,
@@ -167,6 +179,7 @@ class RunSteps(FinanceAdmin[PaymentRun]):
         *,
         button: str,
         outcome: str,
+        template: str = "staff/payments/step.html",
         **context: Any,
     ) -> HttpResponse:
         def save(**answers: Any) -> HttpResponse:
@@ -178,7 +191,7 @@ class RunSteps(FinanceAdmin[PaymentRun]):
             button,
             form,
             save,
-            "staff/payments/step.html",
+            template,
             run=run,
             totals=RunTotals.of(run),
             button=button,

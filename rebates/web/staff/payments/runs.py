@@ -12,9 +12,9 @@ from portal import audit
 from portal.access import signed_in
 from portal.admin.base import Link
 from portal.files import download, download_stored
-from portal.formatting import labelled
 from portal.models import Role
 from portal.paging import page_of
+from rebates.payments.authorisation import why_not_authoriser
 from rebates.payments.balances import exact
 from rebates.payments.cautions import cautions, why_not_authorise
 from rebates.payments.downloads import take_bacs_file, take_finance_csv
@@ -22,9 +22,11 @@ from rebates.payments.models import PaymentRun
 from rebates.payments.notices import possible_authorisers
 from rebates.payments.run_files import file_stem
 from rebates.payments.totals import RunTotals
+from rebates.payments.working_days import submission_deadline
 from rebates.web.staff.payments.base import can_act_on, file_or_refusal, status_tag
 from rebates.web.staff.payments.home import finance_panel
-from rebates.web.staff.payments.run_pages import RunSteps
+from rebates.web.staff.payments.run_pages import RunSteps, facts_context
+from tariffs.labels import labelled
 
 MAX_EVENTS = 30
 
@@ -40,8 +42,9 @@ class PaymentRunAdmin(RunSteps):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[PaymentRun]:
         runs = super().get_queryset(request)
-        gross = Sum(F("payments__net") + F("payments__vat"))
-        return runs.annotate(payment_count=Count("payments"), gross=gross)
+        kept = Q(payments__dropped_at=None)
+        gross = Sum(F("payments__net") + F("payments__vat"), filter=kept)
+        return runs.annotate(payment_count=Count("payments", filter=kept), gross=gross)
 
     @admin.display(description="run", ordering="pk")
     def name(self, run: PaymentRun) -> str:
@@ -57,7 +60,7 @@ class PaymentRunAdmin(RunSteps):
 
     @admin.display(description="total", ordering="gross")
     def money(self, run: Any) -> str:
-        return labelled(exact(run.gross), run.is_illustrative)
+        return labelled(exact(run.gross), run)
 
     def menu(self, request: HttpRequest) -> list[Link]:
         return [*super().menu(request), self.link("Due and held", "due")]
@@ -83,21 +86,26 @@ class PaymentRunAdmin(RunSteps):
     ) -> HttpResponse:
         run, user = self.get_object(request, object_id), signed_in(request)
         is_prepared = run.status == PaymentRun.Status.PREPARED
-        payments = run.payments.select_related("operator", "account").annotate(
-            deducted=Sum("lines__entry__amount", filter=Q(lines__entry__amount__lt=0))
-        )
+        payments = run.payments.not_dropped().select_related("operator", "account").order_by("pk")
+        can_act = can_act_on(request, run)
         return self.page(
             request,
             "staff/payments/run.html",
             f"Payment run {run.pk}",
             run=run,
             totals=RunTotals.of(run),
-            can_act=can_act_on(request, run),
-            is_preparer=user.pk == run.prepared_by_id,
+            can_act=can_act,
+            not_authoriser=is_prepared and can_act and why_not_authoriser(run, user),
             obstacle=is_prepared and why_not_authorise(run, timezone.localdate()),
             has_authoriser=is_prepared and bool(possible_authorisers(run)),
             cautions=cautions(run, timezone.localdate()),
-            page=page_of(request, payments.order_by("pk"), 50),
+            deadline=submission_deadline(run.processing_date),
+            dropped=run.payments.exclude(dropped_at=None).select_related("operator"),
+            **(
+                facts_context(request, run)
+                if is_prepared
+                else {"page": page_of(request, payments, 50)}
+            ),
             events=audit.history(run, viewer=user).exclude(action="advice.downloaded")[:MAX_EVENTS],
         )
 

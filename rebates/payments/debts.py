@@ -1,0 +1,128 @@
+"""What operators owe back after a rebate that was already paid is lowered, and since when."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet, Sum
+from django.utils import timezone
+
+from rebates.operators.models import Operator
+from rebates.payments.due import payable_entries
+from rebates.payments.models import LedgerEntry, Recovery
+from tariffs import labels
+from tariffs.method.rounding import NIL
+
+# Each band's label, by the least age in days that falls in it.
+AGE_BANDS = {0: "Up to 30 days", 31: "31 to 60 days", 61: "61 to 90 days", 91: "Over 90 days"}
+
+
+class Overpayment(NamedTuple):
+    """What is still owed of one negative ledger entry, as a positive amount."""
+
+    entry: LedgerEntry
+    amount: Decimal
+
+    @property
+    def since(self) -> date:
+        return timezone.localdate(self.entry.posted_at)
+
+
+@dataclass(frozen=True)
+class Debt:
+    """One operator's overpayments, oldest first, without VAT."""
+
+    operator: Operator
+    parts: list[Overpayment]
+
+    @property
+    def amount(self) -> Decimal:
+        return sum((part.amount for part in self.parts), NIL)
+
+    @property
+    def since(self) -> date:
+        return self.parts[0].since
+
+    @property
+    def areas(self) -> list[int]:
+        return sorted({part.entry.area for part in self.parts})
+
+    @property
+    def is_illustrative(self) -> bool:
+        return labels.is_estimate(*(part.entry for part in self.parts))
+
+    def oldest(self, amount: Decimal) -> list[Overpayment]:
+        """The parts that `amount` would settle."""
+        return _split(self.parts, amount)[0]
+
+
+def by_age(parts: Iterable[Overpayment], today: date) -> list[Decimal]:
+    """The amount in each of `AGE_BANDS`."""
+    bands = dict.fromkeys(AGE_BANDS, NIL)
+    for part in parts:
+        age = max((today - part.since).days, 0)
+        bands[max(least for least in AGE_BANDS if least <= age)] += part.amount
+    return list(bands.values())
+
+
+def debts(areas: Collection[int]) -> list[Debt]:
+    """Every debt with a part in `areas`, oldest first."""
+    nets = payable_entries().values("operator").annotate(net=Sum("amount"))
+    # SQLite adds decimals as floats, so a settled debt may be a hair below nil.
+    debtors = nets.filter(net__lt=Decimal("-0.005")).values("operator")
+    found = _debts(payable_entries().filter(operator__in=debtors), areas)
+    return sorted(found, key=lambda debt: (debt.since, debt.operator.pk))
+
+
+def debt_of(operator: Operator, areas: Collection[int]) -> Debt | None:
+    """The part of the operator's debt that lies in `areas`, if there is any."""
+    return next(_debts(payable_entries().filter(operator=operator), areas), None)
+
+
+def open_demands(owed: Collection[Debt], among: QuerySet[Recovery]) -> dict[int, Recovery]:
+    """Return, by the operator's id, its latest demand if that was issued for its present debt."""
+    arose = {debt.operator.pk: debt.parts[0].entry.posted_at for debt in owed}
+    demands = among.filter(kind=Recovery.Kind.DEMAND, operator__in=arose).order_by("pk")
+    return {d.operator_id: d for d in demands if d.recorded_at >= arose[d.operator_id]}
+
+
+def _debts(entries: QuerySet[LedgerEntry], areas: Collection[int]) -> Iterator[Debt]:
+    by_operator = defaultdict(list)
+    for entry in entries.select_related("operator", "network", "statement", "recovery"):
+        by_operator[entry.operator].append(entry)
+    for operator, own in by_operator.items():
+        if parts := [part for part in _still_owed(own) if part.entry.area in areas]:
+            yield Debt(operator, parts)
+
+
+def _still_owed(entries: list[LedgerEntry]) -> list[Overpayment]:
+    """Set each credit against its own network and year, then what is left against the oldest."""
+    network_years = defaultdict(list)
+    # A reversal comes first so that what it reversed cancels it, and the debt keeps its age.
+    for entry in sorted(entries, key=lambda entry: (entry.recovery_id is None, entry.pk)):
+        network_years[entry.network_id, entry.year].append(entry)
+    owed, spare_credit = [], NIL
+    for own in network_years.values():
+        overpaid = [Overpayment(entry, -entry.amount) for entry in own if entry.amount < 0]
+        credit = sum((entry.amount for entry in own if entry.amount > 0), NIL)
+        owed += _split(overpaid, credit)[1]
+        spare_credit += max(sum(entry.amount for entry in own), NIL)
+    return _split(sorted(owed, key=lambda part: part.entry.pk), spare_credit)[1]
+
+
+def _split(
+    parts: list[Overpayment], amount: Decimal
+) -> tuple[list[Overpayment], list[Overpayment]]:
+    """The first `amount` of `parts`, and the rest."""
+    first, rest = [], []
+    for entry, owed in parts:
+        taken = min(owed, amount)
+        amount -= taken
+        if taken:
+            first.append(Overpayment(entry, taken))
+        if owed > taken:
+            rest.append(Overpayment(entry, owed - taken))
+    return first, rest
