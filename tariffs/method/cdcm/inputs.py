@@ -135,10 +135,8 @@ class CdcmInputs:
         red, amber, green, mpans, kva, exceeded_kva, mvarh = (
             self[Key(table, tariff, column)] for column in VOLUME_COLUMNS
         )
-        kwh = (mwh * THOUSAND for mwh in (red, amber, green))
-        return Forecast(
-            *kwh, mpans=mpans, kva=kva, exceeded_kva=exceeded_kva, kvarh=mvarh * THOUSAND
-        )
+        red, amber, green, kvarh = (each * THOUSAND for each in (red, amber, green, mvarh))
+        return Forecast(red, amber, green, mpans, kva, exceeded_kva, kvarh)
 
     def without(self, table: InputTable) -> "CdcmInputs":
         return CdcmInputs({key: value for key, value in self.numbers.items() if key.table != table})

@@ -36,6 +36,7 @@ class ModelRun:
                 own,
                 levels={level: rates.to_places(RATE_PLACES) for level, rates in own.levels.items()},
                 residual=own.residual.to_places(RATE_PLACES),
+                pass_through=own.pass_through.to_places(RATE_PLACES),
                 forecast=Forecast(*(round_to(volume, VOLUME_PLACES) for volume in own.forecast)),
             )
             for name, own in self.tariffs.items()
