@@ -60,10 +60,19 @@ def values_or_estimates(areas: Iterable[int]) -> dict[tuple[int, int], ValueSet]
     return found
 
 
+def public_tables(areas: Iterable[int]) -> dict[int, dict[int, ValueSet]]:
+    """By area and then year, in order. An area with no values at all is not one that we serve."""
+    tables: dict[int, dict[int, ValueSet]] = {}
+    for (area, year), value_set in sorted(values_or_estimates(areas).items()):
+        tables.setdefault(area, {})[year] = value_set
+    return {area: years for area, years in tables.items() if any(v.version for v in years.values())}
+
+
 def estimates(areas: Sequence[int]) -> dict[tuple[int, int], Estimate]:
     """By area and year, for each year that has rates and none of the DNO's own values."""
     stored = ValueSet.objects.real().filter(area__in=areas).without_figures()
     rows = list(stored.annotate(has_inputs=~Q(inputs_csv="")).order_by("year", "version", "pk"))
+    modelled = {row for row in rows if row.has_inputs}
     found = {}
     for area in areas:
         own = [row for row in rows if row.area == area]
@@ -71,7 +80,7 @@ def estimates(areas: Sequence[int]) -> dict[tuple[int, int], Estimate]:
         schedules = {row.year: row for row in own if row.schedule_id and not row.version}
         for year in sorted({*shipped.YEARS_WITH_RATES, *schedules} - current.keys()):
             earlier = [row for row in current.values() if row.year < year]
-            bases = [row for row in earlier if row.has_inputs and row.year >= shipped.YEAR]
+            bases = [row for row in earlier if row in modelled and row.year >= shipped.YEAR]
             if year < shipped.YEAR and not (bases := earlier):
                 continue
             basis = Basis(area, year, schedules.get(year), _last(bases), _last(earlier))

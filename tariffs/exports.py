@@ -1,6 +1,7 @@
 """A year's rebate table, as rows for a CSV file or a spreadsheet."""
 
 from portal.tables.writer import Table, Value
+from tariffs import labels
 from tariffs.method.periods import year_label
 from tariffs.method.rebate_tariff import TableRow, rebate_table
 from tariffs.method.rounding import round_to
@@ -34,12 +35,13 @@ def rebate_table_for_people(value_set: ValueSet) -> Table:
     ]
     notes = [
         f"Rebate tariffs for private networks: {value_set}",
+        *filter(None, [value_set.why_not_final]),
         "An Aggregated customer earns the average customer's rebate. A Site Specific customer's "
         "rebate depends on its own usage.",
         "A row with no rates has no forecast customers, and so no rebate.",
         f"Source: {value_set.source}",
     ]
-    title = f"Rebates {year_label(value_set.year)}"
+    title = f"Rebates {year_label(value_set.year)}{labels.suffix(value_set)}"
     return Table(title, ["Tariff", "Boundary", *FIGURES.values()], rows, notes)
 
 
