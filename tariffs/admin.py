@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import admin, messages
 from django.core.files import File
 from django.db.models import QuerySet
@@ -22,16 +23,28 @@ from portal.admin.filters import area_filter
 from portal.errors import Refused
 from portal.formatting import counted
 from portal.models import Role
+from portal.second_person import why_not_second_person
 from portal.security.ratelimit import rate_limited
 from portal.tables.problems import UnreadableFile
 from portal.tables.writer import to_xlsx
 from portal.views import posted
 from tariffs import drafting, publishing, review
 from tariffs.cdcm.template import values_template
-from tariffs.forms import AreaAndYearForm, PublishForm, ScheduleForm, ValuesForm
+from tariffs.forms import (
+    AreaAndYearForm,
+    PublishForm,
+    RateForm,
+    RequestForm,
+    ScheduleForm,
+    ValuesForm,
+)
 from tariffs.labels import labelled_name
+from tariffs.method.catalogue import DOMESTIC
 from tariffs.method.periods import year_label, year_of
+from tariffs.method.rates import COMPONENTS
+from tariffs.modelling import inputs_behind, workbook_for
 from tariffs.models import ValueSet
+from tariffs.tracing import RateTrace
 
 TEMPLATES = "admin/tariffs/valueset"
 
@@ -80,11 +93,14 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             self.route("start/", self.start_view, "start", Role.CHARGING),
             self.route("<int:pk>/fill/", limited(self.fill_view), "fill", Role.CHARGING),
             self.route("<int:pk>/publish/", self.publish_view, "publish", Role.CHARGING),
+            self.route("<int:pk>/residual/", self.residual_view, "residual", Role.CHARGING),
             self.route("<int:pk>/discard/", self.discard_view, "discard", Role.CHARGING),
             self.route(
                 "<int:pk>/correct/", require_POST(self.correct_view), "correct", Role.CHARGING
             ),
             self.route("<int:pk>/template/", self.template_view, "template"),
+            self.route("<int:pk>/inputs/", self.inputs_view, "inputs"),
+            self.route("<int:pk>/trace/", self.trace_view, "trace", *Role),
             self.route("<int:pk>/files/<int:file_id>/", self.file_view, "file"),
             *super().get_urls(),
         ]
@@ -105,6 +121,8 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             value_set=value_set,
             review=review.Review(value_set),
             may_change=value_set.area in _charging_areas(request),
+            why_not_publisher=_why_not_publisher(request, value_set),
+            has_inputs=inputs_behind(value_set) is not None,
             events=audit.history(value_set, viewer=signed_in(request)),
         )
 
@@ -126,7 +144,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             AreaAndYearForm(posted(request), areas=_charging_areas(request)),
             save,
             intro="The draft takes its time bands and LLFCs from the area's latest values. "
-            "Your file must then give the published rates and pass-through adders too.",
+            "Its rates then come from your file, with no schedule to confirm them.",
             button="Start the draft",
         )
 
@@ -137,24 +155,49 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             drafting.fill_draft(draft=draft, upload=upload, author=signed_in(request))
             return self._show(request, draft)
 
-        title = "Upload the figures from the CDCM model"
+        title = "Upload the CDCM inputs"
         return self._upload_page(request, title, ValuesForm, save, "fill.html", **self._on(draft))
 
     def publish_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        """Publish or, for someone who needs a second person, ask for one."""
+        draft, user = self._to_change(request, pk), signed_in(request)
+        must_ask = bool(_why_not_publisher(request, draft))
+
+        def publish(seen: str) -> HttpResponse:
+            publishing.publish_values(draft=draft, publisher=user, seen=seen)
+            return self._show(request, draft, f"{draft} is published.")
+
+        def ask(seen: str, reason: str) -> HttpResponse:
+            publishing.request_publication(draft=draft, requester=user, reason=reason, seen=seen)
+            return self._show(request, draft, "The draft now waits for a second person.")
+
+        form_class = RequestForm if must_ask else PublishForm
+        return self.form_page(
+            request,
+            "Ask a colleague to publish" if must_ask else "Publish these values",
+            form_class(posted(request), initial=_seen(request, draft)),
+            ask if must_ask else publish,
+            f"{TEMPLATES}/publish.html",
+            review=review.Review(draft),
+            must_ask=must_ask,
+            button="Send for checking" if must_ask else "Publish",
+            **self._on(draft),
+        )
+
+    def residual_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         draft = self._to_change(request, pk)
 
         def save(seen: str) -> HttpResponse:
-            publishing.publish_values(draft=draft, publisher=signed_in(request), seen=seen)
-            return self._show(request, draft, f"{draft} is published.")
+            drafting.take_residual_as_difference(draft=draft, author=signed_in(request), seen=seen)
+            return self._show(request, draft, "The residual is now the difference.")
 
         return self.form_page(
             request,
-            "Publish these values",
-            PublishForm(posted(request), initial={"seen": request.GET.get("seen", draft.sha256)}),
+            "Take the residual as the difference",
+            PublishForm(posted(request), initial=_seen(request, draft)),
             save,
-            intro="Claims in this area will be calculated with these values, and the rebate table "
-            "becomes public. Published values never change: a correction is a new version.",
-            button="Publish",
+            f"{TEMPLATES}/residual.html",
+            button="Take the residual as the difference",
             **self._on(draft),
         )
 
@@ -187,7 +230,9 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             messages.error(request, str(refusal))
             return self._show(request, value_set)
         return self._show(
-            request, draft, "This draft is a copy. Download it, correct it and upload it."
+            request,
+            draft,
+            "This draft is a copy. Download its inputs, correct them and upload them.",
         )
 
     def template_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -196,6 +241,22 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
         return files.download(
             f"{name}.xlsx", to_xlsx(values_template(value_set.values)), files.XLSX
         )
+
+    def inputs_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
+        value_set = self.get_object(request, str(pk))
+        name = f"cdcm-inputs-{value_set.area}-{value_set.year}.xlsx"
+        return files.download(name, to_xlsx(*workbook_for(value_set)), files.XLSX)
+
+    def trace_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        user = signed_in(request)
+        value_set = get_object_or_404(ValueSet.objects.traceable_by(user), pk=pk)
+        form = RateForm({"tariff": DOMESTIC, "rate": COMPONENTS[0].name, **request.GET.dict()})
+        context = {"value_set": value_set, "form": form, "caption": str(value_set)}
+        if form.is_valid() and value_set.is_complete:
+            context["trace"] = RateTrace(value_set, **form.cleaned_data)
+        if ValueSet.objects.visible_to(user).filter(pk=pk).exists():
+            context |= self.below(value_set)
+        return self.page(request, f"{TEMPLATES}/trace.html", "Follow a rate back", **context)
 
     def file_view(self, request: HttpRequest, pk: int, file_id: int) -> HttpResponseBase:
         value_set = self.get_object(request, str(pk))
@@ -241,3 +302,18 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
 
 def _charging_areas(request: HttpRequest) -> list[int]:
     return sorted(signed_in(request).areas_for(Role.CHARGING))
+
+
+def _seen(request: HttpRequest, draft: ValueSet) -> dict[str, str]:
+    """A form's record of which figures the person had in front of them."""
+    return {"seen": request.GET.get("seen", draft.sha256)}
+
+
+def _why_not_publisher(request: HttpRequest, draft: ValueSet) -> str:
+    """Why this person cannot be the one to publish, or nothing."""
+    if not settings.STRICT_CONTROLS:
+        return ""
+    if draft.requested_by is None:
+        return "Two people must agree to a year's values."
+    user = signed_in(request)
+    return why_not_second_person(first=draft.requested_by, second=user, role=Role.CHARGING)

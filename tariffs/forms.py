@@ -9,7 +9,9 @@ from portal.areas import area_choices
 from portal.forms import as_field_error, set_choices
 from portal.tables.sources import MB
 from tariffs.drafting import MAX_BYTES
+from tariffs.method.catalogue import TARIFFS
 from tariffs.method.periods import parse_year
+from tariffs.method.rates import COMPONENTS, Component
 
 
 def _file_field(label: str, kinds: str) -> forms.FileField:
@@ -25,7 +27,7 @@ class ScheduleForm(forms.Form):
 
 
 class ValuesForm(forms.Form):
-    upload = _file_field("Filled template", "A workbook or a CSV file")
+    upload = _file_field("Filled workbook or template", "A workbook or a CSV file")
 
 
 class AreaAndYearForm(forms.Form):
@@ -49,3 +51,21 @@ class AreaAndYearForm(forms.Form):
 
 class PublishForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput)
+
+
+class RequestForm(PublishForm):
+    reason = forms.CharField(
+        label="What did you check?",
+        help_text="Your colleague sees this. Explain any large movement.",
+        max_length=2000,
+        widget=forms.Textarea({"rows": 4}),
+        error_messages={"required": "Say what you checked."},
+    )
+
+
+class RateForm(forms.Form):
+    tariff = forms.ChoiceField(choices=[(name, name) for name in TARIFFS])
+    rate = forms.ChoiceField(choices=[(each.name, each.label) for each in COMPONENTS])
+
+    def clean_rate(self) -> Component:
+        return next(each for each in COMPONENTS if each.name == self.cleaned_data["rate"])

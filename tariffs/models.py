@@ -30,6 +30,11 @@ class ValueSetQuerySet(models.QuerySet["ValueSet"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(area__in=user.areas_for(Role.CHARGING, Role.AUDITOR))
 
+    def traceable_by(self, user: User) -> Self:
+        """Staff in any role may follow a published rate, as their claims' figures rest on it."""
+        published = Q(area__in=user.areas_for(*Role), published_at__isnull=False)
+        return self.filter(published | Q(area__in=user.areas_for(Role.CHARGING, Role.AUDITOR)))
+
     def published(self) -> Self:
         return self.filter(published_at__isnull=False)
 
@@ -96,6 +101,7 @@ class ValueSet(models.Model):
     published_at = models.DateTimeField(null=True)
     published_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     inputs_csv = models.TextField(default="", help_text="The CDCM inputs that gave these values.")
+    input_notes = models.JSONField(default=list, help_text="Where they differed from the schedule.")
     residual_is_difference = models.BooleanField(
         default=False, help_text="The residual is the published rates less the model's levels."
     )
@@ -147,6 +153,17 @@ class ValueSet(models.Model):
         return self.is_estimate and self.source.startswith("Illustrative")
 
     @property
+    def brief_source(self) -> str:
+        """Where the figures came from, in a sentence. `source` has the full credit."""
+        if self.is_copy:
+            return "A copy of another year's values."
+        if self.is_estimate:
+            return "An estimate from the year's published rates."
+        if self.source.startswith("Reference values"):
+            return "The published schedule of charges and CDCM inputs."
+        return self.source.partition(". ")[0].removesuffix(".") + "." if self.source else ""
+
+    @property
     def why_not_final(self) -> str:
         """For an operator to read. Nothing for the DNO's own values."""
         if self.is_copy:
@@ -162,6 +179,8 @@ class ValueSet(models.Model):
     def set_values(self, values: YearValues, inputs: CdcmInputs | None = None) -> None:
         """`inputs` are those from which the model made the values, if it did."""
         self.inputs_csv = inputs_as_text(inputs) if inputs else ""
+        # Whoever asked for publication vouched only for the figures that they saw.
+        self.requested_by, self.request_reason = None, ""
         self.area, self.year = values.area, values.year
         self.data = msgspec.json.encode(values).decode()
         self.sha256 = sha256_of(self.data)

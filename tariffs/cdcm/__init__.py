@@ -1,1 +1,1 @@
-"""What a schedule lacks and the DNO's CDCM model has: levels, residual and forecasts."""
+"""The files that give what a schedule lacks: the CDCM's inputs, or else its levels ready made."""

@@ -26,7 +26,7 @@ MAX_ROWS = 5000
 MAX_DIFFERENCES_LISTED = 20
 # The schedule's adders are unrounded, and a person may well have rounded their copy of them.
 TOLERANCES = {Item.PUBLISHED: ZERO, Item.PASS_THROUGH: Decimal("0.005")}
-TITLE = re.compile(r"CDCM values for (.*\(\d\d\), \d{4}/\d\d)", re.IGNORECASE)
+TITLE = re.compile(r"CDCM (?:values|inputs) for (.*\(\d\d\), \d{4}/\d\d)", re.IGNORECASE)
 COLUMNS = {
     "tariff": ["tariff", "tariff name"],
     "item": ["item", "level", "network level"],
@@ -60,7 +60,7 @@ def read_values(source: Source, base: YearValues, *, keep_published: bool) -> Ye
     may leave them out, but may not contradict them. Otherwise it must give them.
     """
     sheet, header, rows = _find_table(source)
-    _check_title(sheet, header, base)
+    check_title(sheet, header, base)
     problems = Problems(sheet.label)
     lines = _read_lines(header, rows, problems, is_text=not sheet.name)
     if not lines and not problems:
@@ -84,8 +84,8 @@ def _find_table(source: Source) -> tuple[Sheet, Header, list[Row]]:
     if not found:
         raise unreadable(
             source.name,
-            "We could not find the headings 'tariff' and 'item'. Download the template, "
-            "fill it in and upload that.",
+            "We could not find the headings 'tariff' and 'item', or the sheets of the inputs "
+            "workbook. Download the workbook or the template, fill it in and upload that.",
         )
     if len(found) > 1:
         names = " and ".join(quoted(sheet.name) for sheet, _, _ in found)
@@ -102,7 +102,8 @@ def _find_table(source: Source) -> tuple[Sheet, Header, list[Row]]:
     return sheet, header, data
 
 
-def _check_title(sheet: Sheet, header: Header, base: YearValues) -> None:
+def check_title(sheet: Sheet, header: Header, base: YearValues) -> None:
+    """Raise `UnreadableFile` if the sheet was made for another area or year."""
     expected = f"{AREAS[base.area]}, {year_label(base.year)}"
     for row in sheet.rows():
         if row.number >= header.row.number:
@@ -122,7 +123,7 @@ def _read_lines(
     for row in rows:
         if _says_nothing(row, header, columns):
             continue
-        if is_text and (fault := _misalignment(row, header)):
+        if is_text and (fault := misalignment(row, header)):
             problems.add(fault, row.number)
             continue
         name, item, figures = "", None, []
@@ -158,7 +159,8 @@ def _check_forecast(name: str, row: Row, header: Header, problems: Problems) -> 
             problems.add(message, row.number, header.label(component.name))
 
 
-def _misalignment(row: Row, header: Header) -> str:
+def misalignment(row: Row, header: Header) -> str:
+    """What is wrong with the length of a text file's row, or nothing."""
     if len(row.cells) <= max(header.columns.values()):
         return "This row stops short, so the file may have been cut off. Save it again."
     if any(cell != "" for cell in row.cells[len(header.row.cells) :]):
@@ -179,14 +181,19 @@ def _item(cell: Cell) -> Level | Item:
     raise ValueError(f"{quoted(cell)} is not an item. Use one of: {', '.join([*Level, *Item])}.")
 
 
-def _figure(cell: Cell, numbers: Numbers, item: Level | Item | None) -> Decimal:
+def read_number(cell: Cell, numbers: Numbers) -> Decimal:
+    """Read a number without asking any question. Raises ValueError."""
     try:
-        figure = ZERO if cell in ("", "-") else numbers.read(cell)
+        return numbers.read(cell)
     except NeedsAnswers:
         raise ValueError(
             f"{quoted(cell)} could be read in two ways. Write every number with a decimal point "
             "and no thousands separator."
         ) from None
+
+
+def _figure(cell: Cell, numbers: Numbers, item: Level | Item | None) -> Decimal:
+    figure = ZERO if cell in ("", "-") else read_number(cell, numbers)
     if item is Item.FORECAST and figure < 0:
         raise ValueError("A forecast cannot be negative. Give exports as positive volumes too.")
     return figure

@@ -11,7 +11,7 @@ HEADINGS = ("table", "row", "column", "value")
 
 
 def inputs_as_text(inputs: CdcmInputs) -> str:
-    rows = [[*map(str, key), value] for key, value in inputs.numbers.items()]
+    rows = [(*key, value) for key, value in inputs.numbers.items()]
     return to_csv(Table("Inputs", HEADINGS, rows))
 
 

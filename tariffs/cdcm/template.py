@@ -1,6 +1,6 @@
-"""The workbook that staff fill from their CDCM model."""
+"""A year's values as a table: the template of levels, and the same layout for scripts."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from enum import StrEnum
 
@@ -27,6 +27,7 @@ GUIDANCE = {
     Item.PUBLISHED: "The rates in the schedule of charges (Annex 1).",
     Item.FORECAST: "kWh (not MWh) in each band; MPANs; kVA; exceeded kVA; kVArh.",
 }
+HEADINGS = ("tariff", "item", *(component.name for component in COMPONENTS))
 LEVEL_GUIDANCE = "This level's share of each rate, before revenue matching."
 UNFILLED: tuple[Value, ...] = (None,) * len(COMPONENTS)
 NOTES = (
@@ -46,8 +47,18 @@ def values_template(values: YearValues) -> Table:
         for item, figures, guidance in _rows(tariff)
     ]
     title = f"CDCM values for {AREAS[values.area]}, {year_label(values.year)}"
-    headings = ["tariff", "item", *(component.name for component in COMPONENTS), "what to enter"]
-    return Table("Values", headings, rows, notes=[title, *NOTES])
+    return Table("Values", [*HEADINGS, "what to enter"], rows, notes=[title, *NOTES])
+
+
+def values_for_scripts(tariffs: Mapping[str, TariffValues]) -> Table:
+    """The template's rows, without its guidance or the shares that are nil."""
+    rows: list[list[Value]] = [
+        [name, str(item), *(figure.normalize() for figure in figures)]
+        for name, tariff in tariffs.items()
+        for item, figures, _ in _rows(tariff)
+        if figures is not None and (any(figures) or item in (Item.PUBLISHED, Item.FORECAST))
+    ]
+    return Table("Values", HEADINGS, rows)
 
 
 def _rows(tariff: TariffValues) -> Iterator[tuple[Level | Item, Iterable[Decimal] | None, str]]:

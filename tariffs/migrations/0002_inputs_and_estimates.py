@@ -27,6 +27,13 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="valueset",
+            name="input_notes",
+            field=models.JSONField(
+                default=list, help_text="Where they differed from the schedule."
+            ),
+        ),
+        migrations.AddField(
+            model_name="valueset",
             name="request_reason",
             field=models.TextField(default="", help_text="Why they should be published."),
         ),

@@ -52,7 +52,7 @@ def read_time_bands(table: FoundTable) -> tuple[TimeBand, ...]:
     for row, days in _day_rows(table, problems):
         for band, column in _band_columns(table):
             with problems.at(row.number, table.header.label_at(column)):
-                for minute in _half_hours(row.cell(column)):
+                for minute in half_hours(row.cell(column)):
                     for day in days:
                         claims[day, minute].append(band)
     problems.raise_if_any()
@@ -138,7 +138,7 @@ def _days(cell: Cell) -> tuple[DayType, ...]:
     return tuple(named)
 
 
-def _half_hours(cell: Cell) -> Iterator[int]:
+def half_hours(cell: Cell) -> Iterator[int]:
     """The minute at which each of the cell's half hours starts. They may run past midnight."""
     text = plain(cell)
     if text == "all day":

@@ -1,4 +1,4 @@
-from tests.routes.page import ANYONE, CHARGING, EDITORS, READERS, VALUES, admin, form, show
+from tests.routes.page import ANYONE, CHARGING, EDITORS, READERS, STAFF, VALUES, admin, form, show
 from tests.world import AREA, YEAR
 
 VALUE_SET = admin("tariffs_valueset")
@@ -8,10 +8,11 @@ PAGES = [
     *show(ANYONE, "public:table table_spreadsheet", AREA, YEAR),
     *show(VALUES, VALUE_SET + "changelist"),
     *form(CHARGING, VALUE_SET + "upload start"),
-    *show(VALUES, VALUE_SET + "change template", ".values"),
+    *show(VALUES, VALUE_SET + "change template inputs", ".values"),
     *show(VALUES, VALUE_SET + "change", ".draft_values"),
+    *show(STAFF, VALUE_SET + "trace", ".values"),
     *show(VALUES, VALUE_SET + "file", ".draft_values", ".draft_values.schedule"),
-    *form(CHARGING, VALUE_SET + "fill publish discard", ".draft_values"),
+    *form(CHARGING, VALUE_SET + "fill publish residual discard", ".draft_values"),
     *form(CHARGING, VALUE_SET + "correct", ".values", status=405),
     *show(READERS, OTHER + "changelist cost solution_b embedded"),
     *show(READERS, OTHER + "unit_adder edcm_residual", changers=EDITORS, is_personal=True),
