@@ -4,7 +4,7 @@ import calendar
 import re
 from datetime import date, datetime, time, timedelta
 
-from portal.tables.cells import Cell, as_text, quoted
+from portal.tables.cells import Cell, as_text, quoted, require_value
 
 MONTHS = [name.lower() for name in calendar.month_name[1:]]
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -28,6 +28,8 @@ CLOCK = re.compile(
 NAMED_ZONES = {"z": "+00:00", "utc": "+00:00", "gmt": "+00:00", "bst": "+01:00"}
 # A date that has lost its format shows as a count of days. These are 1982 to 2064.
 SERIAL = re.compile(r"[345][0-9]{4}(\.[0-9]+)?")
+# A workbook holds a time with no date as one on its first day, which is in 1899, 1900 or 1904.
+LAST_YEAR_OF_BARE_TIMES = 1904
 SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
 
 
@@ -41,14 +43,14 @@ class Dates:
         self.first: tuple[str, Cell] | None = None
 
     def read(self, cell: Cell) -> date:
-        """A whole day. Raises ValueError, with a message for the user."""
+        """Read a whole day. Raises ValueError, with a message for the user."""
         moment = self.read_moment(cell)
         if time.min < moment.time() < time(23, 59):
             raise ValueError(f"{quoted(cell)} has a time of day. Give the date alone.")
         return moment.date()
 
     def read_moment(self, cell: Cell) -> datetime:
-        """Aware only if the cell states its offset. `24:00` is the next midnight."""
+        """Read a date and time, aware only if it states an offset. `24:00` is the next midnight."""
         spelling, moment = _parse(cell)
         self.first = self.first or (spelling, cell)
         if spelling != self.first[0] and not self.mixed:
@@ -57,6 +59,14 @@ class Dates:
                 "Check that days and months were not swapped, and write every date the same way."
             )
         return moment
+
+
+def is_date(cell: Cell) -> bool:
+    """Say whether the cell is a date, with or without a time: typed, written or a bare serial."""
+    try:
+        return _parse(cell)[1].year > LAST_YEAR_OF_BARE_TIMES
+    except ValueError:
+        return False
 
 
 def _parse(cell: Cell) -> tuple[str, datetime]:
@@ -79,6 +89,7 @@ def _parse(cell: Cell) -> tuple[str, datetime]:
                     advice = f"The month seems to come first: check every date. {advice}"
                 break
             return f"{index}{match['mark']}{len(match['year'])}", moment
+    require_value(cell)
     raise ValueError(f"{quoted(cell)} is not a date. {advice}")
 
 

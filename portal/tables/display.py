@@ -12,7 +12,7 @@ Cells = tuple[tuple[str, bool], ...]
 
 @dataclass(frozen=True)
 class ShownTable:
-    """Each cell is its text, and whether its column holds numbers."""
+    """A table whose cells are each their text, and whether their column holds numbers."""
 
     title: str
     headings: Cells

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import islice
+from itertools import islice, zip_longest
 
 from portal.tables.cells import Cell, as_text, column_letter
 from portal.tables.reader import Row
@@ -14,24 +14,24 @@ Aliases = Mapping[str, Sequence[str]]
 
 
 def heading_key(cell: Cell) -> str:
-    """`Capacity (kVA)` and `capacity_kva` are both `capacitykva`."""
+    """Reduce a heading for comparison: `Capacity (kVA)` and `capacity_kva` are `capacitykva`."""
     return re.sub(r"[^a-z0-9]", "", as_text(cell).lower())
 
 
 @dataclass(frozen=True)
 class Header:
-    """`rivals` are further columns that could have been a field's, which were passed over."""
+    """A row of headings and each field's column. `rivals` also fitted, and were passed over."""
 
     row: Row
     columns: Mapping[str, int]
     rivals: Mapping[str, Sequence[int]]
 
     def cell(self, row: Row, field: str) -> Cell:
-        """Blank if the table has no such column, or the row stops short of it."""
+        """Return the row's cell for a field, or a blank if it has no such column."""
         return row.cell(self.columns.get(field))
 
     def label(self, field: str) -> str:
-        """The column as a message names it: `C (From)`."""
+        """Name a field's column for a message: `C (From)`."""
         return self.label_at(self.columns[field]) if field in self.columns else ""
 
     def label_at(self, index: int) -> str:
@@ -39,12 +39,12 @@ class Header:
         return f"{column_letter(index)} ({heading})" if heading else column_letter(index)
 
     def repeats_in(self, row: Row) -> bool:
-        """Joined files and paged reports carry their headings more than once."""
+        """Say whether the row repeats the headings, as joined files and paged reports do."""
         return all(row.cell(index) == self.row.cell(index) for index in self.columns.values())
 
 
 def match_header(row: Row, aliases: Aliases) -> Header:
-    """The fields that this row names. Where several columns fit one, its earliest alias wins."""
+    """Find the fields that a row names. Where several columns fit one, its earliest alias wins."""
     keys = [heading_key(cell) for cell in row.cells]
     found = {
         field: [index for name in _keys_of(*names) for index, key in enumerate(keys) if key == name]
@@ -63,9 +63,24 @@ def _keys_of(*aliases: str) -> tuple[str, ...]:
 
 
 def find_header(rows: Iterator[Row], aliases: Aliases, required: Collection[str]) -> Header | None:
-    """The first row to name every required field. What is left in `rows` is then the data."""
+    """Find the first row to name every required field. What is left in `rows` is then the data."""
     for row in islice(rows, MAX_TITLE_ROWS):
         header = match_header(row, aliases)
         if all(field in header.columns for field in required):
             return header
     return None
+
+
+def joined_headings(upper: Row, lower: Row) -> Row:
+    """Join two rows of headings into one, numbered as the lower.
+
+    An upper heading with another below it names a group, and runs on over the blanks to its right.
+    """
+    cells: list[Cell] = []
+    group: Cell = ""
+    for above, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
+        if above != "" or below == "":
+            group = above if below not in ("", above) else ""
+        parts = [part for part in dict.fromkeys([group or above, below]) if part != ""]
+        cells.append(parts[0] if len(parts) == 1 else " ".join(map(as_text, parts)))
+    return Row(lower.number, cells)

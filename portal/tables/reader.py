@@ -3,27 +3,33 @@
 import pickle
 import subprocess
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
+from portal.formatting import first_few
+from portal.tables import text
 from portal.tables.cells import Cell
-from portal.tables.problems import unreadable
+from portal.tables.markup import MarkupTable, Place
+from portal.tables.problems import Problem, UnreadableFile, unreadable
 from portal.tables.sources import MB, WORKBOOK_PARTS, ZIP, Source, too_large, zip_members
-from portal.tables.text import INVISIBLE, find_separator, text_records
 
 MAX_ROWS = 30_000_000
 MAX_WORKBOOK_BYTES = 50 * MB
 MAX_UNPACKED_WORKBOOK_BYTES = 300 * MB
 MAX_WORKBOOK_SECONDS = 120
+MAX_MERGED_CELLS = 5_000_000
+LAST_ROWS = 20
 XLS = b"\xd0\xcf\x11\xe0"
 WORKBOOK_PROCESS = Path(__file__).with_name("workbook_process.py")
 
 
 class Row(NamedTuple):
-    """`number` is the one that the user's program shows. Text is trimmed, and a blank is ""."""
+    """A row's cells, under the number that the user's program shows. A blank cell is ""."""
 
     number: int
     cells: list[Cell]
@@ -32,51 +38,104 @@ class Row(NamedTuple):
         return self.cells[index] if index is not None and index < len(self.cells) else ""
 
 
+class MergedNumber(float):
+    """A number repeated from the merged cell above, which a reader must not add up twice."""
+
+
 @dataclass(frozen=True)
 class Sheet:
-    """A text file is one sheet with no `name`. `label` names it in a message."""
+    """A table's rows. `label` names it in a message. A text file is one sheet with no `name`."""
 
     label: str
     records: Callable[[], Iterable[list[Any]]]
     name: str = ""
     is_hidden: bool = False
+    warnings: tuple[Problem, ...] = ()
+    text_source: Source | None = None
 
     def rows(self, most: int = MAX_ROWS) -> Iterator[Row]:
-        """Those that are not blank, from the top each time. A text file's are streamed."""
+        """Yield the rows that are not blank, from the top each time. A text file's are streamed."""
         count = 0
         for number, cells in enumerate(self.records(), 1):
             if cells.count("") < len(cells):
                 if (count := count + 1) > most:
-                    message = f"This has more than the {most:,} rows that we can read. Split it."
-                    raise unreadable(self.label, message)
+                    raise self._too_long(most)
                 yield Row(number, cells)
+
+    def require_at_most(self, most: int) -> None:
+        """Raise `UnreadableFile` if there are more rows than this, without reading their cells."""
+        if source := self.text_source:
+            count = text.count_filled_lines(source) if source.size > 2 * most else 0
+        else:
+            count = sum(map(bool, self.records()))
+        if count > most:
+            raise self._too_long(most)
+
+    def last_records(self) -> list[list[Cell]]:
+        """Return the cells of the last few rows that are not blank."""
+        source = self.text_source
+        records = (
+            text.last_records(source, text.find_separator(source)) if source else self.records()
+        )
+        filled = (list(cells) for cells in records if cells.count("") < len(cells))
+        return list(deque(filled, LAST_ROWS))
+
+    def _too_long(self, most: int) -> UnreadableFile:
+        message = f"This has more than the {most:,} rows that we can read. Split it."
+        return unreadable(self.label, message)
+
+
+class _Grid(NamedTuple):
+    """A sheet that is held in memory. Rows and columns count from 0."""
+
+    name: str
+    is_hidden: bool
+    rows: list[list[Any]]
+    merged: list[tuple[Place, Place]]
+    hidden_rows: list[int]
+
+
+# Opening a workbook is slow, and an upload is opened once to tell its kind and once to read it.
+_opened: WeakKeyDictionary[Source, list[_Grid]] = WeakKeyDictionary()
 
 
 def is_workbook(source: Source) -> bool:
     return source.start(4) in (ZIP, XLS)
 
 
-def read_sheets(source: Source, *, only: str = "") -> list[Sheet]:
-    """A CSV, TSV, XLSX, XLS or ODS file's sheets. Raises `UnreadableFile`, as may their rows.
+def read_sheets(source: Source, *, only: str = "", fill_merged: bool = False) -> list[Sheet]:
+    """Open a CSV, TSV, XLSX, XLS, ODS or HTML file. Raises `UnreadableFile`, as may its rows.
 
     `only` is a regular expression: of a workbook, just the sheets whose names hold it are opened.
+    With `fill_merged`, a merged cell's value stands in each cell that it covers.
     """
     if not source.size:
         raise unreadable(source.name, "This file is empty. Check that it is the right one.")
-    if not is_workbook(source):
-        return [Sheet(source.name, partial(text_records, source, find_separator(source)))]
+    if not is_workbook(source) and not text.opening_text(source).startswith(text.MARKUP):
+        records = partial(text.text_records, source, text.find_separator(source))
+        return [Sheet(source.name, records, text_source=source)]
+    if only:
+        grids = _load(source, only)
+    elif (grids := _opened.get(source)) is None:
+        grids = _opened[source] = _load(source, only)
+    is_alone = not only and sum(bool(grid.rows) for grid in grids) <= 1
+    sheets = []
+    for grid in grids:
+        label = source.name if is_alone or not grid.name else f"{source.name}, sheet {grid.name}"
+        rows = _with_merged_filled(grid, label) if fill_merged else grid.rows
+        records = partial(_trimmed_records, rows)
+        sheets.append(Sheet(label, records, grid.name, grid.is_hidden, _hidden_rows(grid, label)))
+    return sheets
+
+
+def _load(source: Source, only: str) -> list[_Grid]:
     _check_workbook(source)
-    sheets = _load_workbook(source, only)
-    is_alone = not only and sum(bool(grid) for _, _, grid in sheets) <= 1
-    return [
-        Sheet(
-            label=source.name if is_alone else f"{source.name}, sheet {name}",
-            records=partial(_workbook_records, grid),
-            name=name,
-            is_hidden=is_hidden,
-        )
-        for name, is_hidden, grid in sheets
-    ]
+    if is_workbook(source):
+        return _load_workbook(source, only)
+    table = MarkupTable(text.whole_text(source))
+    if not table.has_cells:
+        raise unreadable(source.name, text.NOT_A_TABLE)
+    return [_Grid("", False, table.grid, table.merged, [])]
 
 
 def _check_workbook(source: Source) -> None:
@@ -90,7 +149,7 @@ def _check_workbook(source: Source) -> None:
             raise unreadable(source.name, too_large(MAX_UNPACKED_WORKBOOK_BYTES))
 
 
-def _load_workbook(source: Source, only: str) -> list[tuple[str, bool, list[list[Any]]]]:
+def _load_workbook(source: Source, only: str) -> list[_Grid]:
     with source.open() as file:
         content = file.read()
     try:
@@ -107,12 +166,43 @@ def _load_workbook(source: Source, only: str) -> list[tuple[str, bool, list[list
             "We could not open this as a workbook. It may be damaged, protected by a password, "
             "or have stray cells far from its table. Copy the table to a new workbook or CSV file.",
         ) from error
-    return list(pickle.loads(done.stdout))
+    return [_Grid(*sheet) for sheet in pickle.loads(done.stdout)]
 
 
-def _workbook_records(grid: list[list[Any]]) -> Iterator[list[Cell]]:
-    for values in grid:
+def _with_merged_filled(grid: _Grid, label: str) -> list[list[Any]]:
+    """Repeat each merged cell's value. A number is never repeated across, nor a lone title."""
+    rows, filled = list(grid.rows), 0
+    for (top, left), (bottom, right) in grid.merged:
+        first = grid.rows[top] if top < len(rows) else []
+        if left >= len(first) or first[left] == "" or len(first) - first.count("") == 1:
+            continue
+        value, widest = first[left], min(right + 1, len(first))
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            value, widest = MergedNumber(value), left + 1
+        for index in range(top, min(bottom + 1, len(rows))):
+            if (filled := filled + widest - left) > MAX_MERGED_CELLS:
+                raise unreadable(label, "This has too many merged cells. Unmerge them.")
+            if index == top or any(cell != "" for cell in grid.rows[index]):
+                cells = rows[index] = rows[index] + [""] * (widest - len(rows[index]))
+                start = left + (index == top)
+                cells[start:widest] = [value] * (widest - start)
+    return rows
+
+
+def _hidden_rows(grid: _Grid, label: str) -> tuple[Problem, ...]:
+    filled = (row for row in sorted(grid.hidden_rows) if row < len(grid.rows) and grid.rows[row])
+    if not (numbers := [str(row + 1) for row in filled]):
+        return ()
+    message = (
+        f"Rows that are hidden or filtered out were read too: {first_few(numbers)}. "
+        "If they should not count, delete them and upload the file again."
+    )
+    return (Problem(message, label),)
+
+
+def _trimmed_records(rows: list[list[Any]]) -> Iterator[list[Cell]]:
+    for values in rows:
         yield [
-            INVISIBLE.sub("", str(value)).strip() if isinstance(value, str | bool) else value
+            text.INVISIBLE.sub("", str(value)).strip() if isinstance(value, str | bool) else value
             for value in values
         ]

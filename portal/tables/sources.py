@@ -63,7 +63,7 @@ def too_large(limit: int) -> str:
 
 
 def unpack(source: Source) -> list[Source]:
-    """The files in a zip, by name, or in a gzip; any other file is returned as it is.
+    """Return the files in a zip, by name, or the one in a gzip. Any other is returned as it is.
 
     Nothing is written to disk, so a member's path can do no harm.
     """
@@ -103,7 +103,7 @@ def zip_members(source: Source) -> list[zipfile.ZipInfo]:
 
 
 def _is_content(member: zipfile.ZipInfo) -> bool:
-    """Not a folder, nor what macOS, Windows and Office leave beside people's files."""
+    """Say whether it is a person's file: not a folder, nor what macOS, Windows or Office adds."""
     path = PurePosixPath(member.filename)
     is_litter = path.name.startswith((".", "~$")) or path.name in ("Thumbs.db", "desktop.ini")
     return not (member.filename.endswith("/") or is_litter or "__MACOSX" in path.parts)

@@ -6,7 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 
 from portal.tables.problems import unreadable
 from portal.tables.sources import Source
@@ -14,6 +14,7 @@ from portal.tables.sources import Source
 SEPARATORS = "\t;|,"
 LONGEST_LINE = 100_000
 SAMPLED_LINES = 200
+TAIL_BYTES = 4096
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -23,13 +24,14 @@ MARKS = {
 # Null bytes, DOS's end of file, and the marks left inside files that were joined or pasted.
 INVISIBLE = re.compile("[\0\x1a\ufeff\u200b\u200e\u200f]")
 CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
-OTHER_FORMATS = ("%pdf", "{\\rtf", "<!", "<?", "<html", "<meta", "<table")
+MARKUP = ("<!", "<?", "<html", "<head", "<body", "<meta", "<style", "<div", "<table")
+OTHER_FORMATS = ("%pdf", "{\\rtf", *MARKUP)
+JSON = re.compile(r'(\[\s*)?\{\s*"')
 SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 QUOTED = re.compile(r'"[^"]*"')
 DECIMAL_COMMA = re.compile(r"(?<=[\t;|]) *-?[0-9. ]+,[0-9]+ *(?=[\t;|]|$)")
-NOT_A_TABLE = (
-    "This is not a table that we can read. Save it as a CSV file or an Excel workbook (XLSX)."
-)
+SAVE_AS_TABLE = "Save it as a CSV file or an Excel workbook (XLSX)."
+NOT_A_TABLE = f"This is not a table that we can read. {SAVE_AS_TABLE}"
 
 
 def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
@@ -41,20 +43,19 @@ codecs.register_error("cp1252-fallback", _as_cp1252)
 
 
 def text_lines(source: Source) -> Iterator[str]:
-    """Every line, blank ones too, each ending in a plain newline unless the file does not."""
+    """Yield every line, blank ones too, each ending in a plain newline unless the file does not."""
     return chain.from_iterable(_blocks_of_lines(source))
 
 
 def _blocks_of_lines(source: Source) -> Iterator[list[str]]:
-    """Many lines at once, as looking at each in turn is the slowest part of reading a long file."""
-    start = source.start()
-    encoding = _encoding(start)
-    sample = start.decode(encoding, "ignore").lstrip("\ufeff \r\n").lower()
+    """Yield many lines at once, as cleaning each in turn would be the slowest part of reading."""
+    encoding, sample = _encoding(source.start()), opening_text(source)
+    if JSON.match(sample):
+        raise unreadable(source.name, f"This is a JSON file, not a table. {SAVE_AS_TABLE}")
     if sample.startswith(OTHER_FORMATS) or len(CONTROL.findall(sample)) > len(sample) / 50:
         raise unreadable(source.name, NOT_A_TABLE)
     with source.open() as file:
-        errors = "cp1252-fallback" if encoding == "utf-8" else "replace"
-        text = io.TextIOWrapper(file, encoding, errors)
+        text = io.TextIOWrapper(file, encoding, _errors(encoding))
         lines_read = 0
         while block := text.read(LONGEST_LINE) + text.readline(LONGEST_LINE):
             is_plain = block.isascii() and "\0" not in block and "\x1a" not in block
@@ -64,6 +65,43 @@ def _blocks_of_lines(source: Source) -> Iterator[list[str]]:
                 raise unreadable(source.name, NOT_A_TABLE, row)
             lines_read += len(lines)
             yield lines if is_plain else [INVISIBLE.sub("", line) for line in lines]
+
+
+def opening_text(source: Source) -> str:
+    """Return the first few thousand characters, in lower case, for telling what the file is."""
+    start = source.start()
+    return start.decode(_encoding(start), "ignore").lstrip("\ufeff \t\r\n").lower()
+
+
+def whole_text(source: Source) -> str:
+    encoding = _encoding(source.start())
+    return source.start(source.size).decode(encoding, _errors(encoding)).lstrip("\ufeff")
+
+
+def last_records(source: Source, separator: str) -> list[list[str]]:
+    """Return the records in the last few thousand bytes, without decoding all that precedes."""
+    start = source.start()
+    encoding, skipped = _encoding(start), max(source.size - TAIL_BYTES, 0) // 4 * 4
+    mark = next((mark for mark in MARKS if skipped and start.startswith(mark)), b"")
+    with source.open() as file:
+        file.seek(skipped)
+        text = (mark + file.read()).decode(encoding, _errors(encoding))
+    lines = INVISIBLE.sub("", text).splitlines()[bool(skipped) :]
+    return [
+        [cell.strip() for cell in next(csv.reader([line], delimiter=separator))] for line in lines
+    ]
+
+
+def count_filled_lines(source: Source) -> int:
+    """Count the lines that hold more than separators, many times faster than reading them."""
+    return sum(
+        len(lines) - list(map(str.lstrip, lines, repeat(f'{SEPARATORS} "\n'))).count("")
+        for lines in _blocks_of_lines(source)
+    )
+
+
+def _errors(encoding: str) -> str:
+    return "cp1252-fallback" if encoding == "utf-8" else "replace"
 
 
 def _encoding(start: bytes) -> str:
@@ -78,7 +116,7 @@ def _encoding(start: bytes) -> str:
 
 
 def find_separator(source: Source) -> str:
-    """The one that a `sep=` line names, or else the one that splits the most lines alike."""
+    """Return the separator that a `sep=` line names, or else that splits the most lines alike."""
     lines = list(islice(filter(str.strip, text_lines(source)), SAMPLED_LINES))
     if lines and (stated := SEPARATOR_LINE.fullmatch(lines[0])) and stated[1] in SEPARATORS:
         return stated[1]
@@ -93,7 +131,7 @@ def find_separator(source: Source) -> str:
 
 
 def text_records(source: Source, separator: str) -> Iterator[list[str]]:
-    """Each record's trimmed cells. A blank line is an empty record, so that counting holds."""
+    """Yield each record's trimmed cells. A blank line is an empty record, and so is counted."""
     padding = re.compile(f'" +(?=[{separator}]|$)')
     lines = (padding.sub('"', line) if '" ' in line else line for line in text_lines(source))
     number = 0

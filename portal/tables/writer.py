@@ -16,7 +16,7 @@ SAMPLED_ROWS = 200
 
 @dataclass(frozen=True)
 class Table:
-    """`notes` go above the headings in a workbook, and are left out of a CSV file."""
+    """Rows to write. `notes` go above the headings in a workbook, and are left out of a CSV."""
 
     title: str
     headings: Sequence[str]
@@ -32,7 +32,7 @@ def to_csv(table: Table) -> str:
 
 
 def to_csv_file(table: Table) -> bytes:
-    """With the byte-order mark without which Excel garbles `£`."""
+    """Write a CSV file with a byte-order mark, without which Excel garbles `£`."""
     return to_csv(table).encode("utf-8-sig")
 
 
@@ -46,7 +46,7 @@ def _as_text(value: Value) -> str:
 
 
 def to_xlsx(*tables: Table) -> bytes:
-    """A sheet for each table. A `Decimal` is shown to the places that it has."""
+    """Write a workbook with a sheet for each table. A `Decimal` shows the places that it has."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         for table in tables:
