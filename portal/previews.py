@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+from functools import lru_cache
 from pathlib import Path
 
 from PIL import Image, ImageDraw
@@ -13,6 +14,16 @@ PREVIEWED_TYPES = frozenset({"application/pdf", "image/heic", "image/jpeg", "ima
 THUMBNAIL_PIXELS, LARGE_PIXELS = 240, 2400
 MAX_SECONDS = 15
 PREVIEW_PROCESS = Path(__file__).with_name("preview_process.py")
+
+
+def thumbnail_of(stored: StoredFile) -> bytes:
+    """Return a small `preview_of`. Recent ones are remembered, as browsers may not keep them."""
+    return _remembered_thumbnail(stored.sha256, stored)
+
+
+@lru_cache(maxsize=256)
+def _remembered_thumbnail(sha256: str, stored: StoredFile) -> bytes:
+    return preview_of(stored, THUMBNAIL_PIXELS)
 
 
 def preview_of(stored: StoredFile, pixels: int) -> bytes:

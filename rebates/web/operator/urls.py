@@ -22,6 +22,7 @@ operator_routes = [
     path("<int:pk>/invite/", colleagues.invite, name="invite"),
     path("join/<slug:token>/", colleagues.accept, name="accept"),
     path("invitations/<int:pk>/cancel/", colleagues.cancel_invitation, name="cancel_invitation"),
+    path("colleagues/<int:pk>/access/", colleagues.change_access, name="change_access"),
     path("colleagues/<int:pk>/remove/", colleagues.remove, name="remove_colleague"),
 ]
 network_routes = [

@@ -9,19 +9,17 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from portal.areas import AREAS, area_choices
-from portal.errors import Refused
-from portal.forms import Radios, as_field_error
+from portal.forms import as_field_error, refusals_on
 from rebates.networks.models import Network
 from rebates.networks.mpans import parse_mpan
-from rebates.web.operator.forms import networks
+from rebates.web.operator.forms.networks import UNSURE, BoundaryForm, WiresForm, radios
 from rebates.web.public.estimating import MAX_CUSTOMERS, values_for
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.periods import year_of
 from tariffs.method.rates import Usage
 from tariffs.method.values import YearValues
 
-YES, NO, UNSURE = "yes", "no", "unsure"
-BOUNDARY_HINTS = networks.BoundaryForm.base_fields["boundary"].widget.hints
+YES, NO = "yes", "no"
 HOMES = "Domestic Aggregated"
 SMALL = "Non-Domestic Aggregated"
 BUSINESS_SIZES = ("Very small", "Small", "Medium", "Larger")
@@ -32,27 +30,17 @@ LARGE = {
 }
 
 
-def _radios(label: str, missing: str, *choices: tuple[str, str, str]) -> forms.ChoiceField:
-    """Each choice is a value, a label and a hint."""
-    return forms.ChoiceField(
-        label=label,
-        choices=[(value, text) for value, text, _ in choices],
-        widget=Radios(hints={value: hint for value, _, hint in choices}),
-        error_messages={"required": missing, "invalid_choice": missing},
-    )
-
-
 class MeterForm(forms.Form):
-    meter = _radios(
-        "Is there a meter where your network meets the grid?",
-        "Select yes if there is a meter where your network meets the grid.",
+    meter = radios(
+        "Is there a main meter for the whole site?",
+        "Select yes if there is a main meter for the whole site.",
         (NO, "No", "The only meters are those of each flat, shop, unit or shared area."),
         (YES, "Yes", "One meter measures all the electricity that comes into the site."),
     )
 
 
 class SuppliersForm(forms.Form):
-    suppliers = _radios(
+    suppliers = radios(
         "Does each customer choose their own electricity supplier?",
         "Select whether each customer chooses their own supplier.",
         (YES, "Yes, all of them", "Each has its own meter, supply number (MPAN) and supplier."),
@@ -62,7 +50,7 @@ class SuppliersForm(forms.Form):
 
 
 class SharingForm(forms.Form):
-    sharing = _radios(
+    sharing = radios(
         "How are the main meter's readings divided between suppliers?",
         "Select how the readings are divided, or that you do not know.",
         (
@@ -79,13 +67,8 @@ class SharingForm(forms.Form):
     )
 
 
-class BoundaryForm(forms.Form):
-    boundary = _radios(
-        "Where does your network meet ours?",
-        "Select where your network meets ours, or that you are not sure.",
-        *((value, label, BOUNDARY_HINTS[value]) for value, label in Network.Boundary.choices),
-        (UNSURE, "I am not sure", "We will estimate for a low voltage network."),
-    )
+class NetworkForm(BoundaryForm, SuppliersForm, MeterForm, WiresForm):
+    """What decides whether a network earns a rebate."""
 
 
 class AreaForm(forms.Form):
@@ -105,7 +88,7 @@ class AreaForm(forms.Form):
     )
 
     def clean_mpan(self) -> int | None:
-        """The MPAN's area, which is all that is wanted of it."""
+        """Return the MPAN's area, which is all that is wanted of it."""
         if not self.cleaned_data["mpan"]:
             return None
         with as_field_error():
@@ -117,33 +100,35 @@ class AreaForm(forms.Form):
             )
         return area
 
-    def clean(self) -> dict[str, Any]:
-        if self.errors:
-            return {}
-        area = self.cleaned_data["mpan"] or self.cleaned_data["area"]
+    def clean(self) -> dict[str, Any] | None:
+        if not (self.has_error("mpan") or self.has_error("area")):
+            self._settle_area(self.cleaned_data.pop("mpan"), self.cleaned_data["area"])
+        return super().clean()
+
+    def _settle_area(self, mpans_area: int | None, chosen: int | None) -> None:
+        area = self.cleaned_data["area"] = mpans_area or chosen
         if not area:
-            raise forms.ValidationError({"mpan": "Enter an MPAN, or choose the area."})
-        if self.cleaned_data["area"] not in (None, area):
+            self.add_error("mpan", "Enter an MPAN, or choose the area.")
+        elif chosen not in (None, area):
             message = f"This MPAN is in {AREAS[area]}. Choose that area, or delete the MPAN."
-            raise forms.ValidationError({"mpan": message})
-        try:
-            values_for(area, year_of(timezone.localdate()))
-        except Refused as refusal:
-            field = "mpan" if self.cleaned_data["mpan"] else "area"
-            raise forms.ValidationError({field: str(refusal)}) from refusal
-        return {"area": area}
+            self.add_error("mpan", message)
+        else:
+            with refusals_on(self, "mpan" if mpans_area else "area"):
+                values_for(area, year_of(timezone.localdate()))
 
 
 class CustomersForm(forms.Form):
-    """A count for each kind of customer that the boundary can host."""
+    """A count for each kind of customer that the boundary can host. `values` give typical sizes."""
 
-    def __init__(self, *args: Any, values: YearValues, boundary: Boundary, **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, values: YearValues | None, boundary: Boundary, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
         self.tariffs = {}
         for tariff, label in CUSTOMER_KINDS.items():
             if boundary.can_host(TARIFFS[tariff]):
                 self.tariffs[slugify(tariff)] = tariff
-                hint = _typical(tariff, values.average_customer(tariff))
+                hint = _typical(tariff, values.average_customer(tariff) if values else None)
                 self.fields[slugify(tariff)] = _count_field(label, hint)
 
     @property
@@ -159,16 +144,27 @@ class CustomersForm(forms.Form):
         return [self[n] for n, tariff in self.tariffs.items() if TARIFFS[tariff].is_site_specific]
 
     @property
+    def has_businesses(self) -> bool:
+        return any(field.value() for field in self.businesses)
+
+    @property
     def has_large(self) -> bool:
         return any(field.value() for field in self.large)
 
     @property
     def customers(self) -> dict[str, int]:
-        return {self.tariffs[name]: count for name, count in self.cleaned_data.items() if count}
+        counts = {tariff: self.cleaned_data.get(name) for name, tariff in self.tariffs.items()}
+        return {tariff: count for tariff, count in counts.items() if count}
 
-    def clean(self) -> None:
-        if not self.errors and not self.customers:
+    def clean(self) -> dict[str, Any] | None:
+        if not (self.customers or any(map(self.has_error, self.tariffs))):
             self.add_error(self.homes.name, "Enter the number of at least one kind of customer.")
+        self.cleaned_data["customers"] = self.customers
+        return super().clean()
+
+
+class AreaAndCustomersForm(CustomersForm, AreaForm):
+    """What decides how much the rebate is."""
 
 
 def _customer_kinds() -> Iterator[tuple[str, str]]:
@@ -207,5 +203,5 @@ def _typical(tariff: str, average: Usage | None) -> str:
 
 
 def _roughly(number: Decimal) -> str:
-    """To two significant figures."""
+    """Round to two significant figures."""
     return f"{round(number, 1 - number.adjusted()):,f}"

@@ -1,20 +1,18 @@
 """The estimate's pages in order, and where a visitor's answers lead."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 from django import forms
-from django.urls import reverse
-from django.utils import timezone
 
+from portal.areas import AREAS
 from rebates.networks.eligibility import NoRebate, why_no_rebate
 from rebates.networks.models import Network
-from rebates.web.public import forms as questions
-from rebates.web.public.estimating import values_for
-from rebates.web.public.forms import NO, UNSURE, YES
+from rebates.web.common.wizard import Wizard, WizardPage
+from rebates.web.public.forms import NO, YES, AreaAndCustomersForm, NetworkForm, SharingForm
 from tariffs.method.catalogue import Boundary
-from tariffs.method.periods import year_of
+from tariffs.method.values import YearValues
+from tariffs.models import ValueSet
 
 ONE_SUPPLY = NoRebate(
     "You buy the electricity for the whole site through one meter. The rebate is only for networks "
@@ -38,145 +36,118 @@ NOT_EVERY_CUSTOMER = NoRebate(
     "185, 187",
 )
 
-
-@dataclass(frozen=True)
-class EstimatePage:
-    """A step with one question takes its title from that question."""
-
-    name: str
-    form_class: type[forms.Form]
-    title: str = ""
-    help: str = ""
-    help_title: str = ""
-    template: str = "public/question.html"
-
-    @property
-    def url(self) -> str:
-        if self is METER:
-            return reverse("public:estimate")
-        return reverse("public:estimate_step", args=[self.name])
-
-    @property
-    def heading(self) -> str:
-        return self.title or str(self.form_class.base_fields[self.name].label)
-
-
 _METERS = {"help": "common/help/_arrangements.html", "help_title": "See where the meters can be"}
-METER = EstimatePage("meter", questions.MeterForm, template="public/start.html", **_METERS)
-SUPPLIERS = EstimatePage("suppliers", questions.SuppliersForm)
-SHARING = EstimatePage("sharing", questions.SharingForm, **_METERS)
-BOUNDARY = EstimatePage(
-    "boundary", questions.BoundaryForm, help="common/help/_boundary.html", help_title="How to tell"
+METER = WizardPage(
+    "meter", NetworkForm, "Check if you can claim", template="public/start.html", **_METERS
 )
-AREA = EstimatePage(
-    "area",
-    questions.AreaForm,
-    title="Where is your network?",
-    help="common/help/_mpan.html",
-    help_title="Where to find an MPAN",
-    template="form_page.html",
-)
-CUSTOMERS = EstimatePage(
+SHARING = WizardPage("sharing", SharingForm, "About the main meter", **_METERS)
+CUSTOMERS = WizardPage(
     "customers",
-    questions.CustomersForm,
-    title="How many customers are on your network?",
+    AreaAndCustomersForm,
+    "Where is your network, and who is on it?",
     template="public/customers.html",
 )
 
 
-@dataclass
-class Journey:
-    """`answers` holds each step's cleaned data, by the step's name."""
+class Journey(Wizard):
+    """A visitor's answers, and whether they lead to a rebate."""
 
-    answers: dict[str, dict[str, Any]] = field(default_factory=dict)
+    session_key = "estimates"
+    route_name = "public:estimate_step"
+    caption = "Estimate your rebate"
 
-    def answer(self, step: EstimatePage) -> Any:
-        return self.answers.get(step.name, {}).get(step.name)
-
-    def steps(self) -> Iterator[EstimatePage]:
-        """Those that the answers so far lead through. The last may be unanswered."""
-        for step in self._route():
-            yield step
-            if not self._is_answered(step):
-                return
-
-    def _route(self) -> Iterator[EstimatePage]:
-        yield from (METER, SUPPLIERS)
-        if self.answer(METER) == YES and self.answer(SUPPLIERS) != NO:
+    def route(self) -> Iterator[WizardPage]:
+        yield METER
+        if self._is_main_meter_divided:
             yield SHARING
-        elif self.arrangement == Network.Arrangement.FULLY_SETTLED:
-            yield BOUNDARY
-            if self.no_rebate is None:
-                yield from (AREA, CUSTOMERS)
+        elif self.no_rebate is None:
+            yield CUSTOMERS
 
-    def _is_answered(self, step: EstimatePage) -> bool:
-        """A change of boundary can rule out customers that were counted, so ask again."""
-        if (given := self.answers.get(step.name)) is None:
-            return False
-        form = self.form(step, given)
-        return form.is_valid() and all(name in form.fields for name in given if given[name])
+    def form(self, page: WizardPage, data: Any = None, files: Any = None) -> forms.Form:
+        if page is CUSTOMERS:
+            return AreaAndCustomersForm(data, values=_typical_values(), boundary=self.boundary)
+        return super().form(page, data)
+
+    def to_keep(self, page: WizardPage, form: forms.Form) -> dict[str, Any]:
+        """Keep an MPAN's area in place of the MPAN."""
+        typed = super().to_keep(page, form)
+        if typed.pop("mpan", None):
+            typed["area"] = str(form.cleaned_data["area"])
+        return typed
 
     @property
-    def unanswered(self) -> EstimatePage | None:
-        *_, last = self.steps()
-        return None if self._is_answered(last) else last
-
-    def form(self, step: EstimatePage, data: Any = None) -> forms.Form:
-        initial = self.answers.get(step.name)
-        if step is CUSTOMERS:
-            values = values_for(self.answer(AREA), year_of(timezone.localdate())).values
-            return questions.CustomersForm(
-                data, initial=initial, values=values, boundary=self.boundary
-            )
-        return step.form_class(data, initial=initial)
+    def _is_main_meter_divided(self) -> bool:
+        given = self.cleaned(METER)
+        return bool(given["meter"] == YES and given["suppliers"] != NO)
 
     @property
     def arrangement(self) -> str:
         """Blank unless it is one of the three that the rules name."""
-        meter, suppliers, sharing = map(self.answer, (METER, SUPPLIERS, SHARING))
-        if meter == NO:
-            return Network.Arrangement.FULLY_SETTLED.value if suppliers == YES else ""
-        return sharing if suppliers != NO and sharing in Network.Arrangement.values else ""
+        if self._is_main_meter_divided:
+            sharing = self.cleaned(SHARING).get("sharing", "")
+            return str(sharing) if sharing in Network.Arrangement.values else ""
+        is_fully_settled = self.cleaned(METER)["suppliers"] == YES
+        return Network.Arrangement.FULLY_SETTLED.value if is_fully_settled else ""
 
     @property
     def no_rebate(self) -> NoRebate | None:
+        given = self.cleaned(METER)
         if self.arrangement:
-            return why_no_rebate(arrangement=self.arrangement, boundary=self.answer(BOUNDARY))
-        if self.answer(METER) == NO:
+            return why_no_rebate(
+                arrangement=self.arrangement,
+                boundary=given["boundary"],
+                wires_owner=given["wires_owner"],
+            )
+        if given["meter"] == NO:
             return NOT_EVERY_CUSTOMER
-        return ONE_SUPPLY if self.answer(SUPPLIERS) == NO else BOUNDARY_METER
+        return ONE_SUPPLY if given["suppliers"] == NO else BOUNDARY_METER
 
     @property
     def is_boundary_assumed(self) -> bool:
-        return bool(self.answer(BOUNDARY) == UNSURE)
+        return bool(self.cleaned(METER)["is_boundary_unsure"])
+
+    @property
+    def is_owner_in_doubt(self) -> bool:
+        return bool(self.cleaned(METER)["wires_owner"] != Network.WiresOwner.OPERATOR)
 
     @property
     def boundary(self) -> Boundary:
-        """Someone who is not sure gets the one that leaves out least."""
-        return Boundary.LV if self.is_boundary_assumed else Boundary(self.answer(BOUNDARY))
+        return Boundary(self.cleaned(METER)["boundary"])
+
+    @property
+    def area(self) -> int:
+        return int(self.cleaned(CUSTOMERS)["area"])
 
     @property
     def customers(self) -> dict[str, int]:
-        form = self.form(CUSTOMERS, self.answers[CUSTOMERS.name])
-        assert isinstance(form, questions.CustomersForm)
-        return form.customers if form.is_valid() else {}
+        return dict(self.cleaned(CUSTOMERS)["customers"])
 
     @property
     def for_a_claim(self) -> dict[str, Any] | None:
-        """What a new claim starts with, once the answers show that there can be one."""
-        if self.no_rebate or CUSTOMERS not in self.steps():
+        """What a new claim need not ask again, once the answers show that there can be one."""
+        if self.unanswered or self.no_rebate:
             return None
+        typed = self.answers[METER.name]
         return {
-            "area": self.answer(AREA),
-            "boundary": "" if self.is_boundary_assumed else self.answer(BOUNDARY),
+            "wires_owner": typed["wires_owner"],
+            "boundary": typed["boundary"],
             "arrangement": self.arrangement,
+            "area": self.area,
         }
 
-    def summary(self) -> Iterator[tuple[EstimatePage, str]]:
-        """Each question with its answer in words."""
-        for step in self.steps():
-            if step is CUSTOMERS:
-                yield step, f"{sum(self.customers.values()):,}"
-            else:
-                choices = step.form_class.base_fields[step.name].widget.choices
-                yield step, dict(choices)[self.answer(step)]
+    def summary(self) -> Iterator[tuple[str, str, str]]:
+        """Yield each question, its answer in words, and the address at which to change it."""
+        for page in self.steps():
+            if page is CUSTOMERS:
+                yield "Licence area", str(AREAS[self.area]), self.url(page)
+                yield "Customers", f"{sum(self.customers.values()):,}", self.url(page)
+                continue
+            for name, field in page.form_class.base_fields.items():
+                answer = dict(field.widget.choices)[self.answers[page.name][name]]
+                yield str(field.label), answer, f"{self.url(page)}#id_{name}_0"
+
+
+def _typical_values() -> YearValues | None:
+    """Return any area's values. The bands' limits are national, so sizes differ little by area."""
+    value_set = ValueSet.objects.published().real().order_by("-year", "area", "-version").first()
+    return value_set.values if value_set else None

@@ -13,4 +13,5 @@ urlpatterns = [
     path("tables/<int:area>/<int:year>.xlsx", tables.table_spreadsheet, name="table_spreadsheet"),
     path("scheme/", views.scheme, name="scheme"),
     path("help/", TemplateView.as_view(template_name="public/help.html"), name="help"),
+    path("glossary/", TemplateView.as_view(template_name="public/glossary.html"), name="glossary"),
 ]

@@ -5,15 +5,21 @@ from django.urls import reverse
 
 from rebates.web.operator.questions import ABOUT_A_NETWORK
 from tests import build
+from tests.rebates.web.operator.test_new_network import ABOUT, SITE
+
+
+def walk(gallery, client, url, *pages):
+    """Visit each page of a wizard, and post its answers."""
+    for answers in (None, *pages):
+        url = gallery.visit(client, url, answers).wsgi_request.get_full_path()
 
 
 def estimate(gallery, world):
-    qualifying = {"meter": "no", "suppliers": "yes", "boundary": "HV", "area": 22}
-    metered = {"meter": "yes", "suppliers": "some", "sharing": "difference"}
-    for answers in (qualifying | {"domestic-aggregated": 9}, metered):
-        client, url = Client(), reverse("public:estimate")
-        for name, answer in answers.items():
-            url = gallery.visit(client, url, {name: answer}).redirect_chain[-1][0]
+    qualifying = {"wires_owner": "unsure", "meter": "no", "suppliers": "yes", "boundary": "HV"}
+    url, owner = reverse("public:estimate"), world.client("owner")
+    walk(gallery, Client(), url, qualifying | {"meter": "yes"}, {"sharing": "difference"})
+    walk(gallery, owner, url, qualifying, {"area": 22, "domestic-aggregated": 9})
+    gallery.visit(owner, reverse("networks:start"))
 
 
 def new_network(gallery, world):
@@ -23,10 +29,12 @@ def new_network(gallery, world):
     build.operator(world.people["rival"])
     for url in ("/", reverse("operators:list"), reverse("networks:start")):
         gallery.visit(agent, url)
-    for question in ABOUT_A_NETWORK:
-        gallery.visit(agent, reverse("networks:ask", args=[question.slug]))
     empty = build.network(world.operator, supplies=[])
     owner = world.client("owner")
+    walk(gallery, owner, reverse("networks:start"), ABOUT, SITE, {"later": ""})
+    walk(gallery, owner, reverse("networks:start"), ABOUT | {"arrangement": "shared"})
+    for question in ABOUT_A_NETWORK:
+        gallery.visit(owner, reverse("networks:change", args=[empty.pk, question.slug]))
     gallery.visit(owner, reverse("networks:claim", args=[empty.pk]), {})
     for route in ("uploads:mpans", "uploads:usage", "networks:evidence", "metering:coverage"):
         gallery.visit(owner, reverse(route, args=[empty.pk]))

@@ -8,7 +8,7 @@ from django import forms
 from portal.forms import Radios, set_choices
 from rebates.claims.models import ClaimYear, Declaration
 from rebates.networks.models import Network
-from rebates.web.operator.forms.fields import document_field, prose_field
+from rebates.web.operator.forms.fields import DocumentsField, document_field, prose_field
 from tariffs.method.periods import year_label
 
 YES, NO = "yes", "no"
@@ -43,6 +43,11 @@ class AnswerForm(forms.Form):
 class MessageForm(forms.Form):
     text = prose_field("Your message", if_blank="Enter your message.")
     attachment = document_field("Attachment (optional)", required=False)
+
+
+class ReplyForm(forms.Form):
+    text = prose_field("Your reply", if_blank="Enter your reply to our question.")
+    attachment = DocumentsField("Documents to add as evidence (optional)", required=False)
 
 
 class ConfirmYearForm(forms.Form):

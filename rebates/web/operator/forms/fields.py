@@ -1,6 +1,5 @@
 """Fields that several of the operator's forms use."""
 
-import re
 from collections.abc import Callable
 from datetime import date
 from typing import Any
@@ -11,9 +10,8 @@ from django.utils import timezone
 
 from portal.documents import CONTENT_TYPES, MAX_MEGABYTES, OTHER_SPELLINGS
 from portal.forms import DateField, SeveralFilesField
-from rebates.operators.validation import clean_postcode
+from rebates.operators.validation import clean_postcode, split_address
 
-POSTCODE = re.compile(r"\b[A-Z]{1,2}[0-9][A-Z0-9]? *[0-9][A-Z]{2}\b", re.IGNORECASE)
 DOCUMENT_KINDS = "PDF, photo (JPEG, PNG or HEIC), email (EML or MSG), drawing (DWG) or Office file"
 # The service checks the content. This only narrows the browser's file chooser.
 DOCUMENT_ENDINGS = ",".join([*CONTENT_TYPES, *OTHER_SPELLINGS])
@@ -100,22 +98,12 @@ class AddressForm(forms.Form):
         address = self.cleaned_data.get("address")
         if address and self.cleaned_data.get("postcode") == "":
             try:
-                self.cleaned_data["address"], self.cleaned_data["postcode"] = _split(address)
+                street, postcode = split_address(address)
             except forms.ValidationError as error:
                 self.add_error("address", error)
+            else:
+                self.cleaned_data.update(address=street, postcode=postcode)
         return super().clean()
-
-
-def _split(address: str) -> tuple[str, str]:
-    """Return the address without its postcode, and the postcode."""
-    found = list(POSTCODE.finditer(address))
-    if not found:
-        raise forms.ValidationError("End the address with its full postcode, such as EX2 2BB.")
-    before, after = address[: found[-1].start()], address[found[-1].end() :]
-    rest = tidy_lines(f"{before.rstrip().rstrip(',')}\n{after.lstrip(' ,.')}")
-    if not rest:
-        raise forms.ValidationError("Enter the street and town, as well as the postcode.")
-    return rest, clean_postcode(found[-1][0])
 
 
 def prose_field(label: str, *, if_blank: str, help_text: str = "") -> Text:

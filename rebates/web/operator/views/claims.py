@@ -5,8 +5,10 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.core.files import File
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from portal import audit
@@ -17,10 +19,13 @@ from portal.security.ratelimit import rate_limited
 from portal.views import form_page, posted
 from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim, Message
-from rebates.claims.workflow import withdraw_claim
+from rebates.claims.replies import reply_to_question
+from rebates.claims.workflow import missing_from, withdraw_claim
+from rebates.web.common.unsent import keeps_unsent_message, unsent_message
 from rebates.web.operator.access import operator_page
-from rebates.web.operator.forms.claims import MessageForm
-from rebates.web.operator.views.common import own_claim
+from rebates.web.operator.forms.claims import MessageForm, ReplyForm
+from rebates.web.operator.tasks import open_question
+from rebates.web.operator.views.common import can_act, own_claim
 from rebates.web.operator.years import approved_total, unapproved_total, years_of
 
 
@@ -39,6 +44,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "claim": claim,
         "network": claim.network,
+        "can_act": can_act(request, claim.network),
         "account": claim.network.operator.bank_account,
         "is_live": is_live,
         "is_calculating": is_calculating,
@@ -54,12 +60,24 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "operator/claims/detail.html", context)
 
 
+@keeps_unsent_message
 @operator_page
 @rate_limited("upload")
 def conversation(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show the messages, with a form for a new one or, while we await it, for the reply."""
     claim = own_claim(request, pk)
     if claim.request_date is None:
         return redirect(claim)
+    question = open_question(claim)
+    context = {
+        "claim": claim,
+        "can_act": can_act(request, claim.network),
+        "caption": f"{claim.network} ({claim.reference})",
+        "page": page_of(request, claim.messages.select_related("author", "attachment").reverse()),
+        "back_url": claim.get_absolute_url(),
+    }
+    if question or "reply" in request.POST:
+        return _reply(request, claim, context | {"question": question})
 
     def save(**message: Any) -> HttpResponse:
         send_message(claim=claim, author=signed_in(request), **message)
@@ -68,23 +86,50 @@ def conversation(request: HttpRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        MessageForm(posted(request), request.FILES or None),
+        MessageForm(posted(request), request.FILES or None, initial=unsent_message(request)),
         save,
         "operator/claims/messages.html",
         blame="attachment",
-        claim=claim,
-        caption=f"{claim.network} ({claim.reference})",
         title="Messages",
         button="Send the message",
-        page=page_of(request, claim.messages.select_related("author", "attachment").reverse()),
-        back_url=claim.get_absolute_url(),
+        **context,
+    )
+
+
+def _reply(request: HttpRequest, claim: Claim, context: dict[str, Any]) -> HttpResponse:
+    send_back = request.POST.get("reply") == "send_back"
+
+    def save(text: str, attachment: list["File[bytes]"]) -> HttpResponse:
+        reply_to_question(
+            claim=claim,
+            user=signed_in(request),
+            text=text,
+            uploads=attachment,
+            send_back=send_back,
+            today=timezone.localdate(),
+        )
+        if claim.status == Claim.Status.QUERIED:
+            messages.success(request, "We have sent your reply. The claim is still with you.")
+        else:
+            messages.success(request, "We have your reply. You need do nothing more for now.")
+        return redirect(claim)
+
+    return form_page(
+        request,
+        ReplyForm(posted(request), request.FILES or None, initial=unsent_message(request)),
+        save,
+        "operator/claims/reply.html",
+        blame="attachment",
+        title="Reply to our question",
+        can_send_back=missing_from(claim).keys() <= {"evidence"},
+        **context,
     )
 
 
 @login_required
 @require_safe
 def attachment(request: HttpRequest, pk: int) -> FileResponse:
-    """For staff as well as the operator. `?in_place` shows a PDF or picture in the browser."""
+    """Download an attachment, for staff or the operator. `?in_place` shows a PDF or picture."""
     message = get_object_or_404(Message.objects.visible_to(signed_in(request)), pk=pk)
     if message.attachment is None:
         raise Http404

@@ -11,12 +11,14 @@ from django.views.decorators.http import require_POST
 from portal.access import signed_in
 from portal.views import form_page, next_url, posted, refusals_as_messages
 from rebates.claims import workflow
-from rebates.claims.models import Claim, Declaration, Message
+from rebates.claims.models import Claim, Declaration
 from rebates.metering.models import UsageFile
+from rebates.operators.access import may_change_bank, may_manage
+from rebates.web.common.unsent import keeps_unsent_message, unsent_message
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.claims import AnswerForm, DeclarationForm
-from rebates.web.operator.tasks import is_open, tasks_for
-from rebates.web.operator.views.common import own_claim, own_network
+from rebates.web.operator.tasks import is_open, open_question, tasks_for, unfinished
+from rebates.web.operator.views.common import can_act, own_claim, own_network
 from tariffs.method.window import first_request_date_to_lose
 
 
@@ -34,7 +36,7 @@ def tasks(request: HttpRequest, pk: int) -> HttpResponse:
     claim = own_claim(request, pk)
     if not is_open(claim):
         return redirect(claim)
-    missing = workflow.missing_from(claim)
+    missing = unfinished(claim)
     if "network" in missing:
         return redirect(claim.network)
     losing_from = first_request_date_to_lose(
@@ -44,7 +46,8 @@ def tasks(request: HttpRequest, pk: int) -> HttpResponse:
         "claim": claim,
         "tasks": tasks_for(claim, missing),
         "missing": missing,
-        "question": _question(claim),
+        "can_act": can_act(request, claim.network),
+        "question": open_question(claim),
         "losing_from": losing_from,
     }
     return render(request, "operator/claims/tasks.html", context)
@@ -52,6 +55,7 @@ def tasks(request: HttpRequest, pk: int) -> HttpResponse:
 
 @operator_page
 def declare(request: HttpRequest, pk: int) -> HttpResponse:
+    """Take the declaration by itself. No page leads here, as sending a claim also makes it."""
     claim = own_claim(request, pk)
     if not is_open(claim):
         return redirect(claim)
@@ -76,31 +80,41 @@ def declare(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+@keeps_unsent_message
 @operator_page
 def check(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show every answer. Sending the claim from here makes the declaration."""
     claim = own_claim(request, pk)
     network, tasks_url = claim.network, reverse("claims:tasks", args=[pk])
     if not is_open(claim):
         return redirect("claims:submitted", pk)
-    if missing := workflow.missing_from(claim):
+    if missing := unfinished(claim):
         messages.warning(request, f"The claim is not ready to send. {' '.join(missing.values())}")
         return redirect(tasks_url)
-    question = _question(claim)
+    question = open_question(claim)
+    form_class = AnswerForm if question else forms.Form
 
     def save(answer: str = "") -> HttpResponse:
         workflow.submit_claim(
-            claim=claim, user=signed_in(request), today=timezone.localdate(), answer=answer
+            claim=claim,
+            user=signed_in(request),
+            today=timezone.localdate(),
+            answer=answer,
+            declarations=Declaration.values,
         )
         return redirect("claims:submitted", pk)
 
     return form_page(
         request,
-        AnswerForm(posted(request)) if question else forms.Form(posted(request)),
+        form_class(posted(request), initial=unsent_message(request)),
         save,
         "operator/claims/check.html",
         claim=claim,
         network=network,
         question=question,
+        can_act=can_act(request, network),
+        may_manage=may_manage(signed_in(request), network.operator_id),
+        may_change_bank=may_change_bank(signed_in(request), network.operator_id),
         mpan_count=network.mpan_count,
         usage_count=UsageFile.objects.filter(network=network, withdrawn_at=None).count(),
         documents=network.evidence.select_related("file"),
@@ -115,10 +129,3 @@ def submitted(request: HttpRequest, pk: int) -> HttpResponse:
     if claim.status != Claim.Status.SUBMITTED:
         return redirect(claim)
     return render(request, "operator/claims/submitted.html", {"claim": claim})
-
-
-def _question(claim: Claim) -> Message | None:
-    """The request for more information that the operator has yet to answer."""
-    if claim.status != Claim.Status.QUERIED:
-        return None
-    return claim.messages.filter(kind=Message.Kind.QUERY).last()

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from portal.access import signed_in
 from portal.files import download, download_stored
 from portal.formatting import first_few
-from portal.previews import LARGE_PIXELS, THUMBNAIL_PIXELS, preview_of
+from portal.previews import LARGE_PIXELS, preview_of, thumbnail_of
 from portal.security.ratelimit import rate_limited
 from portal.views import form_page, next_url, posted, refusals_as_messages
 from rebates.networks.evidence import add_evidence_files, remove_evidence
@@ -18,13 +18,14 @@ from rebates.networks.models import Evidence
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.networks import EvidenceForm
 from rebates.web.operator.links import after_task_url, claim_or_network_url
-from rebates.web.operator.views.common import own_network
+from rebates.web.operator.views.common import can_act, own_network
 
 
 @operator_page
 @rate_limited("upload")
 def evidence(request: HttpRequest, pk: int) -> HttpResponse:
     network = own_network(request, pk)
+    may_act = can_act(request, network)
 
     def save(upload: list["File[bytes]"], kind: str) -> HttpResponse:
         added = add_evidence_files(
@@ -44,7 +45,8 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponse:
         caption=network.name,
         title="Show us how the site is wired",
         documents=network.evidence.select_related("file"),
-        can_remove=not network.was_ever_claimed,
+        can_act=may_act,
+        can_remove=may_act and not network.was_ever_claimed,
         back_url=next_url(request, claim_or_network_url(network)),
         continue_url=next_url(request, after_task_url(network)),
     )
@@ -76,9 +78,8 @@ def picture(request: HttpRequest, pk: int) -> FileResponse:
     document = get_object_or_404(Evidence.objects.visible_to(signed_in(request)), pk=pk)
     if not document.has_picture:
         raise Http404
-    pixels = LARGE_PIXELS if "large" in request.GET else THUMBNAIL_PIXELS
-    response = download(
-        f"{document.file.name}.jpg", preview_of(document.file, pixels), "image/jpeg", in_place=True
-    )
-    response["Cache-Control"] = "private, max-age=3600"
-    return response
+    name = f"{document.file.name}.jpg"
+    if "large" in request.GET:
+        large = preview_of(document.file, LARGE_PIXELS)
+        return download(name, large, "image/jpeg", in_place=True)
+    return download(name, thumbnail_of(document.file), "image/jpeg")

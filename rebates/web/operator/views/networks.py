@@ -22,13 +22,14 @@ from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.networks import EndingForm
 from rebates.web.operator.questions import ABOUT_A_NETWORK, FULLY_SETTLED
 from rebates.web.operator.tasks import is_open
-from rebates.web.operator.views.common import own_network
+from rebates.web.operator.views.common import can_act, own_network
 
 
 @operator_page
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     network = own_network(request, pk)
     claim = Claim.objects.live().filter(network=network).first()
+    may_act = can_act(request, network)
     context = {
         "network": network,
         "claim": claim,
@@ -36,7 +37,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         .exclude(pk=claim.pk if claim else 0)
         .order_by("-pk"),
         "no_rebate": no_rebate_for(network),
-        "can_change": claim is None or is_open(claim),
+        "can_act": may_act,
+        "can_change": may_act and (claim is None or is_open(claim)),
         "history": page_of(request, audit.history(network, viewer=signed_in(request)), 8),
     }
     return render(request, "operator/networks/detail.html", context)

@@ -1,99 +1,82 @@
-"""Adding a network, one topic a page. The answers wait in the session until the last page."""
+"""Adding a network, which also starts its claim and reads its first MPAN list."""
 
-import json
-from typing import Any
+from functools import partial
 
-from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.dateparse import parse_date
 
 from portal.access import signed_in
-from portal.views import form_page, posted
+from portal.security.ratelimit import rate_limited
 from rebates.claims.workflow import start_claim
-from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.services import add_network
 from rebates.operators.models import Operator
+from rebates.uploads.models import Upload
+from rebates.uploads.services import start_upload
 from rebates.web.operator.access import operator_page
-from rebates.web.operator.questions import FULLY_SETTLED, OPERATOR, Question, questions_for
-from rebates.web.operator.views.common import own_operator
+from rebates.web.operator.new_network import MPANS, ORGANISATION, NewNetwork
+from rebates.web.public.journey import Journey
 
-ANSWERS, ESTIMATE = "new_network", "estimate"
+# Beside a run's answers: the estimate that it began from, and where it led once it was finished.
+ESTIMATE, FINISHED = "estimate", "finished"
 
 
 @operator_page
 def start(request: HttpRequest) -> HttpResponse:
-    """`?operator=` says whose network it is, which spares a managing agent a question."""
-    operators = Operator.objects.visible_to(signed_in(request))
-    own = {str(pk): pk for pk in operators.values_list("pk", flat=True)}
-    if not own:
-        return redirect("operators:register")
-    chosen = own.get(request.GET.get("operator", ""))
-    if len(own) == 1:
-        (chosen,) = own.values()
-    request.session[ANSWERS] = {"operator": chosen} if chosen else {}
-    return redirect(_url(questions_for({}, ask_operator=not chosen)[0]))
+    """Begin a run. `?operator=` says whose network it is, and `?estimate=` which answers to take.
+
+    Without `?estimate=` it takes the latest estimate's, unless a network was made from that one.
+    """
+    operators = _operators(request)
+    if not operators:
+        return redirect(reverse("operators:register", query={"next": request.get_full_path()}))
+    wizard = NewNetwork(operators=operators)
+    if chosen := request.GET.get("operator", "")[:20]:
+        wizard.answers[ORGANISATION.name] = {"operator": chosen}
+    journey = Journey.resume(request, request.GET.get("estimate", ""))
+    is_wanted = "estimate" in request.GET or FINISHED not in journey.answers
+    if is_wanted and (estimated := journey.for_a_claim):
+        wizard.carry_over(estimated)
+        wizard.answers[ESTIMATE] = {"run": journey.run}
+    wizard.save(request)
+    *_, first_unanswered = wizard.steps()
+    return redirect(wizard.url(first_unanswered))
 
 
 @operator_page
+@rate_limited("upload")
 def ask(request: HttpRequest, slug: str) -> HttpResponse:
-    if ANSWERS not in request.session:
+    operators = _operators(request)
+    if not operators:
         return redirect("networks:start")
-    answers = request.session[ANSWERS]
-    operators = Operator.objects.visible_to(signed_in(request))
-    has_several = operators.count() > 1
-    questions = questions_for(answers, ask_operator=has_several)
-    question = next((question for question in questions if question.slug == slug), None)
-    if question is None:
-        return redirect(_url(_first_open(questions, answers) or questions[0]))
-    position = questions.index(question)
+    wizard = NewNetwork.resume(request, operators=operators)
+    if FINISHED in wizard.answers:
+        return redirect(wizard.answers[FINISHED]["url"])
+    finish = partial(_finish, request, wizard)
+    return wizard.serve(request, slug, finish, back_url=reverse("home"))
 
-    def save(**given: Any) -> HttpResponse:
-        so_far = answers | json.loads(json.dumps(given, cls=DjangoJSONEncoder))
-        request.session[ANSWERS] = so_far
-        needed = questions_for(so_far, ask_operator=has_several)
-        if following := next(iter(needed[position + 1 :]), None) or _first_open(needed, so_far):
-            return redirect(_url(following))
-        return _finish(request, so_far, has_date=FULLY_SETTLED in needed)
 
-    initial = request.session.get(ESTIMATE, {}) | _restored(answers)
-    options: dict[str, Any] = {"operators": operators} if question == OPERATOR else {}
-    return form_page(
-        request,
-        question.form(posted(request), initial=initial, **options),
-        save,
-        caption=f"Add a network: step {position + 1} of {len(questions)}",
-        back_url=_url(questions[position - 1]) if position else reverse("home"),
-        **question.context,
-    )
+def _operators(request: HttpRequest) -> QuerySet[Operator]:
+    return Operator.objects.acted_for_by(signed_in(request))
 
 
 @transaction.atomic
-def _finish(request: HttpRequest, answers: dict[str, Any], *, has_date: bool) -> HttpResponse:
-    """The network is kept even if it earns nothing, so that a wrong answer can be corrected."""
-    if "operator" not in answers:
-        return redirect("networks:start")
-    user, details = signed_in(request), _restored(answers)
-    if not has_date:
-        details["fully_settled_from"] = None
-    operator = own_operator(request, details.pop("operator"))
-    network = add_network(operator=operator, user=user, **details)
-    del request.session[ANSWERS]
-    request.session.pop(ESTIMATE, None)
-    if no_rebate_for(network):
-        return redirect(network)
-    return redirect(start_claim(network=network, user=user))
-
-
-def _restored(answers: dict[str, Any]) -> dict[str, Any]:
-    return answers | {"fully_settled_from": parse_date(answers.get("fully_settled_from", ""))}
-
-
-def _first_open(questions: list[Question], answers: dict[str, Any]) -> Question | None:
-    return next((question for question in questions if not question.is_answered_in(answers)), None)
-
-
-def _url(question: Question) -> str:
-    return reverse("networks:ask", args=[question.slug])
+def _finish(request: HttpRequest, wizard: NewNetwork) -> HttpResponse:
+    """Save the network, even if it earns nothing, so that a wrong answer can be corrected."""
+    user = signed_in(request)
+    network = add_network(operator=wizard.operator, user=user, **wizard.details)
+    url = network.get_absolute_url()
+    if wizard.no_rebate is None:
+        url = start_claim(network=network, user=user).get_absolute_url()
+    if files := wizard.cleaned(MPANS).get("files"):
+        upload = start_upload(kind=Upload.Kind.LIST, user=user, files=files, network=network)
+        url = upload.get_absolute_url()
+    if ESTIMATE in wizard.answers:
+        journey = Journey.resume(request, wizard.answers[ESTIMATE]["run"])
+        journey.answers[FINISHED] = {"url": url}
+        journey.save(request)
+    wizard.answers = {FINISHED: {"url": url}}
+    wizard.save(request)
+    return redirect(url)

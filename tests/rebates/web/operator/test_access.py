@@ -15,7 +15,7 @@ ROUTES = {
     "networks": urls.network_routes,
     "claims": urls.claim_routes,
 }
-FILES = ("networks:evidence_file", "claims:attachment")
+FILES = ("networks:evidence_file", "networks:evidence_picture", "claims:attachment")
 
 
 @pytest.fixture
@@ -30,6 +30,8 @@ def pages(operator, network):
         "cancel_invitation": invite_colleague(operator=operator, user=owner, email="a@example.com"),
         "remove_colleague": operator.memberships.get(),
         "evidence_file": network.evidence.get(),
+        "evidence_picture": network.evidence.get(),
+        "change_access": operator.memberships.get(),
         "remove_evidence": network.evidence.get(),
         "attachment": send_message(claim=claim, author=owner, text="Hello", attachment=attachment),
         "confirm": claim.years.first(),

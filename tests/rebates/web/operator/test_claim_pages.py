@@ -9,7 +9,7 @@ from django.urls import reverse
 from rebates.claims import workflow
 from rebates.claims.annual import monthly_round
 from rebates.claims.conversation import send_message
-from rebates.claims.models import ClaimYear, Declaration
+from rebates.claims.models import Claim, ClaimYear, Declaration
 from rebates.networks.registration import save_extract
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.review import decisions
@@ -40,7 +40,6 @@ def test_an_unfinished_draft_lists_what_is_missing_and_cannot_be_sent(operator, 
         "Customers' MPANs": "Not started",
         "Half-hourly readings": "Cannot start yet",
         "Evidence": "Not started",
-        "Declaration": "Not started",
         "Bank account": "Completed",
     }
     assert "not ready to send" in words(client.post(page("check", claim), follow=True))
@@ -51,7 +50,7 @@ def test_an_unfinished_draft_lists_what_is_missing_and_cannot_be_sent(operator, 
 def test_readings_are_asked_for_only_with_site_specific_customers(operator, network, client):
     assert progress(client, build.draft_claim(network))["Half-hourly readings"] == "Not needed"
     larger = build.draft_claim(run_by=operator, supplies=site_specific())
-    assert progress(client, larger)["Half-hourly readings"] == "Add now or later"
+    assert progress(client, larger)["Half-hourly readings"] == "Optional"
 
 
 def test_readings_are_asked_for_when_the_extract_makes_a_customer_site_specific(
@@ -60,7 +59,7 @@ def test_readings_are_asked_for_when_the_extract_makes_a_customer_site_specific(
     [home] = listed_supplies(network)
     save_extract(reviewer=reviewer, supplies=[replace(home, tariff="LV Site Specific Band 1")])
     tasks = progress(client, build.draft_claim(network))
-    assert tasks["Half-hourly readings"] == "Add now or later"
+    assert tasks["Half-hourly readings"] == "Optional"
 
 
 def test_every_part_of_the_declaration_must_be_confirmed(network, client):
@@ -69,7 +68,7 @@ def test_every_part_of_the_declaration_must_be_confirmed(network, client):
         response = client.post(page("declare", claim), {"declarations": partial})
         assert "Confirm every statement" in errors(response)[0]
     client.post(page("declare", claim), {"declarations": Declaration.values})
-    assert progress(client, claim)["Declaration"] == "Completed"
+    assert "declarations" not in workflow.missing_from(Claim.objects.get())
 
 
 def test_sending_twice_gives_one_reference(network, client):
@@ -79,6 +78,15 @@ def test_sending_twice_gives_one_reference(network, client):
     claim.refresh_from_db()
     assert (claim.status, claim.inputs_version) == ("submitted", 1)
     assert all(claim.reference in words(receipt) for receipt in receipts)
+
+
+def test_sending_the_claim_makes_the_declaration(network, client):
+    claim = build.draft_claim(network)
+    workflow.declare(claim=claim, user=build.owner(claim), declarations=[])
+    assert "every customer has a meter" in words(client.get(page("check", claim)))
+    client.post(page("check", claim))
+    claim.refresh_from_db()
+    assert (claim.status, claim.declarations) == ("submitted", Declaration.values)
 
 
 def test_the_claim_page_refreshes_until_the_figures_are_in(network, client):

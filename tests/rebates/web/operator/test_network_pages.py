@@ -1,88 +1,13 @@
-from datetime import date
-
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from rebates.claims.workflow import start_claim
 from rebates.networks.models import Network
 from tests import build
 from tests.reading import errors, typed_date, words
 
-SITE = {"name": "Example Court", "address": "3 Example Row", "postcode": "ex3 3cc"}
 SINCE = typed_date("fully_settled_from", 1, 6, 2019)
-
-
-def answer(client, *pages):
-    """Start to add a network, post each answer to the page reached, and give the last response."""
-    response = client.get(reverse("networks:start"), follow=True)
-    for page in pages:
-        response = client.post(response.request["PATH_INFO"], page, follow=True)
-    return response
-
-
-def questions(arrangement="fully_settled", boundary="HV"):
-    return SITE, {"area": 17}, {"arrangement": arrangement}, {"boundary": boundary}
-
-
-def test_adding_a_network_ends_at_its_new_claims_task_list(operator, client):
-    response = answer(client, *questions(), SINCE)
-    network = operator.networks.get()
-    assert (network.postcode, network.area, network.nation) == ("EX3 3CC", 17, "Scotland")
-    assert (network.boundary, network.fully_settled_from) == ("HV", date(2019, 6, 1))
-    assert response.request["PATH_INFO"] == reverse("claims:tasks", args=[network.claims.get().pk])
-    # The scheme began on 1 April 2022, and Scotland's limit is five years.
-    assert "Send it before 2 April 2027" in words(response)
-
-
-@pytest.mark.parametrize(
-    ("pages", "reason"),
-    [
-        (questions("difference"), "Difference Metering"),
-        (questions("shared"), "Shared Metering"),
-        ((*questions(boundary="EHV"), SINCE), "extra high voltage"),
-    ],
-)
-def test_a_network_that_earns_nothing_is_saved_and_told_why(operator, client, pages, reason):
-    page = words(answer(client, *pages))
-    assert "No rebate is due for this network" in page
-    assert reason in page
-    assert not operator.networks.get().claims.exists()
-
-
-def test_the_estimates_answers_are_already_selected(operator, client):
-    session = client.session
-    session["estimate"] = {"area": 20, "boundary": "LVS", "arrangement": "fully_settled"}
-    session.save()
-    client.get(reverse("networks:start"))
-    for slug, name, value in [("area", "area", 20), ("boundary", "boundary", "LVS")]:
-        form = client.get(reverse("networks:ask", args=[slug])).context["form"]
-        assert [choice.data["value"] for choice in form[name] if choice.data["selected"]] == [value]
-
-
-def test_jumping_to_the_last_question_saves_nothing_until_all_are_answered(operator, client):
-    client.get(reverse("networks:start"))
-    last = reverse("networks:ask", args=["date"])
-    assert client.post(last, SINCE).url == reverse("networks:ask", args=["site"])
-    assert not Network.objects.exists()
-    assert 'value="2019"' in client.get(last).text
-
-
-def test_the_last_page_posted_twice_adds_one_network(operator, client):
-    answer(client, *questions(), SINCE)
-    client.post(reverse("networks:ask", args=["date"]), SINCE)
-    assert Network.objects.count() == 1
-
-
-def test_a_date_in_the_future_is_refused(operator, client):
-    response = answer(client, *questions(), typed_date("fully_settled_from", 22, 12, 2026))
-    assert errors(response) == ["The date must be today or in the past."]
-
-
-def test_an_agent_chooses_among_its_own_organisations(operator, client):
-    second, stranger = build.operator(build.owner(operator)), build.operator()
-    assert errors(answer(client, {"operator": stranger.pk}))
-    answer(client, {"operator": second.pk}, *questions(), SINCE)
-    assert Network.objects.get().operator == second
 
 
 def test_becoming_fully_settled_asks_for_the_date_before_it_saves(operator, client):
@@ -124,3 +49,41 @@ def test_uploads_are_rate_limited(network, client, settings):
     settings.RATE_LIMITS = settings.RATE_LIMITS | {"upload": (1, 5)}
     url = reverse("networks:evidence", args=[network.pk])
     assert [client.post(url).status_code for _ in range(2)] == [200, 429]
+
+
+def test_several_files_go_up_at_once_and_lead_on_to_sending(network, client):
+    claim = start_claim(network=network, user=build.owner(network))
+    files = [SimpleUploadedFile("a.pdf", build.PDF), SimpleUploadedFile("b", b"AC1032" + bytes(9))]
+    url = reverse("networks:evidence", args=[network.pk])
+    response = client.post(url, {"upload": files, "continue": ""}, follow=True)
+    assert response.request["PATH_INFO"] == reverse("claims:check", args=[claim.pk])
+    pdf, drawing = network.evidence.all()
+    assert reverse("networks:evidence_picture", args=[pdf.pk]) in response.text
+    assert "DWG b.dwg Document" in words(response)
+    assert client.get(reverse("networks:evidence_picture", args=[drawing.pk])).status_code == 404
+
+
+def test_an_email_is_only_ever_a_download(network, client):
+    email = SimpleUploadedFile("a.eml", b"From: a@example.com\nTo: b@example.com\n\n<script>")
+    client.post(reverse("networks:evidence", args=[network.pk]), {"upload": email})
+    url = reverse("networks:evidence_file", args=[network.evidence.get().pk])
+    response = client.get(f"{url}?in_place")
+    assert response["Content-Disposition"].startswith("attachment")
+    assert "sandbox" in response["Content-Security-Policy"]
+
+
+def test_a_change_page_shows_a_doubtful_answer_as_it_was_given(operator, client):
+    network = build.network(
+        operator, boundary="LV", is_boundary_unsure=True, is_fully_settled_from_approximate=True
+    )
+    for slug, name, value in [("boundary", "boundary", "unsure"), ("date", "since", "before")]:
+        form = client.get(reverse("networks:change", args=[network.pk, slug])).context["form"]
+        assert form[name].value() == value
+
+
+def test_a_new_address_brings_its_own_postcode(network, client):
+    url = reverse("networks:change", args=[network.pk, "site"])
+    form = client.get(url).context["form"]
+    assert form["address"].value().endswith("Exampleton\nEX2 2BB")
+    client.post(url, {field.name: field.value() for field in form} | {"address": "1 Row, ex9 9zz"})
+    assert Network.objects.values_list("address", "postcode").get() == ("1 Row", "EX9 9ZZ")

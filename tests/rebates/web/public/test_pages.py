@@ -2,12 +2,12 @@ from datetime import date
 
 import pytest
 from django.urls import reverse
-from pytest_django.asserts import assertContains, assertNotContains
+from pytest_django.asserts import assertContains
 
 from portal.tables.reader import read_sheets
 from portal.tables.sources import Source
 from tariffs.publishing import draft_values
-from tariffs.reference import load_illustrative, load_reference, reference_values
+from tariffs.reference import load_reference, reference_values
 
 pytestmark = pytest.mark.django_db
 
@@ -32,15 +32,6 @@ def test_drafts_and_unknown_years_are_not_public(client):
     assertContains(client.get(reverse("public:tables")), "not published any")
     for area, year in ((22, 2022), (99, 2022), (22, 10**30)):
         assert client.get(reverse("public:table", args=[area, year])).status_code == 404
-
-
-def test_illustrative_tables_are_labelled_and_only_in_the_demo(client, settings):
-    load_illustrative(22, up_to_year=2023)
-    table = reverse("public:table", args=[22, 2023])
-    assertNotContains(client.get(reverse("public:tables")), table)
-    settings.DEMO = True
-    assertContains(client.get(table), "These figures are illustrative")
-    assert "illustrative" in spreadsheet_rows(client, 2023)[0][0]
 
 
 def test_the_scheme_page_follows_the_settings(client, settings):
