@@ -44,7 +44,7 @@ def test_a_row_for_each_day_does_not_reveal_the_dnos_readings_day_by_day(
         lines = client.get(reverse("api:calculation-lines", args=[calculation.pk]), headers=token)
         usages = [part["usage"] for part in lines.json()["results"][0]["priced"]]
         kwh = sum(Decimal(u.get(f"{b}_kwh", 0)) for u in usages for b in ("red", "amber", "green"))
-        return page.count("Total of the unrounded lines"), len(usages), kwh
+        return page.count("Published rate (p)"), len(usages), kwh
 
     # 1 kWh in each of 48 half hours, for 3 days
     assert seen_by(owner) == (parts, parts, 144)

@@ -72,7 +72,7 @@ def explain_tariff(tariff: RebateTariff) -> TariffExplanation:
         f"In a year the average customer has {use or 'no usage'} (paragraph 88E(a)).",
         f"The levels that are kept cost that customer {pounds(tariff.kept_charge)} a year, "
         f"and all levels cost {pounds(tariff.whole_charge)}. So the share of the residual that is "
-        f"kept is {round_to(tariff.ratio, 6)} (paragraph 95A).",
+        f"kept is {round_to(tariff.ratio, 6)} (paragraph 95A). Pass-through costs are all kept.",
     ]
     if TARIFFS[tariff.name].is_site_specific:
         conclusions.append("Each customer's own usage is priced on both tariffs (paragraph 88F).")
@@ -107,23 +107,33 @@ def _percent(part: Decimal | int, whole: Decimal | int) -> Decimal:
 
 
 def _steps(tariff: RebateTariff) -> Table:
-    kept, minus = tariff.kept, Decimal(-1)
-    moved = replace(kept * minus, red=ZERO, amber=ZERO, green=ZERO, fixed=tariff.folded_p_per_day)
+    """Tabulate the way from the published tariff to the rebate tariff. Each column adds up."""
+    kept_residual = (tariff.residual * tariff.ratio).without_capacity_or_reactive()
+    moved = tariff.kept.without_capacity_or_reactive() - tariff.kept
     changes = [
         *(
-            (f"Leave out: {LEVEL_NAMES[level]}", "88B", rates * minus)
+            (f"Leave out: {LEVEL_NAMES[level]}", "88B", Rates() - rates)
             for level, rates in tariff.levels.items()
             if level in tariff.left_out
         ),
-        ("Move capacity and reactive into the fixed rate", "88C, 88D", moved),
-        ("Add the share of the residual", "95A", tariff.residual * tariff.ratio),
-        ("Add pass-through costs", "Reading", tariff.pass_through),
+        ("Leave out: part of the residual", "95A", kept_residual - tariff.residual),
+        (
+            "Move capacity and reactive into the fixed rate",
+            "88C, 88D",
+            replace(moved, fixed=tariff.folded_p_per_day),
+        ),
     ]
+    steps = [(step, rule, rates.to_places(WORKING_PLACES)) for step, rule, rates in changes]
+    published = tariff.published.rounded()
+    rounding = tariff.rates - published - total_rates(rates for _, _, rates in steps)
     rows: list[tuple[str, str, Sequence[Decimal | None]]] = [
-        ("Published tariff", "", list(tariff.published.rounded())),
-        ("All network levels", "88A", _shown(total_rates(tariff.levels.values()))),
-        *((step, paragraph, _shown(rates)) for step, paragraph, rates in changes if any(rates)),
-        ("Rebate tariff, rounded", "", list(tariff.rates)),
+        ("Published tariff", "88A", list(published)),
+        *(
+            (step, rule, [rate or None for rate in rates])
+            for step, rule, rates in [*steps, ("Rounding", "", rounding)]
+            if any(rates)
+        ),
+        ("Rebate tariff", "", list(tariff.rates)),
     ]
     used = [i for i in range(len(COMPONENTS)) if any(figures[i] for _, _, figures in rows)]
     return Table(
@@ -133,39 +143,51 @@ def _steps(tariff: RebateTariff) -> Table:
             "Paragraph",
             *(f"{COMPONENTS[i].label} ({COMPONENTS[i].rate_unit})" for i in used),
         ],
-        [[step, paragraph, *(figures[i] for i in used)] for step, paragraph, figures in rows],
+        [[step, rule, *(figures[i] for i in used)] for step, rule, figures in rows],
     )
 
 
-def _shown(rates: Rates) -> list[Decimal | None]:
-    return [round_to(rate, WORKING_PLACES) if rate else None for rate in rates]
-
-
 def explain_customer(line: MpanRebate, working: YearRebate) -> list[Table]:
-    """A table for each period in which a Site Specific customer's usage was priced."""
+    """Return a table for each period in which a Site Specific customer's usage was priced."""
     tariffs = {tariff.name: tariff for tariff in working.tariffs}
     return [_priced(part, tariffs[part.tariff]) for part in line.priced]
 
 
 def _priced(part: PricedUsage, tariff: RebateTariff) -> Table:
-    rows: list[list[Value]] = [
-        [
-            f"{component.label} ({component.quantity_unit})",
-            round_to(quantity, 0 if component.name == "fixed" else 3),
-            *((None, None) if part.from_bills else (published, _pounds(published, quantity))),
-            rate,
-            _pounds(rate, quantity),
-        ]
-        for component, quantity, published, rate in zip(
-            COMPONENTS, part.usage, tariff.published.rounded(), tariff.rates, strict=True
+    """Tabulate each charge on both tariffs. Both columns of pounds add up."""
+    billed, charge = to_penny(part.billed), to_penny(part.charge)
+    billed_rounding, charge_rounding = billed, charge
+    rows: list[list[Value]] = []
+    for component, quantity, published, rate in zip(
+        COMPONENTS, part.usage, tariff.published.rounded(), tariff.rates, strict=True
+    ):
+        if quantity:
+            billed_rounding -= _pounds(published, quantity)
+            charge_rounding -= _pounds(rate, quantity)
+            rows.append(
+                [
+                    f"{component.label} ({component.quantity_unit})",
+                    round_to(quantity, 0 if component.name == "fixed" else 3),
+                    *(
+                        (None, None)
+                        if part.from_bills
+                        else (published, _pounds(published, quantity))
+                    ),
+                    rate,
+                    _pounds(rate, quantity),
+                ]
+            )
+    if part.from_bills:
+        rows.append(["As we billed it", None, None, billed, None, None])
+        billed_rounding = ZERO
+    if billed_rounding or charge_rounding:
+        rows.append(
+            ["Rounding", None, None, billed_rounding or None, None, charge_rounding or None]
         )
-        if quantity
-    ]
-    total = "Total, as the DNO billed it" if part.from_bills else "Total of the unrounded lines"
     return Table(
         f"{part.tariff}, {part.period}",
         ["Charge", "Quantity", "Published rate (p)", "Billed (£)", "Rebate rate (p)", "Charge (£)"],
-        [*rows, [total, None, None, to_penny(part.billed), None, to_penny(part.charge)]],
+        [*rows, ["Total", None, None, billed, None, charge]],
     )
 
 
@@ -174,7 +196,7 @@ def _pounds(rate: Decimal, quantity: Decimal) -> Decimal:
 
 
 def explain_line(line: MpanRebate, working: YearRebate) -> list[str]:
-    """The sum that gives an MPAN's rebate."""
+    """Write out the sums that give an MPAN's rebate."""
     if line.rebate is None:
         return []
     year_days = charging_year(working.year).days
@@ -191,7 +213,7 @@ def explain_line(line: MpanRebate, working: YearRebate) -> list[str]:
 
 
 def day_runs(calculation: Calculation) -> list[DayRun]:
-    """The whole charging year, in order, with the reason why each day counts or does not."""
+    """Divide the charging year into runs, with the reason why each day counts or does not."""
     year, window = charging_year(calculation.year), calculation.window
     early = {
         Start.SCHEME: "Before the rebate scheme began (186).",

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from portal.formatting import labelled
 from portal.tables.writer import Table, Value, to_xlsx
 from rebates.claims.models import Calculation
 from rebates.claims.statements.explanation import (
@@ -11,6 +10,7 @@ from rebates.claims.statements.explanation import (
     explain_line,
     explain_tariff,
 )
+from tariffs.labels import labelled
 from tariffs.method.periods import year_label
 from tariffs.method.working import YearRebate
 

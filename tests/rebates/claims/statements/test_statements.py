@@ -13,7 +13,7 @@ from portal.files import store_file
 from portal.models import Role, StoredFile
 from portal.pdf import static_file
 from rebates.claims.statements.documents import issue_documents
-from rebates.claims.statements.explanation import day_runs
+from rebates.claims.statements.explanation import day_runs, explain_customer, explain_tariff
 from rebates.metering.saving import save_usage
 from rebates.networks.supplies import replace_list
 from rebates.operators.registration import update_operator
@@ -97,6 +97,45 @@ def test_the_page_marks_the_levels_left_out_and_shows_each_mpans_sum(client):
     ]
     assert "£52.55 \N{MULTIPLICATION SIGN} 365 ÷ 365 days" in response.text
     assert "MPAN 2299990005010 has no import (AI) readings" in response.text
+
+
+@pytest.mark.parametrize("boundary", ["LV", "HV"])
+def test_each_column_of_the_working_adds_up_as_it_is_printed(boundary):
+    supplies = build.sample_supplies("port") if boundary == "HV" else build.homes()
+    works = build.homes(tariff="LV Site Specific Band 1", capacity_kva=Decimal("71.3"))
+    network = build.network(
+        supplies=supplies + works, boundary=boundary, fully_settled_from=date(2023, 3, 31)
+    )
+    readings = layouts.read_one(layouts.flow(layouts.usage(date(2023, 3, 31), mpan=works[0].mpan)))
+    save_usage(
+        file=store_file("a", b"a"), contents=[readings], user=build.owner(network), network=network
+    )
+    working = build.submitted_claim(network).years.get(year=2022).current.working
+
+    steps = [explain_tariff(tariff).steps for tariff in working.tariffs]
+    priced = [table for line in working.lines for table in explain_customer(line, working)]
+
+    assert len(steps) > 1
+    assert len(priced) == 1
+    for table in [*steps, *priced]:
+        for heading, *cells, total in zip(table.headings, *table.rows, strict=True):
+            if "(p/" in heading or "(£)" in heading:
+                assert sum(cell or 0 for cell in cells) == total, (table.title, heading)
+
+
+def test_a_statement_gives_amounts_first_and_leaves_credits_to_their_page(client):
+    claim = build.approved_claim()
+    build.work()
+    client.force_login(build.owner(claim))
+
+    text = fetch(client, "statements:pdf", claim.statements.get().pk).read().decode()
+
+    order = ["£42.44", "Payable to", "Rebate by tariff", "How this was worked out", "values used"]
+    assert sorted(order, key=text.index) == order
+    assert '<span class="postcode">EX1 1AA</span>' in text
+    assert "The published schedule of charges and CDCM inputs." in text
+    for unwanted in ("Paid to", "chellow-rates", "MIT-0"):
+        assert unwanted not in text
 
 
 def test_the_timeline_accounts_for_every_day_of_the_year(clock):
