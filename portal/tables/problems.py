@@ -112,6 +112,10 @@ class NeedsAnswers(Refused):
         self.questions = tuple(questions)
 
 
+def problems_in(refusal: Exception) -> tuple[Problem, ...]:
+    return refusal.problems if isinstance(refusal, UnreadableFile) else (Problem(str(refusal)),)
+
+
 def unreadable(file: str, message: str, row: int | None = None) -> UnreadableFile:
     return UnreadableFile([Problem(message, file, row)])
 

@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from portal.formatting import counted, first_few, pounds
+from portal.tables.problems import FileView
 from portal.tables.writer import Table, Value
 from tariffs.method.halfhours import MISSING, UK, Channel, Quantity, start_of
 from tariffs.method.periods import Period, long_date
@@ -55,6 +56,7 @@ class MeterData:
     series: tuple[Series, ...] = ()
     bills: tuple[Bill, ...] = ()
     warnings: tuple[str, ...] = ()
+    view: FileView | None = None
 
     @property
     def mpans(self) -> set[str]:
@@ -77,7 +79,7 @@ class MeterData:
         )
 
     def facts(self) -> list[tuple[str, str]]:
-        """For the uploader to confirm, since no reader can tell that a date is a day late."""
+        """List what the uploader should confirm, since no reader can tell that a date is wrong."""
         created = self.created_at and self.created_at.astimezone(UK)
         facts = {
             "Layout": self.layout,

@@ -6,32 +6,28 @@ from dataclasses import replace
 from datetime import date
 from typing import Protocol
 
-from portal.errors import Refused
 from portal.formatting import counted
-from portal.models import Role, StoredFile, User
+from portal.models import Role, User
 from portal.tables.display import ShownTable
-from portal.tables.problems import MAX_PROBLEMS, NeedsAnswers, Problem, Question, UnreadableFile
-from portal.tables.sources import Source
+from portal.tables.problems import MAX_PROBLEMS, Problem
+from portal.tables.sources import Source, unpack
 from portal.tables.writer import Table
-from rebates.metering import readers
-from rebates.metering.parsed_file import MeterData
-from rebates.metering.saving import save_usage, screen_all
 from rebates.networks.describing import as_table, describe_supply, describe_tariff
 from rebates.networks.list_rows import hosting_boundary
 from rebates.networks.lists import SupplyList, read_extract, read_list
 from rebates.networks.registration import listings, save_extract
 from rebates.networks.schedules import with_known_tariffs
 from rebates.networks.supplies import listed_supplies, replace_list
+from rebates.uploads.kinds import kind_of, refuse_usage
 from rebates.uploads.models import Upload
-from rebates.uploads.previews import Preview, Section, sample_of
+from rebates.uploads.previews import Preview, Section, distinct_views, sample_of
+from rebates.uploads.usage_contents import UsageContents
 from tariffs.method.periods import long_date
 from tariffs.method.supplies import Supply, by_mpan
 
-MAX_FILES_SHOWN = 50
-
 
 class Contents(Protocol):
-    """Making one reads the files, and raises `NeedsAnswers` or another `Refused`."""
+    """An upload's files, read. Making one raises `NeedsAnswers` or another `Refused`."""
 
     def __init__(self, upload: Upload, sources: Sequence[Source]) -> None: ...
     def preview(self) -> Preview: ...
@@ -46,7 +42,7 @@ class ListContents:
             sources[0],
             area=self.network.area,
             boundary=hosting_boundary(self.network),
-            answers=upload.answers,
+            answers=upload.known_answers,
             ask_if_unknown=True,
         )
 
@@ -69,7 +65,7 @@ class ListContents:
 class ExtractContents:
     def __init__(self, upload: Upload, sources: Sequence[Source]) -> None:
         areas = upload.uploaded_by.areas_for(Role.REVIEWER)
-        self.read = read_extract(sources[0], areas=areas, answers=upload.answers)
+        self.read = read_extract(sources[0], areas=areas, answers=upload.known_answers)
 
     def preview(self) -> Preview:
         mpans = {supply.mpan for supply in self.read.supplies}
@@ -86,43 +82,29 @@ class ExtractContents:
         save_extract(reviewer=user, supplies=self.read.supplies)
 
 
-class UsageContents:
-    """Readings and bills share a reader, which tells them apart by their headings."""
+class RecordsContents:
+    """Any mix of the DNO's registration extracts, billing extracts and readings."""
 
     def __init__(self, upload: Upload, sources: Sequence[Source]) -> None:
-        self.network = upload.network
-        self.files: list[tuple[StoredFile, list[MeterData]]] = []
-        problems: list[Problem] = []
-        questions: list[Question] = []
-        for file, source in zip(upload.originals, sources, strict=True):
-            try:
-                parts = readers.read(source, upload.answers)
-                kept = screen_all(parts, user=upload.uploaded_by, network=self.network)
-                self.files.append((file, kept))
-            except NeedsAnswers as asked:
-                questions += asked.questions
-            except Refused as refusal:
-                problems += problems_in(refusal)
-        if problems:
-            raise UnreadableFile(problems)
-        if questions:
-            raise NeedsAnswers(list({question.key: question for question in questions}.values()))
+        members = (member for source in sources for member in unpack(source))
+        extracts = [member for member in members if kind_of(member) is Upload.Kind.LIST]
+        self.extracts = {file.name: ExtractContents(upload, [file]) for file in extracts}
+        self.usage = UsageContents(upload, sources, passing_over=self.extracts.keys())
 
     def preview(self) -> Preview:
-        parts = [part for _, own in self.files for part in own]
-        sections = [
-            Section(part.name, tuple(part.facts()), (sample_of(part.table()),))
-            for part in parts[:MAX_FILES_SHOWN]
+        previews = [_titled(extract.preview(), name) for name, extract in self.extracts.items()] + [
+            self.usage.preview()
         ]
-        if others := parts[MAX_FILES_SHOWN:]:
-            mpans = counted(len({mpan for part in others for mpan in part.mpans}), "MPAN")
-            sections.append(Section(counted(len(others), "more file"), (("Meters", mpans),)))
-        warnings = [Problem(warning, part.name) for part in parts for warning in part.warnings]
-        return Preview(warnings=tuple(warnings[:MAX_PROBLEMS]), sections=tuple(sections))
+        return Preview(
+            warnings=tuple(warning for each in previews for warning in each.warnings),
+            sections=tuple(section for each in previews for section in each.sections),
+            views=distinct_views(view for each in previews for view in each.views),
+        )
 
     def save(self, user: User) -> None:
-        for file, parts in self.files:
-            save_usage(file=file, contents=parts, user=user, network=self.network)
+        # Extracts go first, as they say which MPANs' readings are export.
+        for contents in (*self.extracts.values(), self.usage):
+            contents.save(user)
 
 
 CONTENTS: dict[str, type[Contents]] = {
@@ -130,11 +112,20 @@ CONTENTS: dict[str, type[Contents]] = {
     Upload.Kind.EXTRACT: ExtractContents,
     Upload.Kind.USAGE: UsageContents,
     Upload.Kind.BILLING: UsageContents,
+    Upload.Kind.RECORDS: RecordsContents,
 }
 
 
-def problems_in(refusal: Exception) -> tuple[Problem, ...]:
-    return refusal.problems if isinstance(refusal, UnreadableFile) else (Problem(str(refusal)),)
+def read_contents(upload: Upload, sources: Sequence[Source]) -> Contents:
+    """Read an upload as its kind. Raises `NeedsAnswers`, `WrongKind` or another `Refused`."""
+    if upload.kind in Upload.LISTS:
+        refuse_usage(sources[0], expected=Upload.Kind(upload.kind))
+    return CONTENTS[upload.kind](upload, sources)
+
+
+def _titled(preview: Preview, name: str) -> Preview:
+    sections = (replace(s, title=f"{name}: {s.title.lower()}") for s in preview.sections)
+    return replace(preview, sections=tuple(sections))
 
 
 def _warnings(read: SupplyList) -> tuple[Problem, ...]:

@@ -20,7 +20,7 @@ SECONDS_BETWEEN_UPDATES = 1
 
 @contextmanager
 def sources_of(upload: Upload) -> Iterator[list[Source]]:
-    """Local copies, since readers open a file often and its storage may be remote."""
+    """Copy the files to a local folder, since readers open each often and storage may be remote."""
     files, sources = upload.originals, []
     progress = _Progress(upload, total=sum(file.size for file in files))
     with tempfile.TemporaryDirectory() as folder:

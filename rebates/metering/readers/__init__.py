@@ -1,13 +1,15 @@
 """Reading usage files. `read` recognises the layout from the content, never from the name."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
 
 from portal.tables.headers import MAX_TITLE_ROWS
 from portal.tables.problems import (
     Answers,
+    FileView,
     NeedsAnswers,
     Problem,
     Question,
@@ -52,33 +54,56 @@ def read(source: Source, answers: Answers | None = None) -> list[MeterData]:
 
 def read_all(sources: Iterable[Source], answers: Answers | None = None) -> list[MeterData]:
     """As `read`, for several files in their order of precedence."""
-    found: list[MeterData] = []
-    problems: list[Problem] = []
-    questions: dict[str, Question] = {}
-    documents: list[str] = []
-    for source, member in ((s, member) for s in sources for member in unpack(s)):
-        if member.name != source.name and DOCUMENT.search(member.name):
-            documents.append(member.name)
-            continue
+    return [data for own in read_each(list(sources), answers) for data in own]
+
+
+def read_each(
+    sources: Sequence[Source], answers: Answers | None = None, passing_over: Collection[str] = ()
+) -> list[list[MeterData]]:
+    """As `read_all`, with each file's contents apart."""
+    found: list[list[MeterData]] = [[] for _ in sources]
+    faults = _Faults()
+    for source, own in zip(sources, found, strict=True):
+        members = [member for member in unpack(source) if member.name not in passing_over]
+        documents = [m.name for m in members if m.name != source.name and DOCUMENT.search(m.name)]
+        context_for = partial(ReadContext, answers=answers or {}, upload=source.name)
+        for member in (member for member in members if member.name not in documents):
+            with faults.gathered():
+                for part in _parts(member, context_for):
+                    with faults.gathered():
+                        own.append(part())
+        if documents and own:
+            own[0] = own[0].warned(f"Documents were passed over: {', '.join(documents)}.")
+        elif not passing_over:
+            faults.problems += [Problem(UNRECOGNISED, name) for name in documents]
+    faults.raise_if_any()
+    noted = iter(with_overlaps_noted([data for own in found for data in own]))
+    return [list(islice(noted, len(own))) for own in found]
+
+
+class _Faults:
+    """Gathers every file's questions and problems, so that they can be put in one go."""
+
+    def __init__(self) -> None:
+        self.problems: list[Problem] = []
+        self.views: list[FileView] = []
+        self.questions: dict[str, Question] = {}
+
+    @contextmanager
+    def gathered(self) -> Iterator[None]:
         try:
-            parts = _parts(member, partial(ReadContext, answers=answers or {}, upload=source.name))
+            yield
         except UnreadableFile as unread:
-            problems += unread.problems
-            continue
-        for part in parts:
-            try:
-                found.append(part())
-            except UnreadableFile as unread:
-                problems += unread.problems
-            except NeedsAnswers as unsaid:
-                questions = {question.key: question for question in unsaid.questions} | questions
-    if questions:
-        raise NeedsAnswers(sorted(questions.values(), key=lambda question: question.key))
-    if problems or (documents and not found):
-        raise UnreadableFile(problems or [Problem(UNRECOGNISED, name) for name in documents])
-    if documents:
-        found[0] = found[0].warned(f"Documents were passed over: {', '.join(documents)}.")
-    return with_overlaps_noted(found)
+            self.problems += unread.problems
+            self.views += unread.views
+        except NeedsAnswers as unsaid:
+            self.questions = {asked.key: asked for asked in unsaid.questions} | self.questions
+
+    def raise_if_any(self) -> None:
+        if self.questions:
+            raise NeedsAnswers(sorted(self.questions.values(), key=lambda question: question.key))
+        if self.problems:
+            raise UnreadableFile(self.problems, self.views)
 
 
 def _parts(source: Source, session_for: Callable[[str], ReadContext]) -> list[Part]:

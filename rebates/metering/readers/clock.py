@@ -57,11 +57,16 @@ def periods_in(day: int, basis: Basis) -> int:
 
 
 def to_utc(slots: Slots, basis: Basis) -> Slots:
-    """Slots counted as if the times were UTC, corrected. A repeated hour is taken as its second."""
+    """Correct slots that were counted as if in UTC. A repeated hour is taken as its second."""
     if basis is Basis.UTC:
         return slots
     in_summer = np.searchsorted(CHANGES, slots, side="right") % 2
     return slots - 2 * in_summer
+
+
+def to_clock(slots: Slots) -> Slots:
+    """Return slots moved on an hour in summer, so that their remainders are UK clock times."""
+    return slots + 2 * (np.searchsorted(CHANGES, slots, side="right") % 2)
 
 
 def charging_years(slots: Slots) -> Slots:

@@ -4,34 +4,23 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
-from django.core.files import File
 
 from portal.formatting import counted
-from portal.forms import Radios
+from portal.forms import Radios, SeveralFilesField
 from portal.hashing import sha256_of
-from portal.tables.problems import Question
+from portal.tables.corrections import cell_key, leave_out_key
+from portal.tables.problems import FileView, Problem, Question
 from rebates.uploads.services import pasted_file
 
 MAX_RADIOS = 6
+LONGEST_CORRECTION = 200
 FILE_ERRORS = {"required": "Choose a file to upload.", "empty": "That file is empty. Check it."}
-
-
-class SeveralFilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class SeveralFilesField(forms.FileField):
-    widget = SeveralFilesInput
-
-    def clean(self, data: Any, initial: Any = None) -> list["File[bytes]"]:
-        clean_one = super().clean
-        return [clean_one(file, initial) for file in data or [None]]
 
 
 class UsageForm(forms.Form):
     file = SeveralFilesField(
         label="Choose or drop files",
-        help_text="One or several files, or a zip of them, up to 500 MB in all.",
+        help_text="Up to 100 files, or a zip of more, and 500 MB in all.",
         error_messages=FILE_ERRORS,
     )
 
@@ -75,16 +64,121 @@ class ListForm(forms.Form):
 
 
 class QuestionsForm(forms.Form):
-    """A field is named for its question, so a stale page cannot answer a different one."""
+    """Asks a reader's questions. Of optional ones, the first is for every row of a list."""
 
-    def __init__(self, questions: Sequence[Question], data: Any = None) -> None:
+    def __init__(
+        self, questions: Sequence[Question], data: Any = None, *, optional: bool = False
+    ) -> None:
         super().__init__(data)
-        self.keys = {f"q_{sha256_of(q.key)[:10]}": q.key for q in questions}
-        self.fields.update(zip(self.keys, map(_field, questions), strict=True))
+        self.keys = {_field_name(question.key): question.key for question in questions}
+        for index, (name, question) in enumerate(zip(self.keys, questions, strict=True)):
+            self.fields[name] = (_exception_field if optional and index else _field)(question)
+            self.fields[name].required = not optional
+
+    @property
+    def for_all(self) -> forms.BoundField:
+        return next(iter(self))
+
+    @property
+    def for_each(self) -> list[forms.BoundField]:
+        return list(self)[1:]
 
     @property
     def answers(self) -> dict[str, str]:
-        return {key: self.cleaned_data[name] for name, key in self.keys.items()}
+        """Return the questions that were answered, even if others were not."""
+        self.is_valid()
+        given = getattr(self, "cleaned_data", {})
+        return {key: given[name] for name, key in self.keys.items() if given.get(name)}
+
+
+class ColumnsForm(forms.Form):
+    """Shows each table's first rows, under a choice of what each column holds."""
+
+    def __init__(self, views: Sequence[FileView], data: Any = None) -> None:
+        super().__init__(data)
+        self.views = views
+        for view in views:
+            for column in filter(lambda column: column.key, view.columns):
+                self.fields[_field_name(column.key)] = forms.ChoiceField(
+                    label=f"Column {column.letter}",
+                    choices=view.roles,
+                    initial=column.role,
+                    required=False,
+                )
+
+    @property
+    def tables(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "view": view,
+                "columns": [(c, self[_field_name(c.key)] if c.key else None) for c in view.columns],
+                "rows": [
+                    (number, [column.cells[index] for column in view.columns])
+                    for index, number in enumerate(view.row_numbers)
+                ],
+            }
+            for view in self.views
+        ]
+
+    @property
+    def answers(self) -> dict[str, str]:
+        """Return the choices that were changed."""
+        given = self.cleaned_data if self.is_valid() else {}
+        return {
+            column.key: role
+            for view in self.views
+            for column in view.columns
+            if (role := given.get(_field_name(column.key))) and role != column.role
+        }
+
+
+class CorrectionsForm(forms.Form):
+    """Offers, for each problem that names its cell, to retype that or to leave out its row."""
+
+    def __init__(self, problems: Sequence[Problem], data: Any = None) -> None:
+        super().__init__(data)
+        self.problems = problems
+        self.correctable = [p for p in problems if p.cell is not None and p.row]
+        for problem in self.correctable:
+            row = problem.row_name or f"row {problem.row}"
+            heading = problem.column.partition(" ")[2].removeprefix("(").removesuffix(")")
+            self.fields[_field_name(cell_key(problem))] = forms.CharField(
+                label=f"{heading or 'Entry'} for {row}",
+                initial=problem.cell,
+                required=False,
+                max_length=LONGEST_CORRECTION,
+            )
+            self.fields[_field_name(leave_out_key(problem))] = forms.BooleanField(
+                label=f"Leave out {row}", required=False
+            )
+
+    @property
+    def rows(self) -> list[tuple[Problem, list[forms.BoundField]]]:
+        """Return each problem with its fields. Problems in one row or one cell share them."""
+        unshown = dict.fromkeys(self.fields)
+        rows = []
+        for problem in self.problems:
+            keys = [cell_key(problem), leave_out_key(problem)] * (problem in self.correctable)
+            names = [name for name in map(_field_name, keys) if unshown.pop(name, False) is None]
+            rows.append((problem, [self[name] for name in names]))
+        return rows
+
+    @property
+    def answers(self) -> dict[str, str]:
+        given = self.cleaned_data if self.is_valid() else {}
+        answers = {}
+        for problem in self.correctable:
+            retyped = given.get(_field_name(cell_key(problem)), problem.cell)
+            if given.get(_field_name(leave_out_key(problem))):
+                answers[leave_out_key(problem)] = "yes"
+            elif retyped != problem.cell:
+                answers[cell_key(problem)] = retyped
+        return answers
+
+
+def _field_name(key: str) -> str:
+    """Name a field for its answer's key, so that a stale page cannot answer something else."""
+    return f"q_{sha256_of(key)[:10]}"
 
 
 def _field(question: Question) -> forms.Field:
@@ -98,6 +192,11 @@ def _field(question: Question) -> forms.Field:
     if len(question.choices) <= MAX_RADIOS:
         return forms.ChoiceField(choices=question.choices, widget=forms.RadioSelect, **common)
     return forms.ChoiceField(choices=[("", "Choose one"), *question.choices], **common)
+
+
+def _exception_field(question: Question) -> forms.Field:
+    choices = [("", question.hint or "As above"), *question.choices]
+    return forms.ChoiceField(label=question.text, choices=choices)
 
 
 class ConfirmForm(forms.Form):

@@ -17,8 +17,9 @@ from rebates.networks.schedules import with_known_tariffs
 from rebates.networks.search import mpan_search
 from rebates.networks.supplies import listed_supplies
 from rebates.uploads import services
+from rebates.uploads.kinds import DESCRIPTIONS
 from rebates.uploads.models import Upload
-from rebates.web.common.upload_forms import ConfirmForm, QuestionsForm
+from rebates.web.common.upload_forms import ColumnsForm, ConfirmForm, CorrectionsForm, QuestionsForm
 
 Status = Upload.Status
 ROWS_A_PAGE = 50
@@ -31,6 +32,11 @@ TITLES: dict[str, str] = {
     Status.REFUSED: "We could not use this upload",
     Status.DISCARDED: "This upload was discarded",
 }
+SIMPLE_ACTIONS = {
+    "forget": services.forget_answers,
+    "discard": services.discard_upload,
+    "change_kind": services.change_kind,
+}
 
 
 class UploadPage:
@@ -40,33 +46,48 @@ class UploadPage:
         self.request, self.upload, self.user = request, upload, signed_in(request)
         self.action, self.report = request.POST.get("action"), upload.report
         sent = {self.action: request.POST}
-        self.questions = QuestionsForm(self.report.questions, sent.get("answer"))
+        is_ready = upload.status == Status.READY
+        replies = request.POST if self.action and is_ready else sent.get("answer")
+        self.questions = QuestionsForm(self.report.questions, replies, optional=is_ready)
         self.confirmation = ConfirmForm(self.report.left_off, sent.get("confirm"))
+        self.columns = ColumnsForm(self.report.all_views, request.POST or None)
+        self.corrections = CorrectionsForm(self.report.problems, sent.get("reread"))
 
     def act(self) -> bool:
         """Do what was posted. False if the page should be shown, with any errors, as it is."""
-        upload, user = self.upload, self.user
         if not self.action:
             return False
         with refusals_as_messages(self.request):
-            if self.request.POST.get("step") != str(upload.step) and self.action != "discard":
-                if upload.status not in (Status.SAVING, Status.SAVED):
-                    raise Refused("This upload changed after you opened the page. Check it again.")
-            elif self.action == "answer" and self.questions.is_valid():
-                services.answer_questions(upload=upload, user=user, answers=self.questions.answers)
-            elif self.action == "confirm" and self.confirmation.is_valid():
-                keep_others = self.confirmation.keep_others
-                services.confirm_upload(upload=upload, user=user, keep_others=keep_others)
-            elif self.action == "forget":
-                services.forget_answers(upload=upload, user=user)
-            elif self.action == "discard":
-                services.discard_upload(upload=upload, user=user)
-            else:
-                return False
+            if self.request.POST.get("step") == str(self.upload.step) or self.action == "discard":
+                return self._take_step()
+            if self.upload.status not in (Status.SAVING, Status.SAVED):
+                raise Refused("This upload changed after you opened the page. Check it again.")
+        return True
+
+    def _take_step(self) -> bool:
+        upload, user = self.upload, self.user
+        changes = self.columns.answers | self.corrections.answers
+        if self.action in SIMPLE_ACTIONS:
+            SIMPLE_ACTIONS[self.action](upload=upload, user=user)
+        elif changes or (self.action == "answer" and self.questions.is_valid()):
+            # Even on "Confirm and save": a changed column must be previewed before it is saved.
+            answers = self.questions.answers | changes
+            services.answer_questions(upload=upload, user=user, answers=answers)
+        elif self.confirmation.is_valid():
+            services.confirm_upload(
+                upload=upload,
+                user=user,
+                keep_others=self.confirmation.keep_others,
+                answers=self.questions.answers,
+            )
+        elif self.action == "reread" and self.corrections.is_valid():
+            raise Refused("Change something first, then we can read the file again.")
+        else:
+            return False
         return True
 
     def context(self) -> dict[str, Any]:
-        upload = self.upload
+        upload, right_kind = self.upload, services.right_kind(self.upload)
         return {
             "title": TITLES[upload.status],
             "caption": ": ".join(
@@ -75,12 +96,16 @@ class UploadPage:
             "upload": upload,
             "report": self.report,
             "form": self.questions if upload.status == Status.ASKING else self.confirmation,
+            "questions": self.questions,
+            "columns": self.columns,
+            "corrections": self.corrections,
+            "right_kind": right_kind and DESCRIPTIONS[right_kind],
             "may_handle": services.may_handle(upload, self.user),
         }
 
 
 def original_file(upload: Upload, file_id: int) -> FileResponse:
-    return download_stored(get_object_or_404(upload.files, pk=file_id))
+    return download_stored(get_object_or_404(upload.files, pk=file_id, erased_at=None))
 
 
 def list_context(request: HttpRequest, network: Network) -> dict[str, Any]:

@@ -28,6 +28,8 @@ from rebates.web.common.uploads import UploadPage, list_context, list_file, orig
 Kind = Upload.Kind
 FORMS = {Kind.LIST: ListForm, Kind.EXTRACT: ExtractForm}
 PURPOSES = {
+    Kind.RECORDS: "Any mix of registration extracts, billing extracts and half-hourly readings, "
+    "such as the billing team sends back. We tell them apart, and use them for every claim.",
     Kind.LIST: "A network's MPANs, on its operator's behalf. The operator sees the list.",
     Kind.EXTRACT: "Our record of each MPAN's LLFC or tariff, dates and capacity, for any number "
     "of networks. Its values win over the operators' lists; where it is blank, theirs stand.",
@@ -75,14 +77,14 @@ class UploadAdmin(RoleAdmin[Upload]):
         ]
 
     def new_view(self, request: HttpRequest) -> HttpResponse:
-        """Takes `?kind=`, and `?network=` for one network's."""
+        """Start an upload of the `?kind=` given, for one `?network=` or for any."""
         network_id = request.GET.get("network", "")
         network = (
             _network(request, int(network_id), Role.REVIEWER)
             if re.fullmatch("[0-9]{1,9}", network_id)
             else None
         )
-        kinds = [kind for kind in Kind if network or kind != Kind.LIST]
+        kinds = [kind for kind in PURPOSES if network or kind != Kind.LIST]
         kind = next((kind for kind in kinds if kind == request.GET.get("kind")), None)
         if kind is None:
             offered = [(kind, PURPOSES[kind]) for kind in kinds]

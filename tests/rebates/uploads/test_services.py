@@ -12,7 +12,7 @@ from rebates.demo import SAMPLES
 from rebates.metering.models import UsageFile
 from rebates.networks.mpans import invented_mpan
 from rebates.networks.supplies import listed_supplies, replace_list
-from rebates.uploads import contents, progress, services
+from rebates.uploads import progress, services, usage_contents
 from rebates.uploads.models import Upload
 from rebates.uploads.processing import process_upload
 from rebates.uploads.services import answer_questions, confirm_upload, discard_upload, start_upload
@@ -152,10 +152,10 @@ def test_a_failure_part_way_saves_nothing_until_the_job_is_retried(
             raise ConnectionError
         save_usage(**arguments)
 
-    save_usage = contents.save_usage
+    save_usage = usage_contents.save_usage
     confirm_upload(upload=answered_readings(network), user=owner)
     with monkeypatch.context() as patch:
-        patch.setattr(contents, "save_usage", fail_on_the_second)
+        patch.setattr(usage_contents, "save_usage", fail_on_the_second)
         run_due_jobs()
     assert (Upload.objects.get().status, UsageFile.objects.count()) == ("saving", 0)
     clock.shift(60)

@@ -1,4 +1,4 @@
-"""The operator's pages for its MPAN list and its readings."""
+"""The operator's pages for uploading readings, and for checking any upload."""
 
 from typing import Any
 
@@ -20,10 +20,15 @@ from rebates.uploads.services import start_upload
 from rebates.web.common.upload_forms import UsageForm
 from rebates.web.common.uploads import UploadPage, original_file
 from rebates.web.operator.access import operator_page
-from rebates.web.operator.links import claim_or_network_url
+from rebates.web.operator.links import after_task_url, claim_or_network_url
 from rebates.web.operator.views.common import own_network
 
 RECENT_UPLOADS = 10
+SAVED_NAMES: dict[str, str] = {
+    Upload.Kind.LIST: "MPAN list",
+    Upload.Kind.USAGE: "readings",
+    Upload.Kind.PORTFOLIO: "portfolio",
+}
 
 
 @operator_page
@@ -45,25 +50,34 @@ def usage(request: HttpRequest, pk: int) -> HttpResponse:
 @operator_page
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     upload = _upload(request, pk)
-    is_list = upload.kind == Upload.Kind.LIST
-    assert upload.network
-    start_url = reverse("uploads:mpans" if is_list else "uploads:usage", args=[upload.network_id])
     page = UploadPage(request, upload)
-    if not page.act():
+    acted = page.act()
+    start_url, next_url = _way_through(upload)
+    if not acted:
         links = {
             "back_url": start_url,
             "again_url": f"{start_url}?again={upload.pk}#upload",
-            "next_url": claim_or_network_url(upload.network),
+            "next_url": next_url,
             "file_route": "uploads:file",
         }
         return render(request, "operator/uploads/detail.html", page.context() | links)
     if upload.status == Upload.Status.SAVED:
-        messages.success(request, f"We saved your {'MPAN list' if is_list else 'readings'}.")
-        return redirect(claim_or_network_url(upload.network))
+        messages.success(request, f"We saved your {SAVED_NAMES[upload.kind]}.")
+        return redirect(next_url)
     if upload.status == Upload.Status.DISCARDED:
         messages.info(request, "We discarded that upload. Nothing has changed.")
         return redirect(start_url)
     return redirect(upload)
+
+
+def _way_through(upload: Upload) -> tuple[str, str]:
+    """Return the page on which such an upload starts, and the one that follows it."""
+    if upload.network is None:
+        start = reverse("portfolios:new")
+        is_saved = upload.status == Upload.Status.SAVED
+        return start, reverse("portfolios:saved", args=[upload.pk]) if is_saved else start
+    route = "uploads:mpans" if upload.kind == Upload.Kind.LIST else "uploads:usage"
+    return reverse(route, args=[upload.network_id]), after_task_url(upload.network)
 
 
 @operator_page
