@@ -8,6 +8,8 @@ MOVES = {
     "portal.admin.jobs:MOST_ON_HOME": "portal.admin.jobs:MAX_ON_HOME",
     "portal.demo.mailbox:MOST_SHOWN": "portal.demo.mailbox:MAX_SHOWN",
     "portal.documents:MOST_MEGABYTES": "portal.documents:MAX_MEGABYTES",
+    "portal.formatting:labelled": "tariffs.labels:labelled",
+    "portal.formatting:labelled_name": "tariffs.labels:labelled_name",
     "portal.jobs.runner:MOST_ATTEMPTS": "portal.jobs.runner:MAX_ATTEMPTS",
     "portal.locks:wait_for_turn": "portal.locks:advisory_lock",
     "portal.tables.headers:MOST_TITLE_ROWS": "portal.tables.headers:MAX_TITLE_ROWS",
@@ -201,5 +203,6 @@ MOVES = {
         "tariffs.method.alternatives.working_lines:WorkingLine"
     ),
     "tariffs.method.halfhours:MOST_WH": "tariffs.method.halfhours:MAX_WH",
+    "tariffs.reference:load_illustrative": "tariffs.reference:load_estimates",
     "tariffs.schedule.charges:FEWEST_TARIFFS": "tariffs.schedule.charges:MIN_TARIFFS",
 }

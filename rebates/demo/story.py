@@ -31,7 +31,7 @@ from rebates.payments.working_days import is_working_day
 from rebates.review import decisions
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import ONE_DAY, year_of
-from tariffs.reference import load_illustrative, load_reference
+from tariffs.reference import load_estimates, load_reference
 
 
 @transaction.atomic
@@ -55,7 +55,7 @@ def seed() -> None:
         )
     # These come last, so that all the money seeded above rests on real values.
     for area in AREAS:
-        load_illustrative(area, up_to_year=year_of(timezone.localdate()))
+        load_estimates(area, up_to_year=year_of(timezone.localdate()))
     for claim in Claim.objects.calculable():
         calculate(claim)
 

@@ -11,7 +11,7 @@ from rebates.demo.story import seed
 
 
 class Command(PortalCommand):
-    help = "Add the demo's accounts, claims and illustrative values, and print the sign-ins."
+    help = "Add the demo's accounts, claims and estimated values, and print the sign-ins."
 
     def handle(self, **options: Any) -> None:
         if settings.PRODUCTION:

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from portal.access import signed_in
 from portal.models import User
+from tariffs.labels import about
 
 M = TypeVar("M", bound=models.Model)
 gives_a_file = extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
@@ -20,6 +21,16 @@ gives_a_file = extend_schema(responses={(200, "application/octet-stream"): OpenA
 def money(**kwargs: Any) -> serializers.DecimalField:
     """Pounds, as a string with two places."""
     return serializers.DecimalField(None, 2, read_only=True, **kwargs)
+
+
+class About(serializers.CharField):
+    """An estimate in words, rounded to suit its accuracy."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(read_only=True, help_text='Such as "about £8,000".', **kwargs)
+
+    def to_representation(self, value: Any) -> str:
+        return about(value)
 
 
 class Visible(serializers.PrimaryKeyRelatedField[Any]):

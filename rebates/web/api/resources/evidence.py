@@ -5,6 +5,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from portal.documents import CONTENT_TYPES, MAX_MEGABYTES
 from portal.files import download_stored
 from portal.models import StoredFile
 from portal.security.ratelimit import count_attempt
@@ -29,8 +30,11 @@ class EvidenceSerializer(serializers.ModelSerializer[Evidence]):
 
 class NewEvidenceSerializer(serializers.Serializer[Evidence]):
     network = Visible(queryset=Network.objects.all())
-    kind = serializers.ChoiceField(Evidence.Kind.choices)
-    file = serializers.FileField(source="upload", help_text="PDF, PNG, JPEG or Office; 25 MB.")
+    kind = serializers.ChoiceField(Evidence.Kind.choices, required=False)
+    file = serializers.FileField(
+        source="upload",
+        help_text=f"One of {', '.join(CONTENT_TYPES)}, up to {MAX_MEGABYTES} MB.",
+    )
 
 
 class EvidenceFiles(Resource[Evidence]):

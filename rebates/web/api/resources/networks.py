@@ -1,6 +1,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from django.conf import settings
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -13,6 +14,7 @@ from rebates.networks.services import add_network, end_network, update_network
 from rebates.operators.models import Operator
 from rebates.web.api.base import CheckedAsPagesDo, Resource, Visible
 from rebates.web.operator.forms.networks import EndingForm, FullySettledForm, SiteForm
+from tariffs.method.periods import ONE_DAY
 
 
 class NetworkSerializer(CheckedAsPagesDo, serializers.ModelSerializer[Network]):
@@ -38,8 +40,20 @@ class NetworkSerializer(CheckedAsPagesDo, serializers.ModelSerializer[Network]):
             "fully_settled_from",
             *read_only_fields,
             "no_rebate",
+            "wires_owner",
+            "claimant_capacity",
+            "is_boundary_unsure",
+            "is_fully_settled_from_approximate",
         ]
-        extra_kwargs = {"postcode": {"max_length": 20}}
+        extra_kwargs = {
+            "postcode": {"max_length": 20},
+            "is_boundary_unsure": {
+                "help_text": "If true, the boundary is taken as LV until a reviewer settles it."
+            },
+            "is_fully_settled_from_approximate": {
+                "help_text": "True for 'before the scheme began', in place of a date."
+            },
+        }
 
     def get_no_rebate(self, network: Network) -> dict[str, str] | None:
         reason = no_rebate_for(network)
@@ -51,6 +65,10 @@ class NetworkSerializer(CheckedAsPagesDo, serializers.ModelSerializer[Network]):
 
         if self.instance and attrs.pop("operator", after("operator")) != self.instance.operator:
             raise serializers.ValidationError({"operator": "Only the DNO can transfer a network."})
+        if attrs.get("is_boundary_unsure"):
+            attrs["boundary"] = Network.Boundary.LV.value
+        if attrs.get("is_fully_settled_from_approximate"):
+            attrs["fully_settled_from"] = settings.SCHEME_START - ONE_DAY
         if after("arrangement") == Network.Arrangement.FULLY_SETTLED and not after(
             "fully_settled_from"
         ):

@@ -33,6 +33,9 @@ class BankAccountSerializer(CheckedAsPagesDo):
     sort_code = serializers.CharField()
     account_number = serializers.CharField()
     password = serializers.CharField(trim_whitespace=False, help_text="The token's owner's.")
+    roll_number = serializers.CharField(
+        required=False, allow_blank=True, help_text="For a building society account."
+    )
 
 
 class Operators(Resource[Operator]):

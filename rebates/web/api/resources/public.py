@@ -1,16 +1,18 @@
+from collections.abc import Iterable
 from typing import Any
 
-from django.http import Http404
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
+from rest_framework.exceptions import NotFound
 from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.areas import AREAS, area_choices
-from rebates.web.api.base import money
-from rebates.web.public.estimating import Estimate, estimate_rebate
+from rebates.web.api.base import About, money
+from rebates.web.public.estimating import Estimate, PastYear, estimate_rebate
+from tariffs.estimates import public_tables
 from tariffs.exports import figures
 from tariffs.method.catalogue import Boundary
 from tariffs.method.rebate_tariff import rebate_table
@@ -18,9 +20,12 @@ from tariffs.models import ValueSet
 
 
 class ValuesSerializer(serializers.ModelSerializer[ValueSet]):
+    why_not_final = serializers.CharField(read_only=True, help_text="Blank unless estimated.")
+
     class Meta:
         model = ValueSet
-        fields = ["area", "year", "version", "is_illustrative", "published_at"]
+        fields = ["area", "year", "version", "is_illustrative", "published_at", "why_not_final"]
+        extra_kwargs = {"is_illustrative": {"help_text": "Whether these values are an estimate."}}
 
 
 class RebateTableSerializer(ValuesSerializer):
@@ -45,25 +50,42 @@ class Public(generics.GenericAPIView[Any]):
     permission_classes = [AllowAny]
 
 
+class TablesQuery(serializers.Serializer[Any]):
+    estimate = serializers.BooleanField(
+        default=False, help_text="Also give estimates, for years that have rates but no values."
+    )
+
+
+def _tables(request: Request, areas: Iterable[int]) -> dict[tuple[int, int], ValueSet]:
+    query = TablesQuery(data=request.query_params.dict())
+    query.is_valid(raise_exception=True)
+    if not query.validated_data["estimate"]:
+        return ValueSet.objects.current_by_year(areas)
+    by_area = public_tables(areas).values()
+    return {(table.area, table.year): table for years in by_area for table in years.values()}
+
+
+@extend_schema(parameters=[TablesQuery])
 class RebateTables(Public):
     serializer_class = ValuesSerializer
 
     @extend_schema(operation_id="rebate_tables_list", responses=ValuesSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The licence areas and years that have a rebate table. Needs no token."""
-        current = [values for _, values in sorted(ValueSet.objects.current_by_year(AREAS).items())]
-        page = self.paginate_queryset(current)
+        tables = [table for _, table in sorted(_tables(request, AREAS).items())]
+        page = self.paginate_queryset(tables)
         return self.get_paginated_response(ValuesSerializer(page, many=True).data)
 
 
+@extend_schema(parameters=[TablesQuery])
 class RebateTable(Public):
     serializer_class = RebateTableSerializer
 
     def get(self, request: Request, area: int, year: int) -> Response:
         """Each tariff's rebate at each boundary. Needs no token."""
-        if value_set := ValueSet.objects.current(area, year):
+        if value_set := _tables(request, AREAS.keys() & {area}).get((area, year)):
             return Response(RebateTableSerializer(value_set).data)
-        raise Http404
+        raise NotFound("That area and year have no values. For an estimate, add ?estimate=true.")
 
 
 class EstimateQuestionSerializer(serializers.Serializer[Any]):
@@ -81,6 +103,15 @@ class EstimateLineSerializer(serializers.Serializer[Any]):
     amount = money()
 
 
+class EstimateYearSerializer(serializers.Serializer[PastYear]):
+    year = serializers.IntegerField()
+    days = serializers.IntegerField(source="days.days")
+    amount = money()
+    about = About(source="amount")
+    is_estimate = serializers.BooleanField(source="is_rough")
+    why_not_final = serializers.CharField(source="value_set.why_not_final")
+
+
 class EstimateSerializer(serializers.Serializer[Estimate]):
     yearly = money()
     backdated = money(help_text="For the ended years that a claim made today would reach.")
@@ -88,6 +119,10 @@ class EstimateSerializer(serializers.Serializer[Estimate]):
     loses_days_from = serializers.DateField()
     values = ValuesSerializer(source="value_set")
     lines = EstimateLineSerializer(many=True)
+    yearly_about = About(source="yearly")
+    backdated_about = About(source="backdated")
+    past_years = EstimateYearSerializer(many=True)
+    this_year = EstimateYearSerializer(allow_null=True, help_text="The current year so far.")
 
 
 class Estimates(Public):

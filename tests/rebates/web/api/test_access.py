@@ -61,15 +61,45 @@ def test_a_staff_token_only_reads_and_only_finance_gets_the_report(api_as, revie
         assert api_as(user).get("/api/v1/reports/annual/?year=2022").status_code == 403
 
 
-def test_the_tables_and_the_estimate_need_no_token():
+def test_the_tables_need_no_token():
     load_reference(22)
     api = APIClient()
-    question = {"area": 22, "boundary": "HV", "customers": {"Domestic Aggregated": 10}}
 
     assert api.get("/api/v1/rebate-tables/").json()["count"] == 1
     assert api.get("/api/v1/rebate-tables/22/2022/").json()["rows"][2]["average_rebate"] == "42.44"
     assert api.get("/api/v1/rebate-tables/22/2023/").status_code == 404
-    assert api.post("/api/v1/estimate/", question, format="json").json()["yearly"] == "424.40"
+
+
+def test_estimated_tables_are_given_only_to_a_program_that_asks():
+    load_reference(22)
+
+    listed = APIClient().get("/api/v1/rebate-tables/?estimate=true").json()["results"]
+    table = APIClient().get("/api/v1/rebate-tables/22/2023/?estimate=true").json()
+
+    assert [(row["year"], row["is_illustrative"]) for row in listed] == [
+        (2022, False),
+        *((year, True) for year in range(2023, 2028)),
+    ]
+    assert table["rows"][2]["average_rebate"] == "45.20"
+    assert "2023/24" in table["why_not_final"]
+
+
+def test_the_estimate_says_which_years_are_not_final():
+    load_reference(22)
+    question = {"area": 22, "boundary": "HV", "customers": {"Domestic Aggregated": 10}}
+
+    answer = APIClient().post("/api/v1/estimate/", question, format="json").json()
+
+    assert (answer["yearly"], answer["yearly_about"]) == ("577.40", "about £580")  # 2026/27
+    assert [
+        (y["amount"], y["is_estimate"], bool(y["why_not_final"])) for y in answer["past_years"]
+    ] == [
+        ("424.40", False, False),
+        ("452.00", True, True),
+        ("586.30", True, True),
+        ("594.60", True, True),
+    ]
+    assert answer["this_year"]["days"] == 264  # 1 April to 20 December
 
 
 def test_too_many_requests_are_throttled(monkeypatch):

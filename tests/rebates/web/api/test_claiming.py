@@ -156,6 +156,18 @@ def test_a_network_is_checked_as_on_the_pages(api_as, change, field):
     assert (response.status_code, list(response.json())) == (400, [field])
 
 
+def test_a_network_can_be_added_by_someone_who_is_not_sure(api_as):
+    operator = build.operator()
+    known = {"operator": operator.pk, "name": "Court", "area": 22, "arrangement": "fully_settled"}
+    doubts = {"is_boundary_unsure": True, "is_fully_settled_from_approximate": True}
+    said = {"boundary": "HV", "wires_owner": "operator", "claimant_capacity": "agent"}
+
+    network = post(api_as(build.owner(operator)), "networks", known | ADDRESS | doubts | said)
+
+    assert (network["boundary"], network["fully_settled_from"]) == ("LV", "2022-03-31")
+    assert (network["wires_owner"], network["claimant_capacity"]) == ("operator", "agent")
+
+
 LISTS = [
     "operators",
     "networks",
