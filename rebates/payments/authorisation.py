@@ -62,6 +62,7 @@ class PaymentFacts:
     same_company: str
     same_account: str
     deducted: Decimal
+    recovered: Decimal
 
     @property
     def is_first_payment(self) -> bool:
@@ -85,10 +86,8 @@ def payment_facts(run: PaymentRun, viewer: User) -> list[PaymentFacts]:
     companies, accounts = _operators_by_company(), _operators_by_account()
     names = dict(operators_of(viewer, Role.FINANCE, Role.AUDITOR).values_list("pk", "name"))
     payments = run.payments.not_dropped().select_related("operator", "account__verified_by")
-    deductions = PaymentLine.objects.filter(
-        payment__run=run, entry__amount__lt=0, entry__recovery=None
-    )
-    deducted = dict(deductions.order_by().values_list("payment").annotate(Sum("entry__amount")))
+    deducted = _sums(run, entry__recovery=None, entry__amount__lt=0)
+    recovered = _sums(run, entry__recovery__isnull=False)
     facts = []
     for payment in payments:
         operator, account = payment.operator, payment.account
@@ -101,9 +100,16 @@ def payment_facts(run: PaymentRun, viewer: User) -> list[PaymentFacts]:
                 same_company=_name(companies[operator.company_number] - {operator.pk}, names),
                 same_account=_name(same_account - {operator.pk}, names),
                 deducted=exact(deducted.get(payment.pk)),
+                recovered=exact(recovered.get(payment.pk)),
             )
         )
     return sorted(facts, key=lambda f: (f.is_shared, f.is_new_account, f.payment.net), reverse=True)
+
+
+def _sums(run: PaymentRun, **of_lines: object) -> dict[int, Decimal]:
+    """Add up the entries on some of each payment's lines, by the payment's id."""
+    lines = PaymentLine.objects.filter(payment__run=run, **of_lines).order_by()
+    return dict(lines.values_list("payment").annotate(Sum("entry__amount")))
 
 
 def _operators_by_company() -> defaultdict[str, set[int]]:

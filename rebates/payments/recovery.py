@@ -39,8 +39,13 @@ class BadAmount(Refused):
     pass
 
 
-def vat_percent_for(operator: Operator) -> Decimal:
-    """The rate of VAT on the operator's latest payment, which it repays along with the debt."""
+def amount_to_repay(debt: Debt) -> Decimal:
+    """Return the debt with any VAT that was paid on it."""
+    return debt.amount + vat_on(debt.amount, _vat_percent_for(debt.operator))
+
+
+def _vat_percent_for(operator: Operator) -> Decimal:
+    """Return the rate of VAT on the operator's latest payment."""
     paid = operator.payments.filter(status=Payment.Status.PAID).order_by("-pk")
     return paid.values_list("run__vat_percent", flat=True).first() or NIL
 
@@ -51,7 +56,7 @@ def issue_demand(*, operator: Operator, user: User, today: date) -> Recovery:
     require_finance_for(user, operator)
     debt = _lock_debt(operator, user.areas_for(Role.FINANCE))
     _require_no_payment_under_way(operator)
-    vat_percent = vat_percent_for(operator)
+    vat_percent = _vat_percent_for(operator)
     demand = Recovery(
         operator=operator,
         kind=Recovery.Kind.DEMAND,
@@ -90,9 +95,8 @@ def record_receipt(
             f"The date received must be from {long_date(debt.since)}, when the debt arose, "
             "to today."
         )
-    vat_percent = vat_percent_for(operator)
-    _check_amount(amount, debt.amount + vat_on(debt.amount, vat_percent))
-    net = to_penny(amount * 100 / (100 + vat_percent))
+    _check_amount(amount, amount_to_repay(debt))
+    net = to_penny(amount * 100 / (100 + _vat_percent_for(operator)))
     receipt = Recovery(
         operator=operator,
         kind=Recovery.Kind.RECEIPT,

@@ -1,10 +1,10 @@
 """Finance's annual report, as data. The page, the files, the command and the API all show this."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied
@@ -16,6 +16,7 @@ from portal.models import Role, User
 from rebates.claims.models import Claim, ClaimYear
 from rebates.networks.models import Network
 from rebates.payments.balances import paid_by
+from rebates.payments.freshness import report_stamp
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine
 from rebates.payments.models.ledger import entered_by
 from tariffs.method.periods import Period, charging_year, year_label
@@ -202,6 +203,16 @@ class AnnualReport:
         return any(any(row.amounts.recoveries) for row in self.rows)
 
     def by(self, grouping: Grouping) -> list[Group]:
+        """Return the totals of each group, in order of label."""
+        if grouping not in self._groups:
+            self._groups[grouping] = self._add_up(grouping)
+        return list(self._groups[grouping])
+
+    @cached_property
+    def _groups(self) -> dict[Grouping, list[Group]]:
+        return {}
+
+    def _add_up(self, grouping: Grouping) -> list[Group]:
         groups: dict[tuple[str, int], Amounts] = defaultdict(Amounts)
         for row in self.rows:
             groups[row.group(grouping)].add(row.amounts)
@@ -225,6 +236,11 @@ def report_for(
         areas &= {area}
     if not areas:
         raise PermissionDenied("This needs the Finance or Auditor role in that licence area.")
+    return _report_as_of(report_stamp(), year, areas, basis)
+
+
+@lru_cache(maxsize=4)
+def _report_as_of(stamp: Hashable, year: int, areas: frozenset[int], basis: Basis) -> AnnualReport:
     return annual_report(year=year, areas=areas, basis=basis)
 
 

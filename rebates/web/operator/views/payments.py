@@ -15,6 +15,7 @@ from rebates.payments.debts import debt_of, open_demands
 from rebates.payments.downloads import take_demand, take_remittance
 from rebates.payments.exports import payments_table
 from rebates.payments.models import Payment, Recovery
+from rebates.payments.recovery import amount_to_repay
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.views.common import own_operator
 
@@ -30,6 +31,7 @@ def payment_list(request: HttpRequest, pk: int) -> HttpResponse:
         "title": "Payments",
         "hold": operator.holds.in_force().first(),
         "debt": debt,
+        "to_repay": debt and amount_to_repay(debt),
         "demand": debt and open_demands([debt], recoveries).get(operator.pk),
         "recoveries": recoveries.for_display(),
         "operator": operator,

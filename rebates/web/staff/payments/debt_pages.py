@@ -23,7 +23,6 @@ from rebates.payments.debts import AGE_BANDS, by_age, debt_of, debts, open_deman
 from rebates.payments.downloads import take_demand, take_export
 from rebates.payments.exports import debts_table
 from rebates.payments.models import PayeeAccount, Recovery, WriteOffRequest
-from rebates.payments.totals import vat_on
 from rebates.web.staff.payments import forms
 from rebates.web.staff.payments.base import FinanceAdmin, done, file_or_refusal
 from tariffs import labels
@@ -213,8 +212,7 @@ class DebtPages(FinanceAdmin[PayeeAccount]):
         self, request: HttpRequest, operator: Operator, *arguments: Any, **context: Any
     ) -> HttpResponse:
         if debt := debt_of(operator, signed_in(request).areas_for(Role.FINANCE)):
-            vat = vat_on(debt.amount, recovery.vat_percent_for(operator))
-            context |= {"debt": debt, "with_vat": vat and debt.amount + vat}
+            context |= {"debt": debt, "to_repay": recovery.amount_to_repay(debt)}
         return self.step(request, operator, *arguments, **context)
 
     def _proposal(self, request: HttpRequest, pk: int) -> WriteOffRequest:

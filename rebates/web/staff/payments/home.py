@@ -1,9 +1,10 @@
 """Finance's part of the admin's home page: work waiting, and totals due and paid."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from decimal import Decimal
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
@@ -12,6 +13,7 @@ from portal.access import signed_in
 from portal.areas import AREAS
 from portal.models import Role
 from rebates.payments.balances import Balance, balances, total
+from rebates.payments.freshness import ledger_stamp
 from rebates.payments.models import LedgerEntry, PaymentRun, WriteOffRequest
 from rebates.web.staff.payments.bank import accounts_to_verify
 from tariffs.method.periods import year_label
@@ -50,15 +52,30 @@ def chart(title: str, groups: Mapping[int, Balance], label: Callable[[int], str]
     return Chart(title, bars, len(bars) * BAR_PITCH)
 
 
+@lru_cache(maxsize=16)
+def _totals_as_of(stamp: Hashable, areas: frozenset[int]) -> dict[str, Any]:
+    """Return the panel's figures. They are added up again whenever `stamp` changes."""
+    entries = LedgerEntry.objects.filter(area__in=areas)
+    cells, operators = balances(entries, "year", "area"), balances(entries, "operator").values()
+    by_year: dict[int, Balance] = defaultdict(Balance)
+    by_area: dict[int, Balance] = defaultdict(Balance)
+    for (year, area), balance in cells.items():
+        by_year[year] += balance
+        by_area[area] += balance
+    return {
+        "settled": total(balance for balance in cells.values() if balance.paid),
+        "in_credit": total(balance for balance in operators if balance.due),
+        "overpaid": total(balance for balance in operators if balance.owed_back),
+        "cells": cells,
+        "charts": [
+            chart("By year earned", by_year, year_label),
+            chart("By licence area", by_area, lambda area: AREAS[area].name),
+        ],
+    }
+
+
 def finance_panel(request: HttpRequest) -> str:
     user = signed_in(request)
-    entries = LedgerEntry.objects.visible_to(user)
-    cells, operators = balances(entries, "year", "area"), balances(entries, "operator").values()
-    years: dict[int, Balance] = defaultdict(Balance)
-    areas: dict[int, Balance] = defaultdict(Balance)
-    for (year, area), balance in cells.items():
-        years[year] += balance
-        areas[area] += balance
     unfinished = (Status.PREPARED, Status.AUTHORISED, Status.SENT)
     own_areas = user.areas_for(Role.FINANCE)
     waiting = WriteOffRequest.objects.waiting().select_related("operator")
@@ -67,13 +84,6 @@ def finance_panel(request: HttpRequest) -> str:
         "accounts": accounts_to_verify(user).count(),
         "write_offs": [each for each in waiting if own_areas.issuperset(each.areas)],
         "is_finance": bool(own_areas),
-        "settled": total(balance for balance in cells.values() if balance.paid),
-        "in_credit": total(balance for balance in operators if balance.due),
-        "overpaid": total(balance for balance in operators if balance.owed_back),
-        "cells": cells,
-        "charts": [
-            chart("By year earned", years, year_label),
-            chart("By licence area", areas, lambda area: AREAS[area].name),
-        ],
+        **_totals_as_of(ledger_stamp(), user.areas_for(Role.FINANCE, Role.AUDITOR)),
     }
     return render_to_string("staff/payments/home.html", context, request)

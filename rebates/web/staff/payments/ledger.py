@@ -45,7 +45,7 @@ class LedgerAdmin(ReportPages):
     list_filter = [("year", YearFilter), area_filter(), "kind"]
     link_filters = ("operator", "network")
     list_select_related = ["operator", "network", "statement", "recovery"]
-    search_fields = ["statement__number", "operator__name", "network__name"]
+    search_fields = ["statement__number", "recovery__note", "operator__name", "network__name"]
     search_help_text = "by claim reference, operator or network"
     ordering = ["-pk"]
 
@@ -79,7 +79,7 @@ class LedgerAdmin(ReportPages):
         if entry.kind == LedgerEntry.Kind.DEMAND:
             return f"Asks for {labelled(entry.demanded, entry)}"
         if entry.payment_id is None:
-            return "In no run"
+            return "None" if entry.recovery_id else "In no run"
         return f"{Payment.Status(entry.payment_status).label}: {Payment(pk=entry.payment_id)}"
 
     def menu(self, request: HttpRequest) -> list[Link]:
