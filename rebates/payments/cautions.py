@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.conf import settings
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from portal.formatting import first_few
+from rebates.claims.models import Claim
 from rebates.payments.due import operators_with_pending_reductions, payable_entries
 from rebates.payments.models import Hold, Payment, PaymentRun
 from rebates.payments.working_days import earliest_processing_date, submission_deadline
@@ -38,6 +39,9 @@ def cautions(run: PaymentRun, today: date) -> list[str]:
         found = [f"{cause} {advice}" for cause in causes]
     else:
         return []
+    recalculating = Claim.objects.standing().filter(calculated_version__lt=F("inputs_version"))
+    if names := _names(run.payments.filter(operator__in=recalculating.values("network__operator"))):
+        found.append(f"A rebate of {names} is being worked out again, and may fall.")
     returned = Payment.objects.filter(status=Payment.Status.RETURNED).exclude(
         run__status=PaymentRun.Status.REJECTED
     )

@@ -12,6 +12,7 @@ from django.db import models
 from django.db.models import F, Q, QuerySet, Sum
 
 from rebates.claims.models import ClaimYear
+from rebates.networks.models import Network
 from rebates.operators.models import BankAccount, Operator
 from rebates.payments.bacs import MAX_ITEM
 from rebates.payments.balances import exact
@@ -81,10 +82,14 @@ def payable_entries() -> QuerySet[LedgerEntry]:
 
 
 def operators_with_pending_reductions() -> set[int]:
-    """Return the ids of those with a lower figure that a reviewer has yet to decide."""
+    """Return the ids of those with a lower figure, or a proposal for one, that is undecided."""
     is_lower = Q(current__total__lt=F("statement__calculation__total"))
     years = ClaimYear.objects.to_approve().filter(is_lower, labels.payable("current"))
-    return set(years.order_by().values_list("claim__network__operator", flat=True))
+    proposed = Network.objects.filter(amendments__status="waiting", amendments__effect__lt=0)
+    return {
+        *years.order_by().values_list("claim__network__operator", flat=True),
+        *proposed.order_by().values_list("operator", flat=True),
+    }
 
 
 def payees(areas: Collection[int], operator: Operator | None = None) -> list[Payee]:

@@ -22,7 +22,7 @@ def ledger_stamp() -> Hashable:
 
 
 def report_stamp() -> Hashable:
-    """Return a value that also changes with calculations, claims' statuses and networks' details."""
+    """Return a value that also changes with calculations, claims' statuses and networks."""
     calculations = Calculation.objects.aggregate(Count("pk"), Max("calculated_at"))
     # A year that goes back to an earlier calculation adds no row, but lowers this sum.
     current = ClaimYear.objects.aggregate(Sum("current"))

@@ -6,8 +6,8 @@ import pytest
 from django.urls import reverse
 
 from portal.areas import AREAS
-from rebates.networks.services import update_network
 from rebates.networks.supplies import listed_supplies, replace_list
+from rebates.operators.registration import update_operator
 from rebates.payments.report import Basis, annual_report, report_for
 from rebates.review.decisions import reject_claim
 from tests import build, pay
@@ -22,16 +22,17 @@ def relist(claim, supplies):
 
 def test_the_annual_report_is_kept_until_anything_in_it_changes(finance, reviewer):
     claim, other = pay.payable_claim(homes=2), build.submitted_claim()
-    network, both = claim.network, listed_supplies(claim.network)
+    operator, owner = claim.network.operator, build.owner(claim)
+    both = listed_supplies(claim.network)
     changes = {
         "a payment": pay.paid_run,
         "a new calculation": lambda: relist(claim, both[:1]),
         "the approved calculation again": lambda: relist(claim, both),
         "an adjustment": lambda: pay.correct(claim, homes=1),
-        "a receipt": lambda: pay.receive(network.operator, Decimal(1)),
-        "a return": lambda: pay.send_back(network.operator.payments.get()),
+        "a receipt": lambda: pay.receive(operator, Decimal(1)),
+        "a return": lambda: pay.send_back(operator.payments.get()),
         "a rejection": lambda: reject_claim(claim=other, reviewer=reviewer, reason="A meter"),
-        "a new name": lambda: update_network(network=network, user=build.owner(claim), name="New"),
+        "a new name": lambda: update_operator(operator=operator, user=owner, name="New"),
     }
 
     for name, change in changes.items():

@@ -15,6 +15,7 @@ from rebates.auditing.reconciliation import discrepancies
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.payments import codes, holds, runs
 from rebates.payments.bacs import read_credits
+from rebates.payments.cautions import cautions
 from rebates.payments.downloads import take_remittance
 from rebates.payments.due import Standing, payees
 from rebates.payments.models import Payment
@@ -110,6 +111,17 @@ def test_a_reduction_awaiting_approval_holds_the_operator_unasked():
     build.approve(claim)
 
     assert standings() == [(Standing.READY, 2 * HOME_REBATE)]
+
+
+def test_the_authoriser_is_warned_of_a_change_that_is_not_yet_worked_out():
+    claim = pay.payable_claim(homes=2)
+    run = pay.prepared_run()
+    assert cautions(run, TODAY) == []
+
+    replace_list(network=claim.network, user=build.owner(claim), supplies=build.homes(1))
+
+    [caution] = cautions(run, TODAY)
+    assert "being worked out again" in caution
 
 
 def test_under_strict_controls_a_reduction_stops_a_run_that_was_already_prepared(settings):
