@@ -3,12 +3,14 @@ from datetime import UTC, date, datetime
 import pytest
 from django.core import mail
 from django.core.exceptions import PermissionDenied
+from django.core.files.base import ContentFile
 from django.utils import timezone
 
 from portal import audit
 from portal.errors import Refused
 from portal.models import Role
 from rebates.claims import workflow
+from rebates.claims.conversation import send_message
 from rebates.networks.services import update_network
 from rebates.review import decisions
 from tests import build
@@ -120,3 +122,17 @@ def test_only_a_reviewer_of_the_claims_area_decides(finance):
             build.approve(claim, outsider)
         with pytest.raises(PermissionDenied):
             decisions.reject_claim(claim=claim, reviewer=outsider, reason="No.")
+
+
+def test_an_attachment_is_evidence_only_when_it_answers_a_request_for_more(reviewer):
+    claim = build.submitted_claim()
+
+    def send(name):
+        attachment = ContentFile(build.PDF + name.encode(), name)
+        send_message(claim=claim, author=build.owner(claim), text="Here", attachment=attachment)
+
+    send("unasked.pdf")
+    decisions.ask_for_more(claim=claim, reviewer=reviewer, question="Send the lease.")
+    send("lease.pdf")
+
+    assert [each.file.name for each in claim.network.evidence.all()] == ["plan.pdf", "lease.pdf"]
