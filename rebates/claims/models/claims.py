@@ -145,6 +145,7 @@ class Message(AppendOnly):
     sent_at = models.DateTimeField(default=timezone.now)
 
     objects = MessageQuerySet.as_manager()
+    erasable_fields = ("text",)
 
     class Meta:
         ordering = ["id"]
