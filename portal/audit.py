@@ -1,5 +1,6 @@
 """Writing and reading the audit log. A service records its event in its own transaction."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -47,10 +48,18 @@ def record_all(events: Iterable[Event]) -> list[Event]:
     return Event.objects.bulk_create(events, batch_size=2000)
 
 
+def events_about(*subjects: Model) -> QuerySet[Event]:
+    """Return every event about any of these subjects, newest first."""
+    ids = defaultdict(list)
+    for subject in subjects:
+        ids[subject._meta.label_lower].append(subject.pk)
+    about = Q(pk__in=[])
+    for kind, of_kind in ids.items():
+        about |= Q(subject_type=kind, subject_id__in=of_kind)
+    return Event.objects.filter(about)
+
+
 def history(*subjects: Model, viewer: User) -> QuerySet[Event]:
     """Return the events about these subjects that `viewer` may read, newest first."""
-    about = Q(pk__in=[])
-    for subject in subjects:
-        about |= Q(subject_type=subject._meta.label_lower, subject_id=subject.pk)
-    events = Event.objects.filter(about).select_related("actor")
+    events = events_about(*subjects).select_related("actor")
     return events if viewer.is_staff else events.filter(staff_only=False)

@@ -8,4 +8,5 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("demo/mailbox/", mailbox, name="demo_mailbox"),
     path("", include("rebates.web.urls")),
+    path("", include("rebates.web.service.urls")),
 ]

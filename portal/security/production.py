@@ -17,9 +17,9 @@ def refuse_demo_data() -> None:
         return
     kinds = {
         "demo accounts": User.objects.filter(email__iendswith=settings.DEMO_EMAIL_ENDING),
-        "illustrative values": apps.get_model("tariffs.ValueSet").objects.filter(
-            is_illustrative=True
-        ),
+        "illustrative values or stored estimates": apps.get_model(
+            "tariffs.ValueSet"
+        ).objects.filter(is_illustrative=True),
     }
     found = [kind for kind, rows in kinds.items() if rows.exists()]
     if not connection.in_atomic_block:

@@ -29,6 +29,8 @@ DNO_NAME = env.str("PORTAL_DNO_NAME", "Example Distribution")
 DNO_ADDRESS = env.str("PORTAL_DNO_ADDRESS", "1 Example Street, Exampleton, EX1 1AA")
 DNO_EMAIL = env.str("PORTAL_DNO_EMAIL", "rebates@dno.example")
 DNO_PHONE = env.str("PORTAL_DNO_PHONE", "")
+PRIVACY_EMAIL = env.str("PORTAL_PRIVACY_EMAIL", DNO_EMAIL)
+COMPLAINTS_EMAIL = env.str("PORTAL_COMPLAINTS_EMAIL", DNO_EMAIL)
 DNO_LOGO = env.str("PORTAL_DNO_LOGO", "")
 DNO_COLOUR = env.str("PORTAL_DNO_COLOUR", "#0b4f6c")
 SITE_URL = env.str("PORTAL_SITE_URL", "http://127.0.0.1:8000").rstrip("/")
@@ -59,6 +61,12 @@ BACS_SORT_CODE = env.str("PORTAL_BACS_SORT_CODE", "")
 BACS_ACCOUNT_NUMBER = env.str("PORTAL_BACS_ACCOUNT_NUMBER", "")
 BACS_ACCOUNT_NAME = env.str("PORTAL_BACS_ACCOUNT_NAME", DNO_NAME)
 PAYMENT_DAYS = env.int("PORTAL_PAYMENT_DAYS", 30)
+
+# Years for which personal data is kept once a claim has closed. With none, it is kept.
+_retention = env.str("PORTAL_RETENTION_YEARS", "")
+if not re.fullmatch(r"([1-9]\d?)?", _retention):
+    raise ImproperlyConfigured("Write PORTAL_RETENTION_YEARS as whole years, such as 7.")
+RETENTION_YEARS = int(_retention) if _retention else None
 
 VIRUS_SCANNER = env.str("PORTAL_VIRUS_SCANNER", "")
 
@@ -113,7 +121,7 @@ FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [BASE_DIR / "templates"],
+        "DIRS": [*filter(None, [env.str("PORTAL_TEMPLATES_DIR", "")]), BASE_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["portal.templatetags.portal", "tariffs.templatetags.tariffs"],
@@ -295,6 +303,11 @@ CELERY_BEAT_SCHEDULE = {
         "task": "portal.start_job",
         "schedule": crontab(hour=3, minute=30),
         "kwargs": {"function": "portal.jobs.upkeep.tidy"},
+    },
+    "apply-retention": {
+        "task": "portal.start_job",
+        "schedule": crontab(hour=4, minute=0, day_of_week="sunday"),
+        "kwargs": {"function": "rebates.privacy.retention.apply_retention"},
     },
     "monthly-round": {
         "task": "portal.start_job",

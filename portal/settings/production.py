@@ -32,7 +32,7 @@ _faults = {
     "Set PORTAL_DATA_DIR or PORTAL_S3_BUCKET, to say where files are kept.": not (
         _bucket or env.str("PORTAL_DATA_DIR", "")
     ),
-    "Unset PORTAL_DEMO: a live service has no demo accounts or illustrative values.": DEMO,
+    "Unset PORTAL_DEMO: a live service has no demo accounts, and pays no estimate.": DEMO,
     f"Make each key at least {_SHORTEST_KEY} characters long: openssl rand -hex 32": any(
         0 < len(key) < _SHORTEST_KEY for key in [SECRET_KEY, *ENCRYPTION_KEYS]
     ),

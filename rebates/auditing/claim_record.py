@@ -31,6 +31,8 @@ def claim_record(claim: Claim, *, auditor: User) -> IO[bytes]:
             archive.writestr(name, data)
         manifest = []
         for folder, stored in dict.fromkeys(_files(claim, auditor)):
+            if stored.erased_at:
+                continue
             name = f"{folder}/{stored.pk}-{stored.name}"
             with (
                 stored.content.open("rb") as source,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import QuerySet
 
+from portal.erasure import is_erased
 from portal.models import Event, User
 from rebates.claims.models import Claim, Statement
 from rebates.operators.models import BankAccount
@@ -86,7 +87,7 @@ def _claim_faults() -> Iterator[str]:
 
 @dataclass
 class LoggedAccount:
-    summary: str
+    event: Event
     verified_by: int | None = None
 
 
@@ -95,7 +96,7 @@ def _bank_faults() -> Iterator[str]:
     logged: dict[int, list[LoggedAccount]] = defaultdict(list)
     for event in _events("bank.changed", "bank.doubted", "bank.verified"):
         if event.action != "bank.verified":
-            logged[event.subject_id].append(LoggedAccount(event.summary))
+            logged[event.subject_id].append(LoggedAccount(event))
         elif logged[event.subject_id]:
             logged[event.subject_id][-1].verified_by = event.actor_id
     for account in BankAccount.objects.select_related("operator").order_by("pk"):
@@ -106,7 +107,7 @@ def _bank_faults() -> Iterator[str]:
 
 
 def _account_fault(account: BankAccount, logged: LoggedAccount | None, *, is_latest: bool) -> str:
-    if logged is None or str(account) not in logged.summary:
+    if logged is None or not (str(account) in logged.event.summary or is_erased(logged.event)):
         return "the audit log does not show that the operator gave it"
     if account.replaced_at is None and not is_latest:
         return "it is in use, but the audit log shows that it was replaced"

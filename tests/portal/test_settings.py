@@ -17,7 +17,7 @@ from portal.errors import Refused
 from portal.files import download_stored, is_intact, store_file
 from portal.models import StoredFile
 from portal.security.production import check_for_demo_data, refuse_demo_data
-from tariffs.reference import load_illustrative, load_reference
+from tariffs.reference import load_estimates, load_reference
 from tests import build
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -170,7 +170,7 @@ def test_production_refuses_a_database_that_the_demo_has_used(db, settings):
     build.user()
     assert check_for_demo_data() == []
 
-    load_illustrative(22, up_to_year=2023)
+    load_estimates(22, up_to_year=2023)
     with pytest.raises(ImproperlyConfigured, match="holds illustrative values"):
         refuse_demo_data()
     build.user(email="reviewer@demo.example")
