@@ -14,8 +14,9 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.models.append_only import install_triggers
-        from portal.security.production import check_for_demo_data
+        from portal.security.production import check_encoding, check_for_demo_data
 
         gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
         checks.register(check_for_demo_data, checks.Tags.security, deploy=True)
+        checks.register(check_encoding, checks.Tags.database)
         post_migrate.connect(install_triggers, sender=self)

@@ -8,8 +8,10 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings.local")
 
 wsgi_app = "portal.wsgi:application"
 preload_app = True
-# With threads, a slow upload neither holds up other people nor is cut off by the timeout.
-threads = 4
+# One thread is quickest, and its process takes a request only when it is free. That relies on a
+# proxy that buffers slow clients. Without one, pass --threads=4.
+threads = 1
+timeout = 600  # Seconds. Long enough to scan and store the largest upload.
 control_socket_disable = True
 logconfig_dict = settings.LOGGING
 # No query or referrer, as either may hold a link that signs someone in.

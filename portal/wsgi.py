@@ -5,6 +5,6 @@ from django.core.wsgi import get_wsgi_application
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings.local")
 application = get_wsgi_application()
 
-from portal.security.production import refuse_demo_data  # noqa: E402  Needs the models loaded.
+from portal.security.production import refuse_unfit_database  # noqa: E402  Needs the models.
 
-refuse_demo_data()
+refuse_unfit_database()

@@ -74,7 +74,10 @@ class Processes:
         self._start_celery("beat", "beat", "--scheduler=celery.beat:Scheduler")
 
     def start_site(self, workers: int = 1) -> None:
+        """Start gunicorn. A lone process gets threads, as browsers hold idle connections to it."""
         options = [f"--bind={HOST}:{self.port}", f"--workers={workers}", "--graceful-timeout=1"]
+        if workers == 1:
+            options.append("--threads=4")
         config = "--config=python:portal.gunicorn"
         self._start("site", sys.executable, "-m", "gunicorn", config, *options)
         self._wait_for("site", self._call_site)

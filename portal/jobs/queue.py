@@ -11,13 +11,14 @@ from portal.jobs.broker import announce
 from portal.models import Job
 
 UNFINISHED = (Job.Status.PENDING, Job.Status.RUNNING)
+SEND_EMAIL = "portal.mail.send_email"
 
 
 def enqueue(function: Callable[..., object], **arguments: Any) -> Job:
     """Have a worker call `function(**arguments)` if the current transaction commits.
 
     The function must be safe to repeat, and its arguments must be JSON. Stored jobs name it by its
-    path, so leave an alias behind if it moves.
+    path, so if it moves, add it to `portal.moves`.
     """
     job = Job.objects.create(
         function=f"{function.__module__}.{function.__name__}", arguments=arguments

@@ -1,4 +1,4 @@
-"""Running a job once at a time, under a lease, with retries."""
+"""Running a job once at a time, under a lease and a time limit, with retries."""
 
 import logging
 import threading
@@ -15,11 +15,13 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from portal.jobs.queue import UNFINISHED, due_jobs
+from portal.jobs.time_limits import JobTimedOut, seconds_allowed, time_limit
 from portal.logs import masked
 from portal.models import Job
 
 logger = logging.getLogger(__name__)
 MAX_ATTEMPTS = 12
+MAX_ATTEMPTS_IF_TIMED_OUT = 3  # Each holds up a worker for the whole of its time limit.
 LONGEST_WAIT_SECONDS = 3600
 
 
@@ -36,14 +38,16 @@ def run_job(job_id: int) -> None:
     if not unclaimed.update(status=Job.Status.RUNNING, attempts=attempt, due_at=_lease_end()):
         return
     ours = Job.objects.filter(pk=job_id, attempts=attempt, status=Job.Status.RUNNING)
+    seconds = seconds_allowed(job)
     try:
-        with _renewing_lease(ours):
+        with _renewing_lease(ours, seconds), time_limit(seconds):
             import_string(job.function)(**job.arguments)
-    except Exception as failure:
+    except (Exception, JobTimedOut) as failure:
         logger.exception("%s failed on attempt %s", job, attempt, extra={"job": job_id})
         _forget_broken_connection()
+        allowed = MAX_ATTEMPTS_IF_TIMED_OUT if isinstance(failure, JobTimedOut) else MAX_ATTEMPTS
         ours.update(
-            status=Job.Status.PENDING if attempt < MAX_ATTEMPTS else Job.Status.FAILED,
+            status=Job.Status.PENDING if attempt < allowed else Job.Status.FAILED,
             due_at=timezone.now() + timedelta(seconds=min(3**attempt, LONGEST_WAIT_SECONDS)),
             error=_describe(failure),
         )
@@ -89,11 +93,12 @@ def _lease_end() -> datetime:
 
 
 @contextmanager
-def _renewing_lease(job: QuerySet[Job]) -> Iterator[None]:
-    finished = threading.Event()
+def _renewing_lease(job: QuerySet[Job], seconds: float) -> Iterator[None]:
+    """Keep the job from other workers until the block ends, or `seconds` have passed."""
+    finished, deadline = threading.Event(), time.monotonic() + seconds
 
     def renew() -> None:
-        while not finished.wait(settings.JOB_LEASE_SECONDS / 3):
+        while not finished.wait(settings.JOB_LEASE_SECONDS / 3) and time.monotonic() < deadline:
             # A lapsed lease only repeats work that is safe to repeat.
             with suppress(Error):
                 job.update(due_at=_lease_end())

@@ -11,7 +11,7 @@ from django.utils import timezone
 from portal import audit
 from portal.errors import Refused
 from portal.jobs import broker
-from portal.jobs.queue import due_jobs
+from portal.jobs.queue import SEND_EMAIL, due_jobs
 from portal.models import CacheEntry, Job, UnsentEmail, User
 
 KEPT_FOR = timedelta(days=30)
@@ -28,7 +28,11 @@ def is_stalled() -> bool:
     """Whether work has been waiting a while, and in that time none has finished."""
     since = timezone.now() - timedelta(seconds=settings.JOB_LEASE_SECONDS * LEASES_TO_STALL)
     finished = Job.objects.filter(status=Job.Status.DONE, finished_at__gt=since)
-    return due_jobs().filter(due_at__lt=since).exists() and not finished.exists()
+    waiting = due_jobs().filter(due_at__lt=since)
+    if waiting.exclude(function=SEND_EMAIL).exists():
+        # Email has a process of its own, so it goes on when all the others are stuck.
+        return not finished.exclude(function=SEND_EMAIL).exists()
+    return waiting.exists() and not finished.exists()
 
 
 @transaction.atomic
@@ -58,7 +62,7 @@ def tidy() -> None:
     now = timezone.now()
     Job.objects.filter(status=Job.Status.DONE, finished_at__lt=now - KEPT_FOR).delete()
     undeliverable = Job.objects.filter(
-        function="portal.mail.send_email", status=Job.Status.FAILED, due_at__lt=now - KEPT_FOR
+        function=SEND_EMAIL, status=Job.Status.FAILED, due_at__lt=now - KEPT_FOR
     )
     for job in undeliverable:
         UnsentEmail.objects.filter(pk=job.arguments["email_id"]).delete()

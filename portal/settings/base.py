@@ -69,6 +69,7 @@ if not re.fullmatch(r"([1-9]\d?)?", _retention):
 RETENTION_YEARS = int(_retention) if _retention else None
 
 VIRUS_SCANNER = env.str("PORTAL_VIRUS_SCANNER", "")
+CLAMAV_ADDRESS = env.str("PORTAL_CLAMAV_ADDRESS", "/run/clamav/clamd.ctl")
 
 INSTALLED_APPS = [
     "portal",
@@ -283,6 +284,7 @@ LOGGING = logging_config(structured=False, level=env.str("PORTAL_LOG_LEVEL", "WA
 # Jobs. Without Redis they wait in the database for a command to run them.
 REDIS_URL = env.str("REDIS_URL", "")
 JOB_LEASE_SECONDS = env.int("PORTAL_JOB_LEASE_SECONDS", 60)
+JOB_TIME_LIMIT_SECONDS = env.int("PORTAL_JOB_TIME_LIMIT_SECONDS", 1800)
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # A page that queues a job must not wait for a broker that is down or has stopped answering.
@@ -293,6 +295,8 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
 }
 CELERY_IMPORTS = ["portal.jobs.tasks"]
 CELERY_TASK_IGNORE_RESULT = True
+# A job that does not stop when its time is up has its process killed.
+CELERY_TASK_TIME_LIMIT = JOB_TIME_LIMIT_SECONDS + JOB_LEASE_SECONDS
 CELERY_TIMEZONE = TIME_ZONE
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 400_000  # kB. A process is replaced between jobs.

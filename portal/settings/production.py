@@ -58,12 +58,20 @@ REST_FRAMEWORK["NUM_PROXIES"] = ALLAUTH_TRUSTED_PROXY_COUNT  # noqa: F405
 LOGGING = logging_config(structured=True, level=env.str("PORTAL_LOG_LEVEL", "INFO"))
 
 if _bucket:
+    from botocore.config import Config
+
+    # Other stores often reject the checksum trailers that boto3 adds for Amazon's.
+    _endpoint = env.str("PORTAL_S3_ENDPOINT", "") or None
+    _checksums = "when_required" if _endpoint else "when_supported"
     STORAGES = {
         "default": {
             "BACKEND": "storages.backends.s3.S3Storage",
             "OPTIONS": {
                 "bucket_name": _bucket,
-                "endpoint_url": env.str("PORTAL_S3_ENDPOINT", "") or None,
+                "endpoint_url": _endpoint,
+                "client_config": Config(
+                    request_checksum_calculation=_checksums, response_checksum_validation=_checksums
+                ),
                 "region_name": env.str("PORTAL_S3_REGION", "") or None,
                 "max_memory_size": 10 * 1024 * 1024,  # A larger file is read through the disk.
             },

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import IO
 
 import msgspec
+from django.db.models import Q
 from django.utils import timezone
 
 from portal import audit
@@ -23,7 +24,7 @@ from tariffs.models import ValueSet
 
 
 def claim_record(claim: Claim, *, auditor: User) -> IO[bytes]:
-    """Everything needed to replay the claim's figures. The download is itself logged."""
+    """Zip everything needed to replay the claim's figures. The download is itself logged."""
     require_role(auditor, Role.AUDITOR, claim.area)
     content = tempfile.TemporaryFile()  # noqa: SIM115  # The response closes it.
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -48,6 +49,7 @@ def claim_record(claim: Claim, *, auditor: User) -> IO[bytes]:
 
 def _records(claim: Claim, auditor: User) -> Iterator[tuple[str, str | bytes]]:
     network = claim.network
+    ledger = network.ledger.filter(Q(statement__claim=claim) | Q(statement=None))
     events = audit.history(claim, network, network.operator, viewer=auditor).reverse()
     yield (
         "claim.json",
@@ -60,9 +62,7 @@ def _records(claim: Claim, auditor: User) -> Iterator[tuple[str, str | bytes]]:
                 "years": list(claim.years.values()),
                 "calculations": list(claim.calculations.order_by("pk").values()),
                 "statements": list(claim.statements.values()),
-                "ledger": list(
-                    network.ledger.filter(statement__claim=claim).order_by("pk").values()
-                ),
+                "ledger": list(ledger.order_by("pk").values()),
                 "messages": list(claim.messages.values("sent_at", "author__email", "kind", "text")),
                 "history": list(
                     events.values("at", "actor__email", "action", "summary", "details")
@@ -98,7 +98,7 @@ def _files(claim: Claim, auditor: User) -> Iterator[tuple[str, StoredFile]]:
 
 
 def _readings(block: ReadingBlock) -> bytes:
-    """Only this claim's half hours: the DNO's own files hold other customers' too."""
+    """Write one block as CSV. The DNO's original file also holds other customers' readings."""
     _, channel = unpacked(block)
     rows: list[list[Value]] = [
         [start_of(slot).isoformat(), wh, yes_no(estimated)]

@@ -10,8 +10,8 @@ from django.db.models import QuerySet
 from portal.erasure import is_erased
 from portal.models import Event, User
 from rebates.claims.models import Claim, Statement
-from rebates.operators.models import BankAccount
-from rebates.payments.models import PaymentRun
+from rebates.operators.models import BankAccount, Operator
+from rebates.payments.models import Hold, PaymentRun
 from tariffs.models import ValueSet
 
 # The status in which each action leaves a claim
@@ -23,7 +23,14 @@ Deciders = tuple[int | None, ...]
 
 
 def decision_faults() -> Iterator[str]:
-    for check in (_statement_faults, _claim_faults, _bank_faults, _run_faults, _publication_faults):
+    for check in (
+        _publication_faults,
+        _claim_faults,
+        _statement_faults,
+        _bank_faults,
+        _hold_faults,
+        _run_faults,
+    ):
         try:
             yield from check()
         except (AttributeError, ImproperlyConfigured, KeyError, TypeError) as error:
@@ -52,6 +59,14 @@ def _publication_faults() -> Iterator[str]:
         logged={pk: (actor,) for pk, actor in logged},
         kind="Version of the values",
     )
+
+
+def _hold_faults() -> Iterator[str]:
+    last_action = dict(_events("payee.held", "payee.released").values_list("subject_id", "action"))
+    logged = {operator for operator, action in last_action.items() if action == "payee.held"}
+    held = Hold.objects.filter(released_at=None).values_list("operator", flat=True)
+    for operator in Operator.objects.filter(pk__in=logged.symmetric_difference(held)):
+        yield f"{operator}: the records and the audit log differ on whether its payments are held."
 
 
 def _run_faults() -> Iterator[str]:

@@ -16,6 +16,7 @@ from portal import audit
 from portal.erasure import ERASED_FILE_NAME, ERASED_TEXT, erase_events, erase_files
 from portal.models import Event, StoredFile, User
 from rebates.alternatives.models import StorageFacility
+from rebates.auditing.reconciliation import RECOVERY_ACTIONS
 from rebates.claims.models import Message
 from rebates.metering.models import UsageFile
 from rebates.networks.models import Evidence, Network
@@ -41,6 +42,7 @@ KEPT_ACTIONS = (
     "claim.statement",
     "claim.submitted",
     "claim.withdrawn",
+    *RECOVERY_ACTIONS,
 )
 
 
@@ -79,6 +81,7 @@ def remove_operator_data(operator: Operator) -> None:
     operator.contact_name = operator.contact_email = operator.contact_phone = ""
     operator.save(update_fields=["contact_name", "contact_email", "contact_phone"])
     operator.invitations.all().delete()
+    operator.holds.update(reason=ERASED_TEXT)
     operator.bank_accounts.filter(replaced_at=None).update(replaced_at=timezone.now())
     paid_into = Payment.objects.filter(operator=operator).values("account")
     for account in operator.bank_accounts.exclude(pk__in=paid_into):

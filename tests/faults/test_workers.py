@@ -1,9 +1,14 @@
 import os
 import signal
+from pathlib import Path
 
 import pytest
 from django.db import connection
 
+from portal.jobs import enqueue
+from portal.mail import queue_email
+from portal.models import Job
+from tests.faults.hanging import hang, hung_process
 from tests.faults.scenes import Calculating, WritingStatement, deliver, resume, start_and_pause
 
 pytestmark = pytest.mark.faults
@@ -80,3 +85,36 @@ def test_a_long_job_keeps_its_lease_and_survives_losing_the_database_connection(
     assert "connection" in stack.wait_until(lambda: scene.job.error)
     stack.wait_for_jobs()
     scene.assert_done_once()
+
+
+def test_email_goes_out_while_the_only_process_is_busy_even_after_its_sender_dies(stack):
+    stack.start_broker()
+    stack.start_worker(concurrency=1)
+    job = enqueue(hang)
+    deliver(stack, job, times=1)
+    busy = int(stack.wait_until(lambda: hung_process(stack)))
+
+    queue_email("first@example.com", "Confirm your address", "Text")
+    stack.wait_until(lambda: len(stack.emails()) == 1)
+    stack.wait_until(lambda: Job.objects.filter(status="done").exists())
+    worker = stack.running["worker"].pid
+    children = Path(f"/proc/{worker}/task/{worker}/children").read_text().split()
+    [sender] = set(map(int, children)) - {busy}
+    os.kill(sender, signal.SIGKILL)
+    queue_email("second@example.com", "Confirm your address", "Text")
+
+    stack.wait_until(lambda: len(stack.emails()) == 2)
+    assert Job.objects.get(pk=job.pk).status == "running"
+
+
+def test_a_job_that_cannot_be_interrupted_has_its_process_killed_and_is_tried_again(stack):
+    stack.environment["PORTAL_JOB_TIME_LIMIT_SECONDS"] = "1"
+    job = enqueue(hang, ignoring_signals=True)
+    stack.start_broker()
+    stack.start_worker(concurrency=1)
+    stack.start_beat()
+    first = stack.wait_until(lambda: hung_process(stack))
+
+    stack.wait_until(lambda: hung_process(stack) not in ("", first))
+
+    assert Job.objects.get(pk=job.pk).attempts > 1

@@ -89,6 +89,7 @@ def test_a_command_run_before_migrate_says_so(tmp_path):
         ({"PORTAL_ENCRYPTION_KEYS": ""}, "Set PORTAL_ENCRYPTION_KEYS"),
         ({"PORTAL_VAT_PERCENT": "20%"}, "PORTAL_VAT_PERCENT as a number"),
         ({"PORTAL_SCHEME_START": "1/4/2022"}, "PORTAL_SCHEME_START as a date"),
+        ({"PORTAL_RETENTION_YEARS": "0"}, "PORTAL_RETENTION_YEARS as whole years"),
         ({"PORTAL_DEMO": "1"}, "Unset PORTAL_DEMO"),
         ({"PORTAL_SITE_URL": "http://rebates.dno.example"}, "https://"),
         ({"PORTAL_DATA_DIR": ""}, "where files are kept"),
@@ -118,11 +119,14 @@ def test_the_data_folder_may_have_any_name(load, tmp_path):
 
 
 class Bucket(BaseHTTPRequestHandler):
-    """Just enough of S3."""
+    """Just enough of S3. Like many compatible stores, it refuses boto3's added checksums."""
 
     protocol_version = "HTTP/1.1"
 
     def do_PUT(self):
+        if any(re.match("x-amz-(checksum|sdk-checksum|trailer)", h, re.I) for h in self.headers):
+            self.send_error(400, "Checksums are not supported")
+            return
         self.server.objects[self.path] = self.rfile.read(int(self.headers["Content-Length"]))
         self.do_HEAD()
 
@@ -194,6 +198,20 @@ def test_the_live_site_logs_json_and_neither_it_nor_the_worker_starts_on_demo_da
     assert "holds demo accounts" in stack.end_of_log("worker")
     with pytest.raises(Refused, match="holds demo accounts"):
         stack.start_site()
+
+
+@pytest.mark.postgresql
+def test_neither_migrate_nor_the_site_starts_on_a_database_in_the_c_locale(stack):
+    name = f"{connection.settings_dict['NAME']}_ascii"
+    stack.environment["STACK_DATABASE"] = name
+    with connection.cursor() as cursor:
+        cursor.execute(f"CREATE DATABASE {name} ENCODING SQL_ASCII LOCALE 'C' TEMPLATE template0")
+        try:
+            assert "createdb --encoding=UTF8" in stack.command("migrate").stderr
+            with pytest.raises(Refused, match="encoding is SQL_ASCII"):
+                stack.start_site()
+        finally:
+            cursor.execute(f"DROP DATABASE {name} (FORCE)")
 
 
 def test_the_installation_page_lists_every_setting_and_no_other():

@@ -1,10 +1,15 @@
+import threading
+from contextlib import suppress
 from datetime import timedelta
 
 import pytest
+from django.core import mail
 from django.utils import timezone
 
 from portal.jobs import enqueue, run_due_jobs, run_until_finished, tasks, upkeep
+from portal.jobs.mail_sender import send_next_email
 from portal.jobs.runner import run_job
+from portal.mail import queue_email
 from portal.models import Job
 
 calls = []
@@ -105,3 +110,41 @@ def test_tidying_drops_only_jobs_done_over_thirty_days_ago(clock):
     upkeep.tidy()
 
     assert set(Job.objects.all()) == {failed, recent}
+
+
+def hang():
+    calls.append("hung")
+    with suppress(Exception):
+        threading.Event().wait(60)
+
+
+def test_a_job_that_hangs_is_stopped_and_soon_given_up(settings, clock):
+    settings.JOB_TIME_LIMIT_SECONDS = 0.2
+    enqueue(hang)
+
+    for _ in range(5):
+        run_due_jobs()
+        clock.shift(3601)
+
+    job = Job.objects.get()
+    assert (job.attempts, job.status) == (3, Job.Status.FAILED)
+    assert job.cause.startswith("JobTimedOut: It was stopped after 0.2 seconds.")
+
+
+def test_the_mail_sender_takes_the_newest_email_and_no_other_job():
+    for address in ("first@example.com", "second@example.com"):
+        queue_email(address, "Subject", "Text")
+    enqueue(note)
+
+    assert [send_next_email() for _ in range(3)] == [True, True, False]
+    assert [email.to for email in mail.outbox] == [["second@example.com"], ["first@example.com"]]
+    assert calls == []
+
+
+def test_email_going_out_does_not_hide_that_other_work_is_stuck(clock):
+    enqueue(note)
+    clock.shift(400)
+    queue_email("someone@example.com", "Subject", "Text")
+    send_next_email()
+
+    assert upkeep.is_stalled()

@@ -2,6 +2,7 @@ import pytest
 
 from portal.models import Role
 from rebates.operators.bank import set_bank_account
+from rebates.payments.holds import place_hold
 from tests import build, pay
 from tests.rebates.auditing.tampering import differences, passes, tamper
 
@@ -81,6 +82,16 @@ def test_a_paid_run_marked_as_cancelled_so_as_to_pay_again_is_reported():
     tamper("UPDATE payments_paymentrun SET status = 'cancelled'")
 
     assert f"{run}: it is cancelled, but that is not its last step" in differences()
+
+
+def test_a_hold_that_was_lifted_without_a_word_is_reported(finance):
+    operator = pay.payable_claim().network.operator
+    place_hold(operator=operator, user=finance, reason="A dispute")
+    passes()
+
+    tamper("DELETE FROM payments_hold")
+
+    assert "differ on whether its payments are held" in differences()
 
 
 def test_a_claim_marked_as_approved_is_reported():
