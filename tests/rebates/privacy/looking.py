@@ -10,7 +10,9 @@ def places_holding(text):
     places = {
         model._meta.label
         for model in apps.get_models()
-        if model is not Job and text in str(list(model._base_manager.values_list()))
+        if model is not Job
+        and not model._meta.proxy
+        and text in str(list(model._base_manager.values_list()))
     }
     for stored in StoredFile.objects.all():
         if stored.content.storage.exists(stored.content.name):

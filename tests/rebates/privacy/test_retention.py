@@ -11,6 +11,7 @@ from portal.models import Event, Role, User
 from rebates.claims import workflow
 from rebates.claims.conversation import send_message
 from rebates.networks.evidence import add_evidence, attach_evidence, remove_evidence
+from rebates.networks.models import Network
 from rebates.networks.services import end_network
 from rebates.networks.supplies import listed_supplies
 from rebates.payments.models import LedgerEntry
@@ -36,7 +37,10 @@ def private_file():
 
 def close(network):
     end_network(
-        network=network, user=build.owner(network), last_day=date(2023, 3, 31), ending="closed"
+        network=network,
+        user=build.owner(network),
+        last_day=date(2023, 3, 31),
+        ending=Network.Ending.CLOSED,
     )
     build.work()
 
