@@ -7,10 +7,11 @@ strict controls an account does not count as another person while it owes its ac
 from datetime import timedelta
 
 from django.conf import settings
+from django.db.models import Q
 from django.utils import timezone
 
 from portal.errors import Refused
-from portal.models import Grant, Role, User
+from portal.models import Event, Grant, Role, User
 
 WAITING_PERIOD = timedelta(days=14)
 _LATELY = f"in the last {WAITING_PERIOD.days} days"
@@ -74,9 +75,25 @@ def _has_unconnected_colleague(person: User, role: Role) -> bool:
     """Whether anyone who shares no sponsor with `person` holds `role` in one of their areas.
 
     Until someone does, people with the same sponsor may act together, or a new installation with
-    one administrator could not start.
+    one administrator could not start. Someone who lately lost the role still counts, or an
+    administrator could clear the way.
     """
-    circle = {person, *_sponsors(person, role)}
-    held = Grant.objects.in_force().filter(role=role, area__in=person.areas_for(role))
-    colleagues = User.objects.filter(is_active=True, is_staff=True, pk__in=held.values("user"))
+    circle, areas = {person, *_sponsors(person, role)}, person.areas_for(role)
+    held = Grant.objects.in_force().filter(role=role, area__in=areas)
+    colleagues = User.objects.filter(
+        Q(is_active=True, is_staff=True, pk__in=held.values("user"))
+        | Q(pk__in=_lately_lost(role, areas))
+    )
     return any(circle.isdisjoint({each, *_sponsors(each, role)}) for each in colleagues)
+
+
+def _lately_lost(role: Role, areas: frozenset[int]) -> list[int]:
+    """Return the ids of those who lately lost `role` in any of `areas`, or were suspended."""
+    changes = Event.objects.filter(
+        subject_type="portal.user", action="account.changed", at__gt=timezone.now() - WAITING_PERIOD
+    )
+    return [
+        person
+        for person, details in changes.values_list("subject_id", "details")
+        if areas.intersection(details.get("lost", {}).get(role, ()))
+    ]

@@ -69,12 +69,20 @@ def change_staff(
         raise Refused("You cannot take away your own access. Ask another administrator.")
     person = User.objects.select_for_update(no_key=True).get(pk=person.pk, is_staff=True)
     before = {"name": person.name, "access": describe_access(person)}
+    held = roles_of(person) if person.is_active else {}
     person.name, person.is_superuser, person.is_active = name, is_superuser, is_active
     person.save(update_fields=["name", "is_superuser", "is_active"])
     _set_roles(person, roles, administrator)
     access = describe_access(person)
     if before != {"name": name, "access": access}:
-        _record(person, "changed", f"Changed {person.email}: {access}", administrator, was=before)
+        kept = roles if is_active else {}
+        lost = {
+            role: gone
+            for role, areas in held.items()
+            if (gone := [area for area in areas if area not in kept.get(role, ())])
+        }
+        summary = f"Changed {person.email}: {access}"
+        _record(person, "changed", summary, administrator, was=before, lost=lost)
 
 
 @transaction.atomic

@@ -308,6 +308,11 @@ CELERY_BEAT_SCHEDULE = {
         "schedule": crontab(hour=3, minute=30),
         "kwargs": {"function": "portal.jobs.upkeep.tidy"},
     },
+    "delete-unused-uploads": {
+        "task": "portal.start_job",
+        "schedule": crontab(minute=15),
+        "kwargs": {"function": "rebates.uploads.cleaning.delete_unused_uploads"},
+    },
     "apply-retention": {
         "task": "portal.start_job",
         "schedule": crontab(hour=4, minute=0, day_of_week="sunday"),

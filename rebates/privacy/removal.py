@@ -142,7 +142,7 @@ def _unused(files: QuerySet[StoredFile]) -> QuerySet[StoredFile]:
 
 def _blank_uploads(uploads: QuerySet[Upload]) -> list[StoredFile]:
     """Remove the rows that the uploads' reports quote, and return their files."""
-    uploads.update(answers={}, report_data={})
+    uploads.update(answers={}, answers_to_remember={}, report_data={})
     return list(StoredFile.objects.filter(pk__in=uploads.values("files")))
 
 

@@ -27,7 +27,7 @@ def _use_clamav(settings):
 
 @pytest.fixture
 def clamd(settings, tmp_path):
-    program = shutil.which("clamd") or pytest.skip(
+    program = shutil.which("clamd") or shutil.which("/usr/sbin/clamd") or pytest.skip(
         "Needs clamd: sudo apt-get install clamav-daemon"
     )
     (tmp_path / "invented.ndb").write_text(f"Invented.Virus:0:*:{VIRUS.hex()}\n")

@@ -35,14 +35,14 @@ def invite(by, roles=FINANCE, **fields):
     return invite_staff(administrator=by, email=email, name="A colleague", roles=roles, **fields)
 
 
-def give(by, person, roles):
+def give(by, person, roles, is_active=True):
     change_staff(
         administrator=by,
         person=person,
         name=person.name,
         roles=roles,
         is_superuser=person.is_superuser,
-        is_active=True,
+        is_active=is_active,
     )
     return User.objects.get(pk=person.pk)
 
@@ -110,6 +110,15 @@ def test_two_new_accounts_from_one_administrator_cannot_pass_over_a_colleague(
 
     assert not may_act_together(one, other)
     assert second_people(first=one, role=Role.FINANCE, area=22) == [finance]
+
+
+@pytest.mark.parametrize(("roles", "is_active"), [({}, True), (FINANCE, False)])
+def test_an_administrator_cannot_clear_the_way_by_removing_that_colleague(
+    administrator, finance, roles, is_active
+):
+    give(administrator, finance, roles, is_active=is_active)
+
+    assert not may_act_together(invite(administrator), invite(administrator))
 
 
 def test_an_administrator_reads_everything_but_decides_nothing(administrator, client):
