@@ -1,6 +1,6 @@
 """Adding jobs, and finding those that are due."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django.db import transaction
@@ -20,11 +20,18 @@ def enqueue(function: Callable[..., object], **arguments: Any) -> Job:
     The function must be safe to repeat, and its arguments must be JSON. Stored jobs name it by its
     path, so if it moves, add it to `portal.moves`.
     """
-    job = Job.objects.create(
-        function=f"{function.__module__}.{function.__name__}", arguments=arguments
-    )
-    transaction.on_commit(lambda: announce([job.pk]), robust=True)
+    [job] = enqueue_all(function, [arguments])
     return job
+
+
+def enqueue_all(function: Callable[..., object], arguments: Iterable[dict[str, Any]]) -> list[Job]:
+    """`enqueue` one job for each set of arguments, in one query."""
+    path = f"{function.__module__}.{function.__name__}"
+    jobs = Job.objects.bulk_create(
+        (Job(function=path, arguments=each) for each in arguments), batch_size=2000
+    )
+    transaction.on_commit(lambda: announce(job.pk for job in jobs), robust=True)
+    return jobs
 
 
 def due_jobs() -> QuerySet[Job]:

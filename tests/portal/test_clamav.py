@@ -27,8 +27,10 @@ def _use_clamav(settings):
 
 @pytest.fixture
 def clamd(settings, tmp_path):
-    program = shutil.which("clamd") or shutil.which("/usr/sbin/clamd") or pytest.skip(
-        "Needs clamd: sudo apt-get install clamav-daemon"
+    program = (
+        shutil.which("clamd")
+        or shutil.which("/usr/sbin/clamd")
+        or pytest.skip("Needs clamd: sudo apt-get install clamav-daemon")
     )
     (tmp_path / "invented.ndb").write_text(f"Invented.Virus:0:*:{VIRUS.hex()}\n")
     (tmp_path / "eicar.hdb").write_text(f"{hashlib.md5(EICAR).hexdigest()}:{len(EICAR)}:Eicar\n")

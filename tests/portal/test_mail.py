@@ -6,7 +6,7 @@ from django.core import mail
 from django.db import connection, transaction
 
 from portal.jobs import run_due_jobs, upkeep
-from portal.mail import notify, send_email
+from portal.mail import Notice, notify, notify_all, send_email
 from portal.models import Job, UnsentEmail
 from tests import build
 
@@ -28,6 +28,17 @@ def test_each_address_gets_one_email_in_which_text_stays_text():
     assert mail.outbox[0].subject == "A Bcc: c"
     assert "<b>&</b>" in mail.outbox[0].body
     assert "&lt;b&gt;&amp;&lt;/b&gt;" in mail.outbox[0].alternatives[0].content
+
+
+def test_many_notices_are_queued_in_two_queries(django_assert_num_queries):
+    addresses = [f"{number}@example.com" for number in range(20)]
+    with django_assert_num_queries(2):
+        notify_all(Notice([to], f"For {to}", ["Text"], "Open", "/") for to in addresses)
+    build.work()
+
+    assert [(each.to, each.subject) for each in mail.outbox] == [
+        ([to], f"For {to}") for to in addresses
+    ]
 
 
 def test_a_link_is_unreadable_while_it_waits_and_gone_once_sent():
