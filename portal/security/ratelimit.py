@@ -27,12 +27,22 @@ def count_attempt(action: str, user: User) -> None:
 
     Counts are in the database, so call this outside any transaction that a refusal rolls back.
     """
-    most, minutes = settings.RATE_LIMITS[action]
-    # Each attempt takes a slot of its own, so simultaneous requests cannot share one.
-    slots = [f"attempt:{action}:{user.pk}:{number}" for number in range(most)]
+    _, minutes = settings.RATE_LIMITS[action]
+    slots = _slots(action, user)
     taken = cache.get_many(slots)
     if not any(cache.add(slot, True, minutes * 60) for slot in slots if slot not in taken):
         raise TooManyAttempts(minutes)
+
+
+def forget_attempts(action: str, user: User) -> None:
+    """Give back every attempt, as when a right password shows that nobody is guessing."""
+    cache.delete_many(_slots(action, user))
+
+
+def _slots(action: str, user: User) -> list[str]:
+    """Each attempt takes a slot of its own, so simultaneous requests cannot share one."""
+    most, _ = settings.RATE_LIMITS[action]
+    return [f"attempt:{action}:{user.pk}:{number}" for number in range(most)]
 
 
 def rate_limited(

@@ -1,7 +1,7 @@
 import pytest
 from django.http import HttpResponse
 
-from portal.security.ratelimit import TooManyAttempts, count_attempt, rate_limited
+from portal.security.ratelimit import TooManyAttempts, count_attempt, forget_attempts, rate_limited
 from tests import build
 
 
@@ -20,6 +20,18 @@ def test_each_attempt_comes_back_when_its_own_time_is_up(clock):
 
     clock.shift(110)
     count_attempt("upload", user)
+    with pytest.raises(TooManyAttempts):
+        count_attempt("upload", user)
+
+
+def test_forgetting_gives_back_the_attempts_of_that_action_alone():
+    user = build.user()
+    for action in ["password", "upload"] * 2:
+        count_attempt(action, user)
+
+    forget_attempts("password", user)
+
+    count_attempt("password", user)
     with pytest.raises(TooManyAttempts):
         count_attempt("upload", user)
 
