@@ -10,15 +10,15 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from tests.routes import pages_of
-from tests.security.probing import Html, api_form, attempt, is_html
+from tests.security.probing import Html, api_form, attempt, dress, is_html
 from tests.world import World
 
 PDF_WRITERS = ["claims.statements.documents", "payments.remittances", "payments.report_files"]
 
 
-@pytest.fixture(scope="module")
-def built_world(request, django_db_setup, django_db_blocker):
-    """Built once for a module, with that module's `dress`. Its PDFs are left as their HTML."""
+@pytest.fixture(scope="package")
+def built_world(django_db_setup, django_db_blocker):
+    """Built once, with hostile text wherever a person can type. Its PDFs are left as their HTML."""
     with (
         django_db_blocker.unblock(),
         time_machine.travel(datetime(2026, 12, 21, 10, tzinfo=UTC)),
@@ -31,7 +31,7 @@ def built_world(request, django_db_setup, django_db_blocker):
         for logger in ("django.request", "django.security.DisallowedModelAdminLookup"):
             patch.setattr(logging.getLogger(logger), "disabled", True)
         mail.outbox = []
-        world = World(getattr(request.module, "dress", str))
+        world = World(dress)
         world.emails = list(mail.outbox)
         world.clients = {name: world.client(name) for name in ["visitor", *world.people]}
         world.clients["owner"].get(reverse("networks:start"))

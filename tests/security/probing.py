@@ -16,6 +16,8 @@ from tests import build
 
 WRITE = re.compile(r'\s*(?:INSERT(?: OR IGNORE)? INTO|UPDATE|DELETE FROM) "(\w+)"')
 BOOKKEEPING = re.compile(r'"(django_session|portal_cacheentry)"|SET "last_used_date" = %s WHERE')
+MARKUP = "=1+1<x-bad y='\"><i onclick=z>{{7|add:1330}}{%x%}"
+HOSTILE = f"{MARKUP}\r\nBcc: x@bad.example\n@A1,=B2;"
 NOT_TYPED = {"hidden", "checkbox", "radio", "submit", "file", "select"}
 # What a box must hold for its form to be accepted, by the end of its name
 ANSWERS = {
@@ -96,6 +98,10 @@ class Html(HTMLParser):
             or any(name == "style" or name.startswith("on") for name in attrs)
             or (attrs.get("href") or "").startswith("javascript:")
         ]
+
+
+def dress(text):
+    return HOSTILE + text
 
 
 def is_html(response):

@@ -12,11 +12,9 @@ from django.db import models
 
 from portal.pdf import render_pdf
 from tests import build
-from tests.security.probing import Html, is_html, parts_of, send, text_of, undone
+from tests.security.probing import MARKUP, Html, dress, is_html, parts_of, send, text_of, undone
 from tests.world import SECRET
 
-MARKUP = "=1+1<x-bad y='\"><i onclick=z>{{7|add:1330}}{%x%}"
-HOSTILE = f"{MARKUP}\r\nBcc: x@bad.example\n@A1,=B2;"
 # Text that the portal writes or looks up, or that must pass a strict test of its form
 NOT_FREE_TEXT = {
     *("action", "account_number", "bacs", "bacs_sha256", "boundary", "boundary_category"),
@@ -27,10 +25,6 @@ NOT_FREE_TEXT = {
 }
 # Boxes that refuse free text, by part of their names
 STRICT = "_day|_month|_year|email|password|code|number|phone|kva"
-
-
-def dress(text):
-    return HOSTILE + text
 
 
 def assert_inert_html(text, where):
