@@ -1,5 +1,8 @@
 """Giving, replacing and verifying bank details. Nothing is paid into an unverified account."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
@@ -8,6 +11,7 @@ from portal import audit
 from portal.errors import Refused
 from portal.mail import notify
 from portal.models import Role, User
+from portal.security.ratelimit import forget_attempts
 from rebates.operators.access import require_bank_permission
 from rebates.operators.models import BankAccount, Operator
 
@@ -16,7 +20,13 @@ class WrongPassword(Refused):
     """The password that should confirm a change of bank details is not the user's."""
 
 
-@transaction.atomic
+class AccountDetails(NamedTuple):
+    account_name: str
+    sort_code: str
+    account_number: str
+    roll_number: str = ""
+
+
 def set_bank_account(
     *,
     operator: Operator,
@@ -28,12 +38,24 @@ def set_bank_account(
     roll_number: str = "",
 ) -> BankAccount:
     """Replace the operator's account, tell its users, and hold payments until staff verify it."""
-    operator.lock()
-    require_bank_permission(user, operator.pk)
+    details = AccountDetails(account_name, sort_code, account_number, roll_number)
+    return set_bank_accounts(user=user, password=password, accounts={operator: details})[0]
+
+
+@transaction.atomic
+def set_bank_accounts(
+    *, user: User, password: str, accounts: Mapping[Operator, AccountDetails]
+) -> list[BankAccount]:
+    """Set several operators' accounts with one password: all of them, or none."""
+    for operator in sorted(accounts, key=lambda operator: operator.pk):
+        operator.lock()
+        require_bank_permission(user, operator.pk)
     if not user.check_password(password):
         raise WrongPassword("That is not your password. Enter the one that you sign in with.")
-    operator.bank_accounts.filter(replaced_at=None).update(replaced_at=timezone.now())
-    return _add_account(operator, user, account_name, sort_code, account_number, roll_number)
+    forget_attempts("password", user)
+    current = BankAccount.objects.filter(operator__in=accounts.keys(), replaced_at=None)
+    current.update(replaced_at=timezone.now())
+    return [_add_account(operator, user, details) for operator, details in accounts.items()]
 
 
 @transaction.atomic
@@ -54,20 +76,12 @@ def give_first_bank_account(
     require_bank_permission(user, operator.pk)
     if operator.bank_accounts.exists() or operator.networks.exists():
         raise Refused("Give bank details from the organisation's page, with your password.")
-    return _add_account(operator, user, account_name, sort_code, account_number, roll_number)
+    details = AccountDetails(account_name, sort_code, account_number, roll_number)
+    return _add_account(operator, user, details)
 
 
-def _add_account(
-    operator: Operator, user: User, name: str, sort_code: str, number: str, roll_number: str
-) -> BankAccount:
-    account = BankAccount.objects.create(
-        operator=operator,
-        account_name=name,
-        sort_code=sort_code,
-        account_number=number,
-        roll_number=roll_number,
-        added_by=user,
-    )
+def _add_account(operator: Operator, user: User, details: AccountDetails) -> BankAccount:
+    account = BankAccount.objects.create(operator=operator, added_by=user, **details._asdict())
     summary = f"Gave new bank details: {account}"
     audit.record(operator, "bank.changed", summary, actor=user, account=account.pk)
     notify(

@@ -36,8 +36,8 @@ def company_number_warning(number: str) -> str:
     if not number or prefix.isdigit() or prefix in KNOWN_PREFIXES:
         return ""
     return (
-        f"We saved the company number {number}, but do not recognise the {prefix} at its start. "
-        "Check it against your Companies House record."
+        f"We do not recognise the {prefix} at the start of the company number {number}. "
+        "We will keep it, but check it against the Companies House record."
     )
 
 

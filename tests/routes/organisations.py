@@ -8,7 +8,7 @@ PAGES = [
     *show(OWNER, "operators:detail", ".operator"),
     *form(OWNER, "operators:change bank invite", ".operator"),
     *form(OWNER, "operators:cancel_invitation", ".invitation", status=405),
-    *form(OWNER, "operators:remove_colleague", ".membership"),
+    *form(OWNER, "operators:remove_colleague change_access", ".membership"),
     *form(OWNER, "claims:confirm", ".unconfirmed_year"),
     *form(OWNER, "claims:confirm_several"),
     *form(OWNER, "uploads:mpans add_row usage", ".network"),

@@ -2,6 +2,7 @@ import re
 
 import pytest
 from django.core import mail
+from django.test import Client
 from django.urls import reverse
 
 from rebates.operators.models import Operator
@@ -127,3 +128,20 @@ def test_a_member_can_leave_only_once_someone_else_has_joined(operator, client):
     operator.memberships.create(user=build.user())
     assert client.post(leave).url == "/"
     assert client.get(operator.get_absolute_url()).status_code == 404
+
+
+def test_a_client_lets_its_agent_change_bank_details_from_its_page(operator, client):
+    membership = operator.memberships.create(user=build.user(), role="agent")
+    url = reverse("operators:change_access", args=[membership.pk])
+    assert url in client.get(operator.get_absolute_url()).text
+    bank_url, agents = reverse("operators:bank", args=[operator.pk]), Client()
+    agents.force_login(membership.user)
+    assert (agents.get(bank_url).status_code, agents.get(url).status_code) == (403, 403)
+    client.post(url, {"role": "agent", "may_change_bank": "on"})
+    assert agents.get(bank_url).status_code == 200
+
+
+def test_right_passwords_use_up_no_attempts(operator, client, settings):
+    settings.RATE_LIMITS = {**settings.RATE_LIMITS, "password": (1, 15)}
+    url = reverse("operators:bank", args=[operator.pk])
+    assert [client.post(url, BANK).status_code for _ in range(2)] == [302, 302]
