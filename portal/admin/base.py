@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from enum import StrEnum
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from django.contrib import admin
@@ -36,6 +37,12 @@ class Link(NamedTuple):
     url: str
 
 
+@lru_cache(maxsize=4096)
+def _address(route: str, *args: str) -> str:
+    """Reverse a route, and remember it: every page's menus and rows ask for dozens."""
+    return reverse(route, args=args)
+
+
 class RoleAdmin(admin.ModelAdmin[M]):
     """A read-only admin for those who hold one of `roles`, or for administrators if it names none.
 
@@ -48,8 +55,9 @@ class RoleAdmin(admin.ModelAdmin[M]):
     menu_order = 50
     link_filters: tuple[str, ...] = ()  # Ids by which other pages' links narrow the list.
     actions: Any = None
-    list_per_page = 50
+    list_per_page = 25
     show_facets = admin.ShowFacets.NEVER
+    show_full_result_count = False
     view_on_site = False
 
     def has_module_permission(self, request: HttpRequest) -> bool:
@@ -110,7 +118,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
 
     def url(self, name: str, *args: object) -> str:
         """The address of one of this admin's own pages."""
-        return reverse(f"admin:{self._route_name(name)}", args=args)
+        return _address(f"admin:{self._route_name(name)}", *map(str, args))
 
     def link(self, label: object, name: str, *args: object) -> Link:
         return Link(str(label), self.url(name, *args))

@@ -36,7 +36,6 @@ class EventAdmin(RoleAdmin[Event]):
     list_display = ["at", "who", "what", "about", "licence_area"]
     list_filter = [area_filter(), "at"]
     search_fields = ["summary", "action", "actor__email", "actor__name"]
-    show_full_result_count = False
     fields = ["at", "who", "what", "about", "licence_area", "action", "particulars"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Event]:
