@@ -23,8 +23,33 @@ COPIED = ("operator_id", "network_id", "area", "boundary", "year", "is_illustrat
 
 def post_statement(statement: Statement) -> LedgerEntry:
     """Add the difference between a statement and the one that it replaces."""
+    return post_statements([statement])[0]
+
+
+def post_statements(statements: Sequence[Statement]) -> list[LedgerEntry]:
+    """Post several at once, and reverse any write-off that a higher rebate makes needless."""
+    entries = LedgerEntry.objects.bulk_create(map(_entry_for, statements))
+    raised = {
+        (each.claim.network_id, each.year): each for each in statements if each.difference > 0
+    }
+    lowered = LedgerEntry.objects.filter(network__in={pk for pk, _ in raised}, amount__lt=0)
+    found = set(lowered.values_list("operator", "network", "year"))
+    for _, network_id, year in sorted(found):  # Operators are locked in order of id.
+        if statement := raised.get((network_id, year)):
+            network = statement.claim.network
+            network.operator.lock()
+            reverse_needless_write_offs(
+                network.ledger.filter(year=year),
+                actor=statement.approved_by,
+                reason=f"Statement {statement} raised the rebate again",
+                today=timezone.localdate(statement.approved_at),
+            )
+    return entries
+
+
+def _entry_for(statement: Statement) -> LedgerEntry:
     network = statement.claim.network
-    entry = LedgerEntry.objects.create(
+    return LedgerEntry(
         statement=statement,
         kind=LedgerEntry.Kind.REBATE if _is_new_rebate(statement) else LedgerEntry.Kind.ADJUSTMENT,
         amount=statement.difference,
@@ -36,15 +61,6 @@ def post_statement(statement: Statement) -> LedgerEntry:
         is_illustrative=statement.calculation.is_illustrative,
         posted_at=statement.approved_at,
     )
-    if entry.amount > 0 and network.ledger.filter(year=entry.year, amount__lt=0).exists():
-        network.operator.lock()
-        reverse_needless_write_offs(
-            network.ledger.filter(year=entry.year),
-            actor=statement.approved_by,
-            reason=f"Statement {statement} raised the rebate again",
-            today=timezone.localdate(statement.approved_at),
-        )
-    return entry
 
 
 def _is_new_rebate(statement: Statement) -> bool:
