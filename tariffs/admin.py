@@ -23,7 +23,7 @@ from portal.admin.filters import area_filter
 from portal.errors import Refused
 from portal.formatting import counted
 from portal.models import Role
-from portal.second_person import why_not_second_person
+from portal.second_person import second_people, why_not_second_person
 from portal.security.ratelimit import rate_limited
 from portal.tables.problems import UnreadableFile
 from portal.tables.writer import to_xlsx
@@ -180,6 +180,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             f"{TEMPLATES}/publish.html",
             review=review.Review(draft),
             must_ask=must_ask,
+            colleagues=must_ask and second_people(first=user, role=Role.CHARGING, area=draft.area),
             button="Send for checking" if must_ask else "Publish",
             **self._on(draft),
         )

@@ -17,7 +17,7 @@ from tariffs.method.cdcm.inputs import InputTable, Key
 from tariffs.method.periods import year_label, year_of
 from tariffs.method.rates import COMPONENTS
 from tariffs.method.rebate_tariff import rebate_table
-from tariffs.method.rounding import round_to
+from tariffs.method.rounding import NIL, round_to
 from tariffs.method.values import ReconciledRate, YearValues, reconcile
 from tariffs.modelling import earlier_inputs, inputs_behind
 from tariffs.models import ValueSet, ValueSetQuerySet
@@ -26,6 +26,7 @@ from tariffs.models import ValueSet, ValueSetQuerySet
 LIKELY_HOME_KWH = range(1000, 10_000)
 LARGE_SHARE = Decimal("0.2")
 LARGE_POUNDS = Decimal(1)
+ROUNDING_SHARE_OF_BILL = Decimal("0.001")
 MAX_MOVEMENTS_LISTED = 3
 MAX_INPUTS_LISTED = 10
 # LDNOs' volumes are small, and often double in a year.
@@ -47,6 +48,7 @@ class Movement:
 
     now: Decimal
     before: Decimal | None
+    billed: Decimal = NIL
 
     @property
     def change(self) -> Decimal | None:
@@ -58,9 +60,11 @@ class Movement:
 
     @property
     def is_large(self) -> bool:
+        """Whether it moved by a large share, and by more than rounding the rates can cause."""
         if self.before is None:
             return False
-        return abs(self.now - self.before) >= max(LARGE_POUNDS, self.before * LARGE_SHARE)
+        rounding = max(LARGE_POUNDS, abs(self.billed) * ROUNDING_SHARE_OF_BILL)
+        return abs(self.now - self.before) >= max(rounding, self.before * LARGE_SHARE)
 
     def __str__(self) -> str:
         per_cent = "" if self.per_cent is None else f" ({self.per_cent:+}%)"
@@ -192,10 +196,16 @@ class Review:
         return found or [self._against(None)]
 
     def _against(self, baseline: ValueSet | None) -> Comparison:
-        now = _rebates(self.value_set.values)
         before = _rebates(baseline.values) if baseline else {}
-        moved = {key: Movement(rebate, before.get(key)) for key, rebate in now.items()}
-        rows = {name: [moved.get((name, boundary)) for boundary in Boundary] for name, _ in now}
+        moved = {
+            (row.name, row.boundary): Movement(
+                row.average_rebate,
+                before.get((row.name, row.boundary)),
+                row.tariff.average_billed if row.tariff else NIL,
+            )
+            for row in rebate_table(self.value_set.values)
+        }
+        rows = {name: [moved.get((name, boundary)) for boundary in Boundary] for name, _ in moved}
         return Comparison(baseline, rows)
 
 

@@ -169,11 +169,13 @@ def test_large_movements_are_shown_above_the_button(client, analyst):
         above = client.get(url(name, draft.pk)).text.partition(button)
         assert above[1]
         assert "Domestic Aggregated, HV network boundary: from £42.44 to" in above[0]
+        assert "HV Site Specific" not in above[0]
         assert "Against South Western 2023/24 (estimate)" in above[0]
 
 
 def test_under_strict_controls_a_second_person_publishes(client, settings, analyst, filled):
     settings.STRICT_CONTROLS = True
+    assertContains(client.get(url("publish", filled.pk)), "nobody can yet be your second person")
     colleague = build.staff(Role.CHARGING, areas=[22])
     with pytest.raises(NotRequested):
         publish_values(draft=filled, publisher=colleague)
