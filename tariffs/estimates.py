@@ -61,7 +61,7 @@ def values_or_estimates(areas: Iterable[int]) -> dict[tuple[int, int], ValueSet]
 
 
 def public_tables(areas: Iterable[int]) -> dict[int, dict[int, ValueSet]]:
-    """By area and then year, in order. An area with no values at all is not one that we serve."""
+    """The values and estimates to show, by area and year, for the areas that have any values."""
     tables: dict[int, dict[int, ValueSet]] = {}
     for (area, year), value_set in sorted(values_or_estimates(areas).items()):
         tables.setdefault(area, {})[year] = value_set
@@ -69,7 +69,7 @@ def public_tables(areas: Iterable[int]) -> dict[int, dict[int, ValueSet]]:
 
 
 def estimates(areas: Sequence[int]) -> dict[tuple[int, int], Estimate]:
-    """By area and year, for each year that has rates and none of the DNO's own values."""
+    """An estimate, by area and year, for each year that has rates but no values of its own."""
     stored = ValueSet.objects.real().filter(area__in=areas).without_figures()
     rows = list(stored.annotate(has_inputs=~Q(inputs_csv="")).order_by("year", "version", "pk"))
     modelled = {row for row in rows if row.has_inputs}

@@ -34,7 +34,7 @@ def is_estimate(*figures: Figure) -> bool:
 
 
 def can_be_paid(*figures: Figure) -> bool:
-    """Only the demo approves or pays an estimate."""
+    """Whether they may be approved and paid. Only the demo may do so with an estimate."""
     return bool(settings.DEMO) or not is_estimate(*figures)
 
 

@@ -11,7 +11,7 @@ from tariffs.models import ValueSet
 
 
 def published_values(area: int, year: int, *, or_estimate: bool = False) -> ValueSet:
-    """Raises `Refused` if there are none."""
+    """The year's values or, if asked, its estimate. Raises `Refused` if there are none."""
     find = values_or_estimate if or_estimate else ValueSet.objects.current
     if value_set := find(area, year):
         return value_set

@@ -27,7 +27,7 @@ ROUNDING = Decimal("0.005")
 
 @dataclass(frozen=True)
 class Modelled:
-    """`notes` say where the file and the schedule disagreed, and which was used."""
+    """What a file of inputs gave. `notes` say where it and the schedule disagreed."""
 
     values: YearValues
     inputs: CdcmInputs
@@ -74,7 +74,7 @@ def known_inputs(draft: ValueSet) -> dict[Key, Decimal]:
 
 @lru_cache(maxsize=16)
 def _unmetered_hours(schedule: StoredFile, values: YearValues) -> Mapping[Key, Decimal]:
-    """Read them from the stored workbook, which is slow enough to be worth remembering."""
+    """Read the unmetered hours from the stored workbook. Cached, as opening it is slow."""
     try:
         with schedule.content.open("rb") as content:
             pages = open_schedule(Source.from_bytes(schedule.name, content.read()))

@@ -31,7 +31,7 @@ class ValueSetQuerySet(models.QuerySet["ValueSet"]):
         return self.filter(area__in=user.areas_for(Role.CHARGING, Role.AUDITOR))
 
     def traceable_by(self, user: User) -> Self:
-        """Staff in any role may follow a published rate, as their claims' figures rest on it."""
+        """The values whose rates the user may follow back: any role may, once published."""
         published = Q(area__in=user.areas_for(*Role), published_at__isnull=False)
         return self.filter(published | Q(area__in=user.areas_for(Role.CHARGING, Role.AUDITOR)))
 
@@ -165,7 +165,7 @@ class ValueSet(models.Model):
 
     @property
     def why_not_final(self) -> str:
-        """For an operator to read. Nothing for the DNO's own values."""
+        """Why an estimate may change, for an operator to read. Blank for the DNO's own values."""
         if self.is_copy:
             return "These figures come from a copy of another year's values, made for the demo."
         return WHY_NOT_FINAL.format(year=year_label(self.year)) if self.is_estimate else ""
@@ -177,7 +177,7 @@ class ValueSet(models.Model):
         return any(own.levels for own in tariffs) and any(own.forecast.mpans for own in tariffs)
 
     def set_values(self, values: YearValues, inputs: CdcmInputs | None = None) -> None:
-        """`inputs` are those from which the model made the values, if it did."""
+        """Replace the figures, with the `inputs` that gave them if any. Does not save."""
         self.inputs_csv = inputs_as_text(inputs) if inputs else ""
         # Whoever asked for publication vouched only for the figures that they saw.
         self.requested_by, self.request_reason = None, ""
@@ -210,5 +210,5 @@ class Estimate(ValueSet):
 
 @lru_cache(maxsize=256)
 def _decoded(value_set: ValueSet, sha256: str) -> YearValues:
-    """Cached by id and content, so that a worker loads and decodes each version once."""
+    """Decode the values. Cached by id and content, so that a worker does so once a version."""
     return msgspec.json.decode(value_set.data, type=YearValues)

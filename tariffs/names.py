@@ -37,7 +37,7 @@ class UnknownTariff(Refused, ValueError):
 
 @dataclass(frozen=True, slots=True)
 class NamedTariff:
-    """`is_storage` marks a Storage Import tariff, for which a No Residual one has stood in."""
+    """The tariff that a name means. With `is_storage`, it stands in for a Storage Import one."""
 
     name: str
     is_storage: bool = False

@@ -97,7 +97,8 @@ def publish_values(*, draft: ValueSet, publisher: User | None, seen: str = "") -
     draft.version = (versions.aggregate(last=Max("version"))["last"] or 0) + 1
     draft.published_at, draft.published_by = timezone.now(), publisher
     draft.save()
-    audit.record(draft, "values.published", f"Published {draft}", actor=publisher)
+    summary, requested_by = f"Published {draft}", draft.requested_by_id
+    audit.record(draft, "values.published", summary, actor=publisher, requested_by=requested_by)
     values_published.send(ValueSet, value_set=draft)
 
 

@@ -133,7 +133,7 @@ class Review:
 
     @property
     def changed_inputs(self) -> list[InputChange]:
-        """Those that differ most from the earlier year's, among which a slip is likely to be."""
+        """The inputs that differ most from the earlier year's, among which a slip may be."""
         if (now := self.value_set.inputs) is None:
             return []
         _, before = earlier_inputs(self.value_set)
@@ -172,7 +172,7 @@ class Review:
 
     @cached_property
     def large_movements(self) -> list[tuple[ValueSet, list[str]]]:
-        """For a draft, against each of `comparisons` and against the year's estimate."""
+        """A draft's large movements against each of `comparisons` and the year's estimate."""
         own = self.value_set
         if own.version or not own.is_complete:
             return []
@@ -183,7 +183,7 @@ class Review:
 
     @cached_property
     def comparisons(self) -> list[Comparison]:
-        """Against the version that these values replace, and the last earlier year with values."""
+        """The rebates beside the version that these replace, and the last year with values."""
         own = self.value_set
         same_year = ValueSet.objects.filter(year=own.year)
         if own.version:

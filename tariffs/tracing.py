@@ -47,7 +47,7 @@ class RateTrace:
 
     @cached_property
     def stages(self) -> list[StageWorking]:
-        """Last first. There are none without inputs, and no matching if it was set aside."""
+        """Each stage's working, last first. Matching is left out if it was set aside."""
         if self.inputs is None:
             return []
         stages = trace(run_model(self.inputs), self.tariff, self.rate)

@@ -1,1 +1,1 @@
-"""Staff pages for the other ways in which a private network is charged."""
+"""Records for the other ways in which a private network is charged."""

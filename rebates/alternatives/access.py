@@ -1,3 +1,5 @@
+"""Who may read and change the records for the other ways of charging."""
+
 from django.core.exceptions import PermissionDenied
 
 from portal.models import User

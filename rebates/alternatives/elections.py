@@ -19,7 +19,7 @@ from tariffs.method.periods import long_date
 
 
 class Condition(TextChoices):
-    """24.1 and 28.1. Interpretation: all four apply at any boundary."""
+    """What a network must meet (24.1, 28.1). Interpretation: all four apply at any boundary."""
 
     TOTAL_SYSTEM = "total_system", "It is part of the Total System under the BSC"
     COMPETITION = "competition", "It is open to supply competition"

@@ -1,3 +1,5 @@
+"""Storage facilities, LDNO elections, schedules' annexes and the inputs that staff type."""
+
 from typing import Self
 
 import msgspec

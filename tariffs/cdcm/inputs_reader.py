@@ -210,7 +210,7 @@ def _one_of(names: Sequence[Name], cell: Cell, kind: str) -> Name:
 
 
 def _number(cell: Cell, numbers: Numbers) -> Decimal:
-    """A spreadsheet saves a percentage to a CSV file as it shows it: `3.26%`."""
+    """Read a number, or a percentage as a spreadsheet saves one to a CSV file: `3.26%`."""
     if isinstance(cell, str) and cell.endswith("%"):
         return read_number(cell.removesuffix("%").strip(), numbers) / 100
     return read_number(cell, numbers)

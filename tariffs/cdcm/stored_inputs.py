@@ -17,7 +17,7 @@ def inputs_as_text(inputs: CdcmInputs) -> str:
 
 @lru_cache(maxsize=64)
 def inputs_from_text(text: str) -> CdcmInputs:
-    """For the portal's own text only. `inputs_reader` reads and checks a person's file."""
+    """Read the portal's own text, unchecked. `inputs_reader` is for a person's file."""
     _, *rows = csv.reader(text.splitlines())
     return CdcmInputs(
         {Key(InputTable(table), row, column): Decimal(value) for table, row, column, value in rows}

@@ -13,7 +13,7 @@ RESIDUAL_BANDS = ("Band 1", "Band 2", "Band 3", "Band 4")
 
 
 class Level(StrEnum):
-    """Top down. The text's "LV network" is LV circuits, and its "LV substation" is HV/LV."""
+    """The network levels, top down. The text calls HV/LV the LV substation."""
 
     TRANSMISSION_EXIT = "Transmission exit"
     KV132 = "132kV"

@@ -87,7 +87,7 @@ class TariffValues:
 
 @dataclass(frozen=True, eq=False)
 class YearValues:
-    """Compared by identity, so that what is derived from one can be cached against it."""
+    """An area's values for a year. Compared by identity, so that results can be cached by it."""
 
     area: int
     year: int

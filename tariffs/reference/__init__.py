@@ -38,6 +38,3 @@ def load_estimates(area: int, *, up_to_year: int) -> None:
                 values=estimate.values, source=estimate.source, author=None, is_illustrative=True
             )
             publish_values(draft=draft, publisher=None)
-
-
-load_illustrative = load_estimates

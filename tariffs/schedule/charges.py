@@ -43,7 +43,7 @@ MIN_TARIFFS = 12
 
 @dataclass(frozen=True)
 class TariffTable:
-    """`name_column` is found by what it holds, as some publishers give it no heading."""
+    """A table with a row for each tariff. `name_column` is found by what it holds."""
 
     found: FoundTable
     name_column: int

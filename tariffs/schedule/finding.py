@@ -26,7 +26,7 @@ class Page:
 
 @dataclass(frozen=True)
 class FoundTable:
-    """`rows` run to the next table with the same headings, or to the end of the sheet."""
+    """A table, whose `rows` run to the next with the same headings or to the sheet's end."""
 
     page: Page
     header: Header
@@ -40,7 +40,7 @@ class FoundTable:
 
 
 def open_schedule(source: Source) -> list[Page]:
-    """Its sheets, the visible ones first."""
+    """Read a schedule's sheets, the visible ones first."""
     if source.size and not is_workbook(source):
         raise unreadable(
             source.name,
@@ -60,7 +60,7 @@ def _page(sheet: Sheet) -> Page:
 
 
 def plain(cell: Cell) -> str:
-    """Lower case, with single spaces."""
+    """The text in lower case, with single spaces."""
     return as_text(cell).casefold()
 
 

@@ -20,7 +20,7 @@ EXCEPTION = re.compile(rf"\b(excluding|plus|including) {_DAY}{_MONTH}{_TO}{_DAY}
 
 
 def metered_hours(values: YearValues) -> list[Decimal]:
-    """Red, amber and green. Bank holidays count as weekdays."""
+    """Count the red, amber and green hours. Bank holidays count as weekdays."""
     day_types = list(map(_day_type, charging_year(values.year)))
     minutes = dict.fromkeys(Band, 0)
     for stretch in values.time_bands:
@@ -30,7 +30,7 @@ def metered_hours(values: YearValues) -> list[Decimal]:
 
 
 def unmetered_hours(pages: Sequence[Page], values: YearValues) -> list[Decimal] | None:
-    """Black, yellow and green, or None where the schedule's table is missing or unclear.
+    """Count the black, yellow and green hours. None if their table is missing or unclear.
 
     Black and yellow divide the metered red and amber by season, so they must add up to the same.
     """
@@ -46,7 +46,7 @@ def unmetered_hours(pages: Sequence[Page], values: YearValues) -> list[Decimal] 
 
 
 def _hours(table: FoundTable, band: str, year: int) -> Decimal:
-    """Raises ValueError for times or days that cannot be read."""
+    """Count one table's hours. Raises ValueError for times or days that cannot be read."""
     first_band, count = min(table.header.columns.values()), 0
     for row in table.rows:
         labels = (plain(cell) for cell in reversed(row.cells[:first_band]))

@@ -30,7 +30,7 @@ Statement = dict[str, Cell]
 
 @dataclass(frozen=True)
 class Identity:
-    """`is_final` is False where the workbook calls itself indicative, a draft or a forecast."""
+    """A schedule's area and year. An indicative, draft or forecast one is not `is_final`."""
 
     area: int
     year: int

@@ -51,7 +51,7 @@ GROUPS = {group.casefold(): group for group in TARIFF_GROUPS}
 
 @dataclass(frozen=True, slots=True)
 class EhvSite:
-    """`label` is unique in its schedule."""
+    """A site in Annex 2. `label` is unique in its schedule."""
 
     label: str
     imports: EdcmRates
@@ -60,7 +60,7 @@ class EhvSite:
 
 @dataclass(frozen=True)
 class Annexes:
-    """`ldno_rates` are by tariff group, then by tariff."""
+    """What Annexes 2 and 4 hold. `ldno_rates` are by tariff group, then by tariff."""
 
     area: int
     year: int

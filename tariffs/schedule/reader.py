@@ -31,7 +31,7 @@ NOT_FINAL = "This schedule is not marked as final. Check that suppliers were bil
 
 @dataclass(frozen=True)
 class Schedule:
-    """`values` lack what no schedule has: levels, residual and forecasts."""
+    """What a schedule gives. Its `values` have no levels, residual or forecasts."""
 
     values: YearValues
     notes: Sequence[str]

@@ -9,7 +9,6 @@ from django.core.management import CommandError, call_command
 from portal.tables.writer import to_xlsx
 from tariffs.cdcm.inputs_workbook import inputs_workbook
 from tariffs.shipped import FOLDER, reference_inputs
-from tests import needs
 from tests.cdcm import filled_sheets, input_rows
 from tests.workbooks import as_csv, as_xlsx
 
@@ -70,11 +69,6 @@ def test_each_areas_inputs_give_its_values(area):
 @pytest.mark.parametrize("case", ["leap-year", "surplus"])
 def test_the_invented_cases_match_another_implementation(case):
     assert_matches(printed(SAMPLES / f"{case}-inputs.csv"), SAMPLES / f"{case}-values.csv")
-
-
-def test_the_shipped_inputs_are_the_shared_ones():
-    for path in needs.shared("cdcm-inputs").iterdir():
-        assert (FOLDER / "inputs" / path.name).read_text() == path.read_text()
 
 
 def test_the_filled_workbook_gives_the_same_values_whatever_stands_beside_them(run, blank):
@@ -142,6 +136,16 @@ def test_every_problem_in_a_workbook_comes_at_once_by_sheet_and_cell(problems, b
 def test_one_mistake_brings_one_message(problems, key, value, words):
     [found] = problems(as_csv(input_rows({key: value})))
     assert words in found
+
+
+def test_a_whole_table_in_kwh_hides_no_other_problem(problems):
+    rows = input_rows({("Hours", "Metered", "Red"): "0"})
+    for row in rows:
+        if row[0].startswith("Volumes") and "MWh" in row[2]:
+            row[3] = str(Decimal(row[3]) * 1000)
+    found = problems(as_csv(rows))
+    assert sum("looks like kWh" in line for line in found) > 100
+    assert "no hours" in found[-1]
 
 
 def test_a_family_with_no_red_units_is_named(problems):

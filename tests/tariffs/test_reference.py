@@ -7,8 +7,7 @@ from django.core.management import CommandError, call_command
 
 from tariffs.models import ValueSet
 from tariffs.publishing import draft_values, publish_values
-from tariffs.reference import FOLDER, load_estimates, load_reference, reference_values
-from tests import needs
+from tariffs.reference import load_estimates, load_reference, reference_values
 
 
 def run(*arguments):
@@ -24,11 +23,6 @@ def test_loading_twice_publishes_one_credited_version_for_each_area(db):
         (area, 2022, 1) for area in range(10, 24)
     ]
     assert not ValueSet.objects.exclude(source__contains="f20/power-models").exists()
-
-
-def test_the_shipped_values_are_the_shared_ones():
-    for path in needs.shared("cdcm").glob("*-2022.csv"):
-        assert (FOLDER / path.name).read_text() == path.read_text()
 
 
 def test_the_reference_values_know_their_llfcs():

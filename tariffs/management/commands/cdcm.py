@@ -2,7 +2,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from portal.commands import PortalCommand
+from portal.errors import Refused
 from portal.formatting import pounds
+from portal.tables.problems import UnreadableFile
 from portal.tables.reader import read_sheets
 from portal.tables.sources import Source
 from portal.tables.writer import to_csv
@@ -20,7 +22,10 @@ class Command(PortalCommand):
 
     def handle(self, *, file: str, **options: Any) -> None:
         source = Source.from_path(file)
-        run = run_model(read_inputs(source.name, read_sheets(source)))
+        try:
+            run = run_model(read_inputs(source.name, read_sheets(source)))
+        except UnreadableFile as refusal:  # Its own message gives only the first few.
+            raise Refused("\n".join(map(str, refusal.problems))) from refusal
         self.stdout.write(to_csv(values_for_scripts(run.as_stored())), ending="")
         if missed := to_penny(total(group.unrecovered for group in run.matching.groups.values())):
             direction = "less" if missed > 0 else "more"

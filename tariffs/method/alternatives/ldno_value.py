@@ -29,7 +29,7 @@ class TariffValue:
 
 @dataclass(frozen=True)
 class LdnoValue:
-    """`unpriced` names the tariffs in use that have no LDNO tariff at this boundary."""
+    """A year's worth as an LDNO. `unpriced` tariffs have no LDNO tariff at this boundary."""
 
     lines: tuple[TariffValue, ...]
     unpriced: tuple[str, ...]

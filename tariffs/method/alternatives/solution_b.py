@@ -13,7 +13,7 @@ from tariffs.method.values import YearValues
 
 @dataclass(frozen=True)
 class SolutionB:
-    """All rates are unrounded. `private` pairs each group with the tariff that it is billed."""
+    """The rates after matching, unrounded. `private` pairs each group with its tariff."""
 
     factor: Decimal
     all_the_way: dict[str, Rates]

@@ -14,7 +14,7 @@ from tariffs.method.values import YearValues
 
 @dataclass(frozen=True)
 class UnitAdder:
-    """`rates` are each tariff's after matching, unrounded."""
+    """The adder that meets the target, and each tariff's unrounded `rates` with it."""
 
     p_per_kwh: Decimal
     rates: dict[str, Rates]

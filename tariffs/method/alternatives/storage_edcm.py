@@ -13,7 +13,7 @@ BY_ADDER = Decimal("0.2")
 
 @dataclass(frozen=True, slots=True)
 class Connectee:
-    """`super_red_absent` is the share of the year's super red hours before or after its days."""
+    """An EHV site. `super_red_absent` is the share of super red hours outside its days."""
 
     name: str
     maximum_import_kva: Decimal
@@ -38,7 +38,7 @@ class Connectee:
 
 @dataclass(frozen=True, slots=True)
 class ResidualCharge:
-    """Both rates are p/kVA/day."""
+    """What one site pays towards the residual. Both rates are p/kVA/day."""
 
     connectee: Connectee
     by_assets: Decimal

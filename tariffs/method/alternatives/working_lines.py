@@ -6,7 +6,7 @@ from decimal import Decimal
 
 @dataclass(frozen=True, slots=True)
 class WorkingLine:
-    """`value` is unrounded. `places` says how to show it."""
+    """One figure of the working. `value` is unrounded, and `places` says how to show it."""
 
     paragraph: str
     what: str

@@ -47,7 +47,7 @@ MIN_KWH_A_HOME = 100
 
 @dataclass(frozen=True)
 class Fault:
-    """`message` gives the cause and the remedy. With no `key`, no one cell is to blame."""
+    """Something wrong, with its cause and remedy. With no `key`, no one cell is to blame."""
 
     key: Key | None
     message: str
@@ -82,7 +82,7 @@ def _fault(inputs: CdcmInputs, key: Key) -> str:
         return f"This is {value:,f}, but a charging year has 365 or 366 days. Correct it."
     if rule in (POUNDS_A_YEAR, MODEL_ASSETS) and 1 < value < MIN_POUNDS:
         return f"This is £{value:,f}, which looks like millions. Give it in pounds."
-    return "" if rule.low <= value <= rule.high else _out_of_range(rule, value)
+    return "" if rule.low <= value <= rule.high else _out_of_range(key, rule, value)
 
 
 def _can_be_left_out(inputs: CdcmInputs, key: Key) -> bool:
@@ -103,9 +103,10 @@ def _costs_nothing(inputs: CdcmInputs, level: Level) -> bool:
     return not route(inputs, level) or inputs.numbers.get(level_key(level, Column.ASSETS)) == 0
 
 
-def _out_of_range(rule: Rule, value: Decimal) -> str:
+def _out_of_range(key: Key, rule: Rule, value: Decimal) -> str:
     if value < 0 <= rule.low:
-        return f"This is {value:,f}, but it cannot be negative. Give exports as positive too."
+        remedy = "Give exports as positive too." if key.table in VOLUME_TABLES else "Correct it."
+        return f"This is {value:,f}, but it cannot be negative. {remedy}"
     limits = f"This is {value:,f}, but it must be from {rule.low:,f} to {rule.high:,f}."
     if rule.is_fraction:
         return f"{limits} Write a percentage as a fraction: 3.26% is 0.0326."

@@ -36,7 +36,7 @@ def estimate_values(rates: YearValues, base: CdcmInputs | Tariffs) -> YearValues
 
 
 def contributions_have_ended(rates: YearValues) -> bool:
-    """Customers' contributions are all that makes capacity cheaper than exceeded capacity."""
+    """Whether capacity costs as much as exceeded capacity. Only contributions make it cheaper."""
     published = rates.tariffs[LV_SITE].published
     return published.capacity == published.exceeded_capacity
 
@@ -68,7 +68,7 @@ def _in_proportion(target: Rates, part: Rates, whole: Rates) -> Rates:
 def _aggregated_fixed_rates(
     tariff: Tariff, bare: Mapping[str, Rates], base: Tariffs
 ) -> dict[Level, Decimal]:
-    """Service assets' costs grow as an LV site's fixed rate has. The rest is for LV circuits."""
+    """Split the fixed rate. Service costs grow as an LV site's have; the rest is LV circuits'."""
 
     def base_service(name: str) -> Decimal:
         return base[name].levels.get(Level.LV_CUSTOMER, Rates()).fixed

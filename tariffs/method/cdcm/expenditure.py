@@ -23,7 +23,7 @@ from tariffs.method.values import Forecast
 
 @dataclass(frozen=True)
 class Costs:
-    """`whole` and, by tariff, `net` of what customers paid on connection are in £/kW/year."""
+    """Each level's cost in £/kW/year: `whole` and, by tariff, `net` of contributions."""
 
     expenditure: Decimal
     all_assets: Decimal
@@ -57,6 +57,6 @@ def costs(inputs: CdcmInputs, volumes: Volumes, network: NetworkModel, peak_kw: 
 
 
 def _service_assets(inputs: CdcmInputs, tariff: Tariff, volumes: Forecast) -> Decimal:
-    """They are given for one customer or, for Unmetered Supplies, for 1 MWh a year."""
+    """All the tariff's service assets: so much a customer or, if unmetered, a MWh a year."""
     count = volumes.kwh / THOUSAND if tariff.is_unmetered else volumes.mpans
     return inputs[customer_key(tariff, Column.SERVICE_ASSETS)] * count

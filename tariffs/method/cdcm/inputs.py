@@ -119,7 +119,7 @@ def hours_keys(*, is_unmetered: bool) -> list[Key]:
 
 @dataclass(frozen=True, eq=False)
 class CdcmInputs:
-    """A number that is not given is zero. `checks.faults` says whether the model can take them."""
+    """A year's inputs, in which a missing number is zero. `checks.faults` checks them."""
 
     numbers: Mapping[Key, Decimal] = field(repr=False)
 
@@ -131,7 +131,7 @@ class CdcmInputs:
         return 24 * self[General.DAYS]
 
     def volumes(self, table: InputTable, tariff: str) -> Forecast:
-        """In kWh and kVArh, where the table has MWh and MVArh."""
+        """A tariff's volumes in kWh and kVArh, where the table has MWh and MVArh."""
         red, amber, green, mpans, kva, exceeded_kva, mvarh = (
             self[Key(table, tariff, column)] for column in VOLUME_COLUMNS
         )

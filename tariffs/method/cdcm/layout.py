@@ -59,7 +59,7 @@ GRIDS = {
 
 @dataclass(frozen=True)
 class Rule:
-    """The limits are wide: they catch a wrong unit, and leave judgement to the reconciliation."""
+    """What a cell may hold. The limits catch a wrong unit, and leave the rest to reconciling."""
 
     unit: str
     low: Decimal = ZERO

@@ -23,7 +23,7 @@ ByBand = Sequence[Decimal]  # Red, amber and green; for Unmetered Supplies, blac
 
 @dataclass(frozen=True)
 class Load:
-    """One tariff's. `pseudo` is the kW at a level's peak for each average kW in a time band."""
+    """A tariff's load. `pseudo` is the kW at a level's peak for each average kW in a band."""
 
     coefficient: Decimal
     correction: Decimal

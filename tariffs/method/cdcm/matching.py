@@ -35,7 +35,7 @@ GROUP_OF = {tariff: group for group, tariffs in GROUPS.items() for tariff in tar
 
 @dataclass(frozen=True)
 class GroupResidual:
-    """`share` is in pounds, as is what a floor left `unrecovered`. `kwh` has Related MPANs' too."""
+    """A group's `share` in pounds, the `adders` that raise it, and what is left `unrecovered`."""
 
     kwh: Decimal
     share: Decimal
@@ -45,7 +45,7 @@ class GroupResidual:
 
 @dataclass(frozen=True)
 class Matching:
-    """In pounds. The `shortfall` is negative where the levels raise more than the target."""
+    """The pounds that the levels raise, and the `shortfall`, which is negative for a surplus."""
 
     raised: Decimal
     shortfall: Decimal
@@ -70,7 +70,7 @@ def pass_through(inputs: CdcmInputs, tariff: Tariff) -> Rates:
 def match_revenue(
     inputs: CdcmInputs, volumes: Volumes, levels: Mapping[str, Rates], adders: Mapping[str, Rates]
 ) -> Matching:
-    """`levels` are each tariff's summed levels, and `adders` its pass-through."""
+    """Share the shortfall among the groups, given each tariff's summed levels and pass-through."""
     days = int(inputs[General.DAYS])
     raised = total(rates.price(volumes[name].usage(days)) for name, rates in levels.items())
     shortfall = inputs[General.TARGET_REVENUE] - raised

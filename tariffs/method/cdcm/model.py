@@ -44,7 +44,7 @@ class ModelRun:
 
 
 def run_model(inputs: CdcmInputs) -> ModelRun:
-    """Raises `ArithmeticError` only for inputs in which `checks.faults` finds something."""
+    """Run all eight stages. Raises `ArithmeticError` only for inputs that have `checks.faults`."""
     costing = cost_network(inputs)
     shares = {name: level_shares(costing, tariff) for name, tariff in TARIFFS.items()}
     levels = {name: total_rates(own.values()) for name, own in shares.items()}
@@ -64,7 +64,7 @@ def run_model(inputs: CdcmInputs) -> ModelRun:
 
 
 def cost_network(inputs: CdcmInputs) -> Costing:
-    """Stages 1 to 6."""
+    """Run stages 1 to 6, which give what each level costs."""
     all_volumes = volumes(inputs)
     use = use_of_levels(inputs, with_generation_at_supply=False)
     reactive_use = use_of_levels(inputs, with_generation_at_supply=True)

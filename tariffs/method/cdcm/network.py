@@ -18,7 +18,7 @@ from tariffs.method.rounding import ONE, ZERO
 
 @dataclass(frozen=True)
 class NetworkModel:
-    """`spread` is the sum of the separate peaks below a level, over the system's one peak."""
+    """The notional network. `spread` is the separate peaks below a level over the system's."""
 
     spread: ByLevel
     kw: ByLevel

@@ -40,7 +40,7 @@ class Costing:
 
 
 def level_shares(costing: Costing, tariff: Tariff) -> dict[Level, Rates]:
-    """Without the levels to which the tariff pays nothing."""
+    """Each level's share of the tariff's rates, without the levels to which it pays nothing."""
     shares = {
         level: _unit_rates(costing, tariff, level)
         + _standing_rates(costing, tariff, level)
@@ -62,13 +62,16 @@ def _pence_per_kwh(costing: Costing, tariff: Tariff, level: Level) -> Decimal:
 
 
 def _unit_rates(costing: Costing, tariff: Tariff, level: Level) -> Rates:
-    """67, 71."""
+    """The level's share of the red, amber and green rates (67, 71)."""
     pence = _pence_per_kwh(costing, tariff, level) * costing.use[tariff.name][level]
     return Rates(*(pence * pseudo for pseudo in costing.loads[tariff.name].pseudo[level]))
 
 
 def _standing_rates(costing: Costing, tariff: Tariff, level: Level) -> Rates:
-    """81. Exceeded capacity was never paid for on connection, so it bears the whole cost."""
+    """The level's share of the fixed or capacity rates (81).
+
+    Exceeded capacity was never paid for on connection, so it bears the whole cost.
+    """
     inputs, standing = costing.inputs, costing.standing
     kw = standing.factors[tariff.name][level] * costing.use[tariff.name][level]
     daily = (
@@ -81,7 +84,7 @@ def _standing_rates(costing: Costing, tariff: Tariff, level: Level) -> Rates:
 
 
 def _reactive_rate(costing: Costing, tariff: Tariff, level: Level) -> Rates:
-    """88."""
+    """The level's share of the reactive rate (88)."""
     if not tariff.has_reactive_charge:
         return Rates()
     inputs = costing.inputs

@@ -14,7 +14,7 @@ BYPASSED_LEVELS = (Level.KV132_EHV, Level.EHV, Level.EHV_HV)
 
 
 def use_of_levels(inputs: CdcmInputs, *, with_generation_at_supply: bool) -> dict[str, ByLevel]:
-    """By tariff. Generation uses the level that supplies it only for reactive power (71, 88)."""
+    """Each tariff's use. Generation uses its supply level only for reactive power (71, 88)."""
     return {
         name: _use(
             inputs, tariff, with_supply_level=with_generation_at_supply or not tariff.is_export

@@ -16,7 +16,7 @@ def volumes(inputs: CdcmInputs) -> Volumes:
 
 
 def _with_ldnos(inputs: CdcmInputs, tariff: Tariff) -> Forecast:
-    """An LDNO's demand counts after its discount. Its generation counts whole, without MPANs."""
+    """Add LDNOs' demand after its discount, and their generation whole but without its MPANs."""
     combined = inputs.volumes(InputTable.VOLUMES, tariff.name)
     for (table, voltage), discount in DISCOUNT_ROWS.items():
         if voltage is not tariff.voltage:

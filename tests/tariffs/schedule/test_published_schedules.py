@@ -13,6 +13,7 @@ from portal.tables.reader import read_sheets
 from portal.tables.sources import Source
 from tariffs.reference import reference_values
 from tariffs.schedule.reader import read_schedule
+from tariffs.shipped import published_rates
 from tests import needs
 from tests.workbooks import as_xlsx
 
@@ -48,6 +49,13 @@ def test_the_adders_are_those_of_the_reference_values(area):
     values = read_schedule(Source.from_path(needs.shared(f"schedules/{area}-2022.xlsx"))).values
     for name, tariff in reference_values(area).tariffs.items():
         assert round(values.tariffs[name].pass_through.fixed, 8) == tariff.pass_through.fixed
+
+
+@pytest.mark.parametrize("name", ["12-2027", "22-2023"])
+def test_a_later_years_schedule_has_the_rates_that_are_shipped(name):
+    values = read_schedule(Source.from_path(needs.shared(f"schedules/{name}.xlsx"))).values
+    for tariff, shipped in published_rates(values.year, values).tariffs.items():
+        assert values.tariffs[tariff].published == shipped.published
 
 
 @pytest.mark.parametrize("name", ["12-2023", "20-2024", "22-2026"])

@@ -1,3 +1,5 @@
+"""What the admin's pages for the other ways of charging share."""
+
 from typing import Any
 
 from django.db.models import QuerySet

@@ -24,7 +24,7 @@ REQUIRED = object()
 
 @dataclass(frozen=True)
 class Column:
-    """`read` raises ValueError, with a message for the user. `blank` stands for an empty cell."""
+    """A typed column. `read` raises ValueError for the user; `blank` stands for an empty cell."""
 
     heading: str
     read: Callable[[Cell], Any]

@@ -90,7 +90,7 @@ class PeriodInputs(Inputs):
 
 @dataclass(frozen=True)
 class Page:
-    """`report` takes the case, then the choices and the saved inputs by name.
+    """A page of figures. `report` takes the case, then the choices and saved inputs by name.
 
     A page with `applies` is about a network, and is offered for those of which it is true.
     """
