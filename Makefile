@@ -3,6 +3,9 @@ BIN := .venv/bin
 # A copy of the requirements as last installed. Comparing by content survives a fresh checkout.
 INSTALLED := .venv/requirements.txt
 
+# Tests start many processes, and each would otherwise compile the project afresh.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo install test lint bench screenshots requirements
 
 demo: install
