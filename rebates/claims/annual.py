@@ -16,7 +16,7 @@ from portal.errors import Refused
 from portal.formatting import counted
 from portal.mail import notify
 from portal.models import Event, Job, User
-from rebates.claims.calculation.recalculation import queue_calculations
+from rebates.claims.calculation.recalculation import follow_basis, queue_calculations
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.workflow import require_status
 from rebates.operators.access import require_member
@@ -36,22 +36,25 @@ def start_annual_run(*, year: int, today: date, areas: Collection[int] = AREAS) 
         raise Refused(f"{year_label(year)} ended before the scheme began. Choose a later year.")
     if today <= days.first:
         raise Refused(f"{year_label(year)} has not begun. Run it after {long_date(days.last)}.")
+    follow_basis()
     claims = Claim.objects.standing().filter(network__area__in=areas)
     claim_ids = list(claims.order_by("pk").values_list("pk", flat=True))
     return queue_calculations(claim_ids, year)
 
 
 def monthly_round() -> None:
-    """Beat's job. Every period ends with a month, so this brings each claim up to date once a
-    month. Beat starts it daily, so that a day on which beat was down is made up on the next.
+    """Bring each claim up to date once a month, since every period ends with a month.
+
+    Beat starts it daily, so that a day on which beat was down is made up on the next.
     """
+    follow_basis()
     month_began = timezone.localdate().replace(day=1)
     claims = Claim.objects.calculable().filter(calculated_date__lt=month_began)
     queue_calculations(list(claims.order_by("pk").values_list("pk", flat=True)))
 
 
 def ask_for_confirmations() -> None:
-    """Beat's job. Each operator gets one email for all its networks, then a few reminders."""
+    """Email each operator once about all its unconfirmed years, and then a few reminders."""
     today = timezone.localdate()
     due = ClaimYear.objects.to_confirm().filter(
         Q(asked_date=None) | Q(asked_date__lte=today - REMINDER_INTERVAL),
@@ -98,7 +101,7 @@ def _asked(row: ClaimYear) -> Event:
 
 @transaction.atomic
 def confirm_year(*, claim_year: ClaimYear, user: User) -> None:
-    """The operator says that the network stayed Fully Settled and that its list is up to date."""
+    """Record the operator's word that the network stayed Fully Settled and its list is right."""
     claim = claim_year.claim
     require_member(user, claim.network.operator_id)
     require_status(claim, Claim.Status.APPROVED)

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 
 
 class ClaimsConfig(AppConfig):
@@ -6,8 +7,11 @@ class ClaimsConfig(AppConfig):
 
     def ready(self) -> None:
         from rebates.claims.calculation import recalculation
+        from rebates.networks.acceptance import supplies_accepted
         from rebates.networks.signals import inputs_changed
         from tariffs.signals import values_published
 
         inputs_changed.connect(recalculation.on_inputs_changed)
+        post_migrate.connect(recalculation.on_migrated, sender=self)
+        supplies_accepted.connect(recalculation.on_supplies_accepted)
         values_published.connect(recalculation.on_values_published)

@@ -1,33 +1,79 @@
-"""How much of a customer's usage an operator may read in a calculation."""
+"""A claim's figures as its operator may see them. Pages, the API and documents all start here.
+
+Until a reviewer accepts an MPAN for its dates, a year's `shown` calculation uses only the
+operator's own answers about it. After that, the DNO's usage shows as the year's totals alone.
+"""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 from itertools import chain
 
 from portal.models import User
-from rebates.claims.models import Calculation
+from rebates.claims.models import Calculation, ClaimYear
+from rebates.claims.models.calculations import ClaimYearQuerySet
 from rebates.metering.models import ReadingBlock
+from tariffs.labels import rounded_estimate
 from tariffs.method.periods import Period
 from tariffs.method.working import MpanRebate, PricedUsage
+
+WAITS_FOR_US = "Our records of its usage are not complete yet. You need do nothing."
+
+
+def years_for(viewer: User, rows: ClaimYearQuerySet) -> list[ClaimYear]:
+    """Return the years with their `state`, as `viewer` may see them. They are not for saving."""
+    if viewer.is_staff:
+        return list(rows.with_state())
+    years = list(rows.exclude(shown=None).with_state(of="shown"))
+    for row in years:
+        assert row.shown
+        row.current = row.shown
+        # An exact figure that grew each night would give away each day's usage.
+        row.estimate = row.shown_estimate and rounded_estimate(row.shown_estimate)
+        row.unestimated_mpans = row.shown_unestimated_mpans
+    return years
+
+
+def calculation_for(viewer: User, calculation: Calculation) -> Calculation:
+    """Return a calculation that is `visible_to` the viewer, with only the detail it may read."""
+    return calculation if viewer.is_staff else as_operator_sees(calculation)
+
+
+def as_operator_sees(calculation: Calculation) -> Calculation:
+    """Return a copy whose working has the DNO's usage as yearly totals, and none of its dates."""
+    if not (mpans := _with_dno_usage(calculation)):
+        return calculation
+    seen, working = copy(calculation), calculation.working
+    seen.working = replace(working, lines=tuple(_coarse(line, mpans) for line in working.lines))
+    seen.inputs = replace(calculation.inputs, bills=())
+    return seen
 
 
 def lines_for(
     viewer: User, calculation: Calculation, lines: Iterable[MpanRebate]
 ) -> list[MpanRebate]:
-    """An operator sees the DNO's readings only as each tariff's totals for the year.
-
-    Otherwise a list that gave each day a row of its own would reveal each day's usage.
-    """
-    lines = list(lines)
-    is_split = any(len(line.priced) > 1 for line in lines)
-    if viewer.is_staff or not is_split or not _uses_dno_readings(calculation):
-        return lines
-    return [replace(line, priced=_yearly(line.priced)) for line in lines]
+    """Return some of a calculation's lines, with only the detail that `viewer` may read."""
+    mpans = set() if viewer.is_staff else _with_dno_usage(calculation)
+    return [_coarse(line, mpans) for line in lines]
 
 
-def _uses_dno_readings(calculation: Calculation) -> bool:
-    blocks = list(chain.from_iterable(calculation.inputs.reading_blocks.values()))
-    return ReadingBlock.objects.filter(pk__in=blocks, usage_file__from_dno=True).exists()
+def _with_dno_usage(calculation: Calculation) -> set[str]:
+    """Return the MPANs that have the DNO's bills or readings, and the others of their sites."""
+    inputs = calculation.inputs
+    mpans = {bill.mpan for bill in inputs.bills}
+    if ids := list(chain.from_iterable(inputs.reading_blocks.values())):
+        blocks = ReadingBlock.objects.filter(pk__in=ids, usage_file__from_dno=True)
+        mpans.update(blocks.values_list("mpan", flat=True))
+    sites = {supply.site for supply in inputs.supplies if supply.mpan in mpans} - {""}
+    return mpans | {supply.mpan for supply in inputs.supplies if supply.site in sites}
+
+
+def _coarse(line: MpanRebate, mpans: set[str]) -> MpanRebate:
+    if line.mpan not in mpans:
+        return line
+    names_usage = "half hours" in line.obstacle or " readings for " in line.obstacle
+    obstacle = WAITS_FOR_US if names_usage else line.obstacle
+    return replace(line, priced=_yearly(line.priced), obstacle=obstacle)
 
 
 def _yearly(parts: Iterable[PricedUsage]) -> tuple[PricedUsage, ...]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from django.db import IntegrityError, transaction
 
+from portal.bulk import insert_rows
 from portal.errors import Refused
 from portal.locks import advisory_lock
 from rebates.claims.models import Calculation, Claim, PaidSpan
@@ -50,21 +51,25 @@ def clashes(calculation: Calculation) -> list[Clash]:
     ]
 
 
-def reserve_paid_days(calculation: Calculation) -> None:
-    """Swap the claim's days in a year for this calculation's. Raises `DaysAlreadyPaid`."""
-    claim, year = calculation.claim, calculation.year
+def reserve_paid_days(calculation: Calculation, *others: Calculation) -> None:
+    """Swap each claim's days in a year for its calculation's. Raises `DaysAlreadyPaid`."""
+    calculations = [calculation, *others]
     # Two inserts that break the exclusion constraint at the same moment would deadlock.
-    advisory_lock(claim.area)
+    for area in sorted({each.claim.area for each in calculations}):
+        advisory_lock(area)
     spans = [
-        PaidSpan(claim=claim, year=year, mpan=mpan, first_day=days.first, last_day=days.last)
-        for mpan, days in days_covered(calculation.working)
+        (each.claim_id, each.year, mpan, days.first, days.last)
+        for each in calculations
+        for mpan, days in days_covered(each.working)
     ]
     try:
         with transaction.atomic():
-            claim.paid_spans.filter(year=year).delete()
-            PaidSpan.objects.bulk_create(spans, batch_size=2000)
+            for year in {each.year for each in calculations}:
+                claim_ids = [each.claim_id for each in calculations if each.year == year]
+                PaidSpan.objects.filter(claim__in=claim_ids, year=year).delete()
+            insert_rows(PaidSpan, ("claim_id", "year", "mpan", "first_day", "last_day"), spans)
     except IntegrityError as error:
-        raise _already_paid(clashes(calculation)) from error
+        raise _already_paid([clash for each in calculations for clash in clashes(each)]) from error
 
 
 def require_days_free(calculation: Calculation) -> None:

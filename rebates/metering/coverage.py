@@ -155,6 +155,23 @@ def _year(
     return YearCoverage(year, runs, kwh, sorted(lacking))
 
 
+def days_without_usage(
+    period: Period, meter: Meter, bills: Iterable[Bill], *, export: bool | None = None
+) -> list[Period]:
+    """Return the days that have neither a bill nor every reading that a calculation needs.
+
+    Unless told, it takes a meter that has only export readings to be for an export tariff.
+    """
+    if export is None:
+        export = Quantity.AI not in meter
+    gaps = []
+    for days in period.without(bill.period for bill in bills):
+        channels = _channels_needed(meter, Quantity.AE if export else Quantity.AI, days)
+        covers = _covers(channels.values(), days)
+        gaps += [Period(day, day) for day, cover in covers.items() if cover is Cover.MISSING]
+    return merged(gaps)
+
+
 def _channels_needed(meter: Meter, active: Quantity, days: Period) -> dict[Quantity, Channel]:
     """As in a calculation, reactive readings are optional, but must have no gaps if present."""
     slots = slots_of(days)

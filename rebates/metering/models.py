@@ -12,24 +12,31 @@ from tariffs.method.supplies import Bill
 
 
 def in_use_for(network: Network, via: str = "") -> Q:
-    """The files that count for a network. `via` is the path to the file from another model."""
-    source = Q((f"{via}from_dno", True)) | Q((f"{via}network__in", network.lineage))
+    """Select the files that count for a network. `via` is the path to one from another model."""
+    source = Q((f"{via}from_dno", True)) | _from_operators_of(network, via)
     return source & Q((f"{via}withdrawn_at", None))
+
+
+def _from_operators_of(network: Network, via: str = "") -> Q:
+    """Select its own operator's files, and those that earlier ones added before passing it on."""
+    own, *earlier = network.lineage
+    passed_on = Q((f"{via}network__in", earlier), (f"{via}is_after_transfer", False))
+    return Q((f"{via}network", own)) | passed_on
 
 
 class UsageFileQuerySet(models.QuerySet["UsageFile"]):
     def visible_to(self, user: User) -> Self:
-        """The half hours that the DNO holds belong to the customer, so no operator sees them."""
+        """Keep the DNO's files from operators, as its half hours belong to the customer."""
         if not user.is_staff:
             return self.filter(from_dno=False, network__operator__memberships__user=user)
         return self.filter(area__in=user.areas_for(Role.REVIEWER, Role.AUDITOR))
 
     def about(self, network: Network) -> Self:
-        """Those that its operators added, and the DNO's that have any of its MPANs."""
+        """Select those that its operators added, and the DNO's that have any of its MPANs."""
         listed = Q(usage_file=OuterRef("pk"), mpan__in=network.supplies.values("mpan"))
         blocks, bills = ReadingBlock.objects.filter(listed), BilledAmount.objects.filter(listed)
         dnos = Q(from_dno=True, area=network.area) & (Exists(blocks) | Exists(bills))
-        return self.filter(Q(network__in=network.lineage) | dnos)
+        return self.filter(_from_operators_of(network) | dnos)
 
 
 class UsageFile(models.Model):
@@ -47,11 +54,19 @@ class UsageFile(models.Model):
     added_at = models.DateTimeField(default=timezone.now)
     added_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     withdrawn_at = models.DateTimeField(null=True)
+    is_after_transfer = models.BooleanField(
+        default=False, help_text="Added once its network had passed on, so it does not pass on."
+    )
 
     objects = UsageFileQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_passed_on(self) -> bool:
+        """Whether a later operator's rebate may rest on it."""
+        return not self.is_after_transfer and hasattr(self.network, "successor")
 
 
 class ReadingBlock(AppendOnly):

@@ -10,29 +10,44 @@ from django.utils import timezone
 
 from portal import audit
 from portal.access import require_role
+from portal.bulk import insert_rows
 from portal.errors import Refused
 from portal.files import safe_name
 from portal.formatting import counted
 from portal.models import Role, StoredFile, User
 from rebates.metering.models import BilledAmount, ReadingBlock, UsageFile
 from rebates.metering.parsed_file import MeterData, name_mpans
+from rebates.metering.precedence import require_whole_replacements
+from rebates.metering.stored import billed_amounts, standing_bills
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
 from rebates.networks.mpans import area_of
 from rebates.networks.signals import inputs_changed
 from tariffs.method.catalogue import TARIFFS
+from tariffs.method.supplies import ALWAYS, Bill
 from tariffs.models import ValueSet
 
 BLOCKS_AT_ONCE = 200
+MPANS_AT_ONCE = 2000
+BILL_COLUMNS = ("mpan", "first_day", "last_day", "red_kwh", "amber_kwh", "green_kwh", "pounds")
 
 
 def screen_all(
     contents: Sequence[MeterData], *, user: User, network: Network | None = None
 ) -> list[MeterData]:
-    """The part of an upload that this user may save, with a warning about the rest.
+    """Return the part of an upload that this user may save, with a warning about the rest.
 
-    Raises `Refused` if that is none of it.
+    Raises `Refused` if that is none of it, or if a bill covers only part of an earlier one.
     """
+    contents = _permitted_part(contents, user, network)
+    for data in contents:
+        _check_bills(data)
+    return contents
+
+
+def _permitted_part(
+    contents: Sequence[MeterData], user: User, network: Network | None
+) -> list[MeterData]:
     mpans = {mpan for data in contents for mpan in data.mpans}
     permitted = _permitted_mpans(contents, user, network, mpans)
     whose = "outside your licence areas" if user.is_staff else "not on this network's MPAN list"
@@ -55,11 +70,13 @@ def save_usage(
     *, file: StoredFile, contents: Sequence[MeterData], user: User, network: Network | None = None
 ) -> list[UsageFile]:
     """Save what was read from `file`. A reviewer's is the DNO's own, and needs no network."""
-    contents = screen_all(contents, user=user, network=network)
+    contents = _permitted_part(contents, user, network)
+    has_passed_on = network is not None and Network.objects.filter(predecessor=network).exists()
     undirected = {area_of(s.mpan) for data in contents for s in data.series if not s.quantity}
     exporters = _exporters(undirected, network) if undirected else set()
     saved = []
     for data in contents:
+        _check_bills(data)
         mpans = data.mpans
         for area in sorted({area_of(mpan) for mpan in mpans}):
             own = data.only({mpan for mpan in mpans if area_of(mpan) == area})
@@ -72,6 +89,7 @@ def save_usage(
                 from_dno=user.is_staff,
                 created_at=data.created_at,
                 added_by=user,
+                is_after_transfer=has_passed_on,
             )
             _store(own, usage_file, exporters)
             what = "bills" if own.bills else "readings"
@@ -94,7 +112,8 @@ def withdraw(*, usage_file: UsageFile, user: User) -> None:
 
 
 def require_may_withdraw(user: User, usage_file: UsageFile) -> None:
-    if usage_file.from_dno or usage_file.network is None:
+    """Allow an operator to withdraw its own file, unless the file passed on with the network."""
+    if usage_file.from_dno or usage_file.network is None or usage_file.has_passed_on:
         require_role(user, Role.REVIEWER, usage_file.area)
     else:
         require_member_or_reviewer(user, usage_file.network)
@@ -116,6 +135,15 @@ def _permitted_mpans(
             "Upload half-hourly readings, or ask us to use what we billed."
         )
     return mpans & set(network.supplies.values_list("mpan", flat=True))
+
+
+def _check_bills(data: MeterData) -> None:
+    if not data.bills:
+        return
+    mpans, saved = sorted(data.mpans), billed_amounts(ALWAYS)
+    batches = (mpans[at : at + MPANS_AT_ONCE] for at in range(0, len(mpans), MPANS_AT_ONCE))
+    earlier = (bill for batch in batches for bill in standing_bills(saved.filter(mpan__in=batch)))
+    require_whole_replacements(data.name, data.bills, earlier)
 
 
 def _exporters(areas: set[int], network: Network | None) -> set[str]:
@@ -146,20 +174,14 @@ def _store(data: MeterData, usage_file: UsageFile, exporters: Collection[str]) -
             )
             for series in data.series[start : start + BLOCKS_AT_ONCE]
         )
-    bills = (
-        BilledAmount(
-            usage_file=usage_file,
-            mpan=bill.mpan,
-            first_day=bill.period.first,
-            last_day=bill.period.last,
-            red_kwh=bill.red_kwh,
-            amber_kwh=bill.amber_kwh,
-            green_kwh=bill.green_kwh,
-            pounds=bill.pounds,
-        )
-        for bill in data.bills
-    )
-    BilledAmount.objects.bulk_create(bills, batch_size=2000)
+    if data.bills:
+        rows = ((usage_file.pk, *_bill_columns(bill)) for bill in data.bills)
+        insert_rows(BilledAmount, ("usage_file_id", *BILL_COLUMNS), rows)
+
+
+def _bill_columns(bill: Bill) -> tuple[object, ...]:
+    days, kwh = bill.period, (bill.red_kwh, bill.amber_kwh, bill.green_kwh)
+    return bill.mpan, days.first, days.last, *kwh, bill.pounds
 
 
 def _record(usage_file: UsageFile, action: str, summary: str, user: User) -> None:

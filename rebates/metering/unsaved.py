@@ -4,7 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from rebates.metering.parsed_file import MeterData
-from rebates.metering.precedence import in_precedence_order, latest_bills, merged_meter
+from rebates.metering.precedence import (
+    in_precedence_order,
+    latest_bills,
+    merged_meter,
+    require_whole_replacements,
+)
 from tariffs.method.site_specific import Meters
 from tariffs.method.supplies import Bill
 
@@ -19,4 +24,10 @@ def meters_in(contents: Sequence[MeterData], year: int, exporters: Collection[st
 
 
 def bills_in(contents: Sequence[MeterData]) -> list[Bill]:
-    return latest_bills([bill for data in contents for bill in data.bills])
+    """Return the bills that stand, a later file's winning. Raises `PartOfEarlierBill`."""
+    bills: list[Bill] = []
+    for data in contents:
+        if data.bills:
+            require_whole_replacements(data.name, data.bills, bills)
+            bills = latest_bills([*bills, *data.bills])
+    return bills

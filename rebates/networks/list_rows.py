@@ -6,6 +6,7 @@ from portal import audit
 from portal.errors import Refused
 from portal.models import User
 from rebates.networks.access import require_member_or_reviewer
+from rebates.networks.corrections import record_corrections, require_uncorrected
 from rebates.networks.describing import describe_days, describe_supply
 from rebates.networks.lists.checks import wrong_area
 from rebates.networks.lists.naming import cannot_host
@@ -16,7 +17,7 @@ from tariffs.method.supplies import Supply
 
 
 def hosting_boundary(network: Network) -> Boundary:
-    """An EHV boundary can host whatever an HV one can."""
+    """Return the boundary that limits its tariffs. An EHV one can host whatever an HV one can."""
     return Boundary.HV if network.boundary == Network.Boundary.EHV else Boundary(network.boundary)
 
 
@@ -27,7 +28,9 @@ def save_row(
     """Add a row, or change the one that it is `replacing`. Raises `Refused`."""
     require_member_or_reviewer(user, network)
     lock_network(network)
-    row_id = _still_listed(replacing).pk if replacing else None
+    current = _still_listed(replacing) if replacing else None
+    row_id, before = (current.pk, current.supply) if current else (None, None)
+    require_uncorrected(network, user, before=before, after=supply)
     if message := wrong_area(supply.mpan, network.area):
         raise Refused(message)
     boundary = hosting_boundary(network)
@@ -41,6 +44,7 @@ def save_row(
             )
     row = ListedSupply.from_supply(supply, network=network, pk=row_id)
     row.save()
+    record_corrections(network, user, before=[before] if before else [], after=[supply])
     summary = f"{'Changed' if replacing else 'Added'} MPAN {supply.mpan}: {describe_supply(supply)}"
     was = replacing and f"{replacing.mpan}: {describe_supply(replacing.supply)}"
     audit.record(network, "network.mpans", summary, actor=user, was=was)
@@ -50,10 +54,12 @@ def save_row(
 
 @transaction.atomic
 def remove_row(*, row: ListedSupply, user: User) -> None:
-    """For a mistake. An MPAN that has left keeps its row, with a last day."""
+    """Remove a row that was a mistake. An MPAN that has left keeps its row, with a last day."""
     require_member_or_reviewer(user, row.network)
     lock_network(row.network)
+    require_uncorrected(row.network, user, before=row.supply, after=None)
     _still_listed(row).delete()
+    record_corrections(row.network, user, before=[row.supply], after=[])
     summary = f"Removed MPAN {row.mpan}: {describe_supply(row.supply)}"
     audit.record(row.network, "network.mpans", summary, actor=user)
     announce_change(row.network)

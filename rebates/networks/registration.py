@@ -7,13 +7,15 @@ from django.db import transaction
 
 from portal import audit
 from portal.access import require_role
+from portal.bulk import insert_rows
 from portal.formatting import counted
 from portal.locks import advisory_lock
-from portal.models import Role, User
+from portal.models import Event, Role, User
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
+from rebates.networks.models.supplies import TERMS, read_supplies, stored_days
 from rebates.networks.mpans import area_of
 from rebates.networks.signals import inputs_changed
-from tariffs.method.supplies import Supply
+from tariffs.method.supplies import Supply, by_mpan
 
 AT_ONCE = 2000
 LOCK_KEY = 1000  # Smaller keys are licence areas.
@@ -21,29 +23,47 @@ LOCK_KEY = 1000  # Smaller keys are licence areas.
 
 @transaction.atomic
 def save_extract(*, reviewer: User, supplies: Sequence[Supply]) -> None:
-    """Its rows replace all that earlier extracts said of the same MPANs."""
-    mpans = {supply.mpan for supply in supplies}
-    for area in {area_of(mpan) for mpan in mpans}:
+    """Replace all that earlier extracts said of the same MPANs.
+
+    An MPAN whose rows are as before is left alone, so a nightly extract recalculates nothing.
+    """
+    sent = by_mpan(supplies)
+    for area in {area_of(mpan) for mpan in sent}:
         require_role(reviewer, Role.REVIEWER, area)
     advisory_lock(LOCK_KEY)  # Two extracts saved at once would both keep their rows.
-    for batch in _batches(mpans):
+    held = _held(sent)
+    changed = [mpan for mpan, own in sent.items() if own != held.get(mpan)]
+    for batch in _batches([mpan for mpan in changed if mpan in held]):
         RegisteredSupply.objects.filter(mpan__in=batch).delete()
-    RegisteredSupply.objects.bulk_create(map(RegisteredSupply.from_supply, supplies), AT_ONCE)
-    counts = Counter(network for network, _ in listings(mpans))
+    _insert([supply for mpan in changed for supply in sent[mpan]], reviewer)
+    counts = Counter(network for network, _ in listings(changed))
     networks = Network.objects.filter(pk__in=counts)
-    for network in networks:
-        summary = f"Loaded our registration records for {counted(counts[network.pk], 'MPAN')}"
-        audit.record(network, "network.registered", summary, actor=reviewer)
+    audit.record_all(_loaded(network, counts[network.pk], reviewer) for network in networks)
     inputs_changed.send(Network, networks=networks)
 
 
 def listings(mpans: Collection[str]) -> set[tuple[int, str]]:
-    """The id of each network that lists one of these MPANs, with the MPAN."""
-    return {
-        listing
-        for batch in _batches(mpans)
-        for listing in ListedSupply.objects.filter(mpan__in=batch).values_list("network", "mpan")
-    }
+    """Return the id of each network that lists one of these MPANs, with the MPAN."""
+    rows = ListedSupply.objects.order_by().values_list("network", "mpan")
+    return {listing for batch in _batches(mpans) for listing in rows.filter(mpan__in=batch)}
+
+
+def _held(mpans: Collection[str]) -> dict[str, list[Supply]]:
+    batches = (RegisteredSupply.objects.filter(mpan__in=batch) for batch in _batches(mpans))
+    return by_mpan(supply for rows in batches for _, supply in read_supplies(rows, "pk"))
+
+
+def _insert(supplies: Sequence[Supply], reviewer: User) -> None:
+    rows = (
+        (s.mpan, reviewer.pk, *stored_days(s.period).values(), *(getattr(s, t) for t in TERMS))
+        for s in supplies
+    )
+    insert_rows(RegisteredSupply, ("mpan", "loaded_by_id", "first_day", "last_day", *TERMS), rows)
+
+
+def _loaded(network: Network, count: int, reviewer: User) -> Event:
+    summary = f"Loaded our registration records for {counted(count, 'MPAN')}"
+    return audit.event(network, "network.registered", summary, actor=reviewer, staff_only=True)
 
 
 def _batches(mpans: Collection[str]) -> list[list[str]]:

@@ -1,9 +1,10 @@
 """A network's MPANs: the operator's list, as corrected by the DNO's registration extract."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from itertools import zip_longest
 
 from django.db import transaction
@@ -11,13 +12,18 @@ from django.db import transaction
 from portal import audit
 from portal.formatting import counted
 from portal.models import User
+from rebates.networks.acceptance import Acceptance, acceptance_of
 from rebates.networks.access import require_member_or_reviewer
+from rebates.networks.corrections import keeping_corrections, record_corrections
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
+from rebates.networks.models.supplies import read_supplies
 from rebates.networks.schedules import Schedules, with_known_tariffs
 from rebates.networks.services import announce_change, lock_network
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.periods import ONE_DAY, Period
 from tariffs.method.supplies import Supply, by_mpan
+
+ByMpan = Mapping[str, list[Supply]]
 
 
 @dataclass(frozen=True)
@@ -27,22 +33,69 @@ class Difference:
     used: list[Supply]
 
 
+@dataclass(frozen=True)
+class NetworkSupplies:
+    """A network's list beside the DNO's records, which may cover other networks too."""
+
+    listed: ByMpan
+    registered: ByMpan
+    acceptance: Acceptance
+
+    @cached_property
+    def effective(self) -> ByMpan:
+        """What a calculation uses."""
+        return {m: _corrected(own, self.registered.get(m, ())) for m, own in self.listed.items()}
+
+    def withheld(self, within: Period) -> set[str]:
+        """Return the MPANs whose DNO records the operator may not see for these days.
+
+        They are the unaccepted ones, and any that share a site with one, as a site has one total.
+        """
+        withheld = joining = self.acceptance.unaccepted(within)
+        while sites := {supply.site for mpan in joining for supply in self.listed[mpan]} - {""}:
+            joining = {
+                mpan
+                for mpan, own in self.effective.items()
+                if mpan not in withheld and any(supply.site in sites for supply in own)
+            }
+            withheld = withheld | joining
+        return withheld
+
+    def without_records_of(self, mpans: Collection[str]) -> list[Supply]:
+        """Return the effective supplies in MPAN order, with the operator's own rows for these."""
+        return [
+            supply
+            for mpan, own in sorted(self.listed.items())
+            for supply in (_corrected(own, ()) if mpan in mpans else self.effective[mpan])
+        ]
+
+
 @transaction.atomic
 def replace_list(*, network: Network, user: User, supplies: Sequence[Supply]) -> None:
-    """Save a list that a reader has checked. Each calculation keeps the rows that it used."""
+    """Save a list that a reader has checked. An operator's leaves reviewers' corrections alone."""
     require_member_or_reviewer(user, network)
     lock_network(network)
+    supplies, overruled = keeping_corrections(network, user, supplies)
+    if user.is_staff and (before := listed_supplies(network)):
+        record_corrections(network, user, before=before, after=supplies)
     network.supplies.all().delete()
     ListedSupply.objects.bulk_create(
         (ListedSupply.from_supply(supply, network=network) for supply in supplies), batch_size=2000
     )
-    mpans = counted(len({supply.mpan for supply in supplies}), "MPAN")
-    audit.record(network, "network.mpans", f"Saved a list of {mpans}", actor=user)
+    summary = f"Saved a list of {counted(len({supply.mpan for supply in supplies}), 'MPAN')}"
+    if overruled:
+        summary += f", keeping our corrections to {counted(len(overruled), 'MPAN')}"
+    audit.record(network, "network.mpans", summary, actor=user)
     announce_change(network)
 
 
 def listed_supplies(network: Network) -> list[Supply]:
-    return [row.supply for row in network.supplies.all()]
+    return [supply for _, supply in read_supplies(network.supplies.all(), "network")]
+
+
+def labels_of(network: Network) -> dict[str, str]:
+    """Return what the operator calls each MPAN that has a label, such as "Flat 17"."""
+    return dict(network.supplies.exclude(label="").values_list("mpan", "label"))
 
 
 def registered_supplies(network: Network) -> list[Supply]:
@@ -50,43 +103,52 @@ def registered_supplies(network: Network) -> list[Supply]:
     return [row.supply for row in rows]
 
 
+def supplies_of(networks: Collection[Network]) -> dict[int, NetworkSupplies]:
+    """Load each network's list, records and acceptance by its id, in three queries."""
+    rows = ListedSupply.objects.filter(network__in=networks)
+    listed = defaultdict(list)
+    for network_id, supply in read_supplies(rows, "network"):
+        listed[network_id].append(supply)
+    extract = RegisteredSupply.objects.filter(mpan__in=rows.values("mpan"))
+    records = by_mpan(supply for _, supply in read_supplies(extract, "pk"))
+    return {
+        pk: NetworkSupplies(by_mpan(listed[pk]), records, acceptance)
+        for pk, acceptance in acceptance_of(networks, listed).items()
+    }
+
+
 def effective_supplies(network: Network) -> list[Supply]:
-    """What a calculation uses."""
+    """Return the supplies that a calculation uses. They are not for the operator to see."""
     return effective_supplies_of([network])[network.pk]
 
 
 def effective_supplies_of(networks: Collection[Network]) -> dict[int, list[Supply]]:
-    """By each network's id, in two queries."""
-    rows = ListedSupply.objects.filter(network__in=networks)
-    listed = defaultdict(list)
-    for row in rows:
-        listed[row.network_id].append(row.supply)
-    extract = RegisteredSupply.objects.filter(mpan__in=rows.values("mpan"))
-    records = by_mpan(record.supply for record in extract)
-    return {network.pk: _corrected(listed[network.pk], records) for network in networks}
+    return {
+        pk: [supply for own in supplies.effective.values() for supply in own]
+        for pk, supplies in supplies_of(networks).items()
+    }
 
 
 def corrected_supplies(listed: Iterable[Supply], registered: Iterable[Supply]) -> list[Supply]:
-    return _corrected(listed, by_mpan(registered))
+    records = by_mpan(registered)
+    return [
+        supply
+        for mpan, own in by_mpan(listed).items()
+        for supply in _corrected(own, records.get(mpan, ()))
+    ]
 
 
-def _corrected(listed: Iterable[Supply], records: dict[str, list[Supply]]) -> list[Supply]:
-    corrected = []
-    for mpan, own in by_mpan(listed).items():
-        if mpan in records:
-            corrected += [part for record in records[mpan] for part in _filled_in(record, own)]
-        else:
-            corrected += own
-    return corrected
+def may_need_readings(network: Network, *, own_answers: bool = False) -> bool:
+    """Whether the list or the extract puts any MPAN on a Site Specific tariff, or might.
 
-
-def may_need_readings(network: Network) -> bool:
-    """Whether the list or the extract puts any MPAN on a Site Specific tariff, or might."""
-    registered = RegisteredSupply.objects.filter(mpan__in=network.supplies.values("mpan"))
+    With `own_answers` the extract is ignored, so that the operator can be told.
+    """
+    tables = [network.supplies.all()]
+    if not own_answers:
+        registered = RegisteredSupply.objects.filter(mpan__in=network.supplies.values("mpan"))
+        tables.append(registered.exclude(tariff="", llfc=""))  # type: ignore[arg-type]
     terms = {
-        pair
-        for rows in (network.supplies.all(), registered.exclude(tariff="", llfc=""))
-        for pair in rows.order_by().values_list("tariff", "llfc").distinct()
+        pair for rows in tables for pair in rows.order_by().values_list("tariff", "llfc").distinct()
     }
     schedules = Schedules(network.area)
     possible = [{tariff} if tariff else schedules.ever_for(llfc) for tariff, llfc in terms]
@@ -94,33 +156,59 @@ def may_need_readings(network: Network) -> bool:
 
 
 def differences(network: Network) -> list[Difference]:
-    """The MPANs for which the extract changes what the operator said."""
+    """Return the MPANs for which the extract changes what the operator said."""
     if not (registered := registered_supplies(network)):
         return []
     listed = listed_supplies(network)
     used = by_mpan(with_known_tariffs(corrected_supplies(listed, registered)))
     return [
         Difference(mpan, own, used.get(mpan, []))
-        for mpan, own in by_mpan(with_known_tariffs(listed)).items()
+        for mpan, own in by_mpan(with_known_tariffs(corrected_supplies(listed, ()))).items()
         if _terms(own) != _terms(used.get(mpan, []))
     ]
 
 
 def _terms(supplies: list[Supply]) -> list[Supply]:
-    """An LLFC beside a tariff's name changes nothing."""
+    """Drop any LLFC beside a tariff's name, as it changes nothing."""
     return [replace(s, llfc="") if s.tariff and s.llfc else s for s in supplies]
 
 
+def _corrected(listed: list[Supply], records: Sequence[Supply]) -> list[Supply]:
+    """Apply the extract's rows for one MPAN to its listed ones. Both are in date order."""
+    # Being energised is the default, so saying so must not make a row differ from another.
+    listed = [replace(row, is_energised=None) if row.is_energised else row for row in listed]
+    live = [record for record in records if not record.is_de_energised]
+    parts = [part for record in live for part in _filled_in(record, listed)] if live else listed
+    if len(live) == len(records):
+        return parts
+    dead = [record.period for record in records if record.is_de_energised]
+    energised = (replace(part, period=days) for part in parts for days in part.period.without(dead))
+    de_energised = (
+        replace(row, period=days, is_energised=False)
+        for row in listed
+        for period in dead
+        if (days := row.period.overlap(period))
+    )
+    return sorted([*energised, *de_energised], key=lambda supply: supply.period)
+
+
 def _filled_in(record: Supply, listed: list[Supply]) -> list[Supply]:
-    """The extract's values win. Where it leaves one blank, the operator's stands."""
+    """Return the record's days, with the operator's values wherever it leaves one blank."""
     parts: list[Supply] = []
     for row, reach in zip(listed, _reaches(record, listed), strict=True):
         if days := record.period.overlap(reach):
-            part = replace(
-                record if record.tariff or record.llfc else row,
+            named = record if record.tariff or record.llfc else row
+            part = Supply(
+                mpan=row.mpan,
                 period=days,
+                tariff=named.tariff,
+                llfc=named.llfc,
                 capacity_kva=(row if record.capacity_kva is None else record).capacity_kva,
                 site=record.site or row.site,
+                is_storage=named.is_storage,
+                is_energised=None if record.is_energised else row.is_energised,
+                label=row.label,
+                use=row.use,
             )
             # A needless cut within a month would alter the charge for exceeded capacity.
             if parts and _runs_on(parts[-1], part):
@@ -130,9 +218,9 @@ def _filled_in(record: Supply, listed: list[Supply]) -> list[Supply]:
 
 
 def _reaches(record: Supply, listed: list[Supply]) -> Iterator[Period]:
-    """Each row's days, stretched to whichever dates the record states.
+    """Yield each row's days, stretched to whichever dates the record states.
 
-    Reading: a break between rows is closed only by a record that states both its dates.
+    Interpretation: a break between rows is closed only by a record that states both its dates.
     """
     has_first, has_last = record.period.first != date.min, record.period.last != date.max
     for row, following in zip_longest(listed, listed[1:]):

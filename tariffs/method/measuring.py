@@ -24,6 +24,7 @@ from tariffs.method.values import Band, DayType, TimeBand
 
 ASSUMED_POWER_FACTOR = Decimal("0.95")
 FREE_REACTIVE_PERCENT = 33
+MAX_TIMES_CAPACITY = 10
 
 Energy = NDArray[np.int64]
 
@@ -89,6 +90,23 @@ def customer_flows(feeds: Sequence[Feed], period: Period, *, export: bool) -> Fl
 
 def days_with(flags: NDArray[np.bool_], period: Period) -> str:
     return describe(Period(day, day) for day, count in count_by_day(flags, period).items() if count)
+
+
+def impossible_days(flows: Flows, capacity_kva: Decimal) -> str:
+    """The dates on which a half hour's kVA is over ten times the agreed capacity, or nothing."""
+    limit_vah = MAX_TIMES_CAPACITY * capacity_kva * 1000 / 2
+    if flows.reactive is None:
+        is_over = flows.active > int(limit_vah * ASSUMED_POWER_FACTOR)
+    else:
+        squares = flows.active * flows.active + flows.reactive * flows.reactive
+        is_over = (flows.active > 0) & (squares > int(limit_vah * limit_vah))
+    return days_with(is_over, flows.period) if is_over.any() else ""
+
+
+def assumed_reactive(active: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The VArh that go with these Wh at the assumed power factor. None of it is chargeable."""
+    per_wh = float((1 - ASSUMED_POWER_FACTOR**2).sqrt() / ASSUMED_POWER_FACTOR)
+    return (np.maximum(active, 0) * per_wh).astype(np.int32)
 
 
 def measure(flows: Flows, *, capacity_kva: Decimal, time_bands: tuple[TimeBand, ...]) -> Usage:

@@ -1,7 +1,7 @@
 """A network's rebate for one charging year, MPAN by MPAN (88E, 88F)."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -18,7 +18,18 @@ from tariffs.method.site_specific import (
 )
 from tariffs.method.supplies import Bill, Supply, by_mpan
 from tariffs.method.values import YearValues
-from tariffs.method.working import MpanRebate, Note, Spell, Status, YearRebate
+from tariffs.method.version import METHOD_VERSION
+from tariffs.method.working import (
+    DE_ENERGISED,
+    NOT_KNOWN,
+    MpanRebate,
+    Note,
+    Spell,
+    Status,
+    YearRebate,
+)
+
+NO_TARIFF = "Its tariff is not known yet, so it waits for the DNO's records."
 
 
 def supplies_within(supplies: Iterable[Supply], periods: Sequence[Period]) -> tuple[Supply, ...]:
@@ -46,6 +57,7 @@ def year_rebate(
     boundary: Boundary,
     meters: Meters,
     bills: Iterable[Bill] = (),
+    version: int = METHOD_VERSION,
 ) -> YearRebate:
     """Calculate supplies that lie within the year of `values`, and that do not overlap.
 
@@ -58,9 +70,9 @@ def year_rebate(
             own[:] = [with_tariff(supply, values, boundary) for supply in own]
         except Held as obstacle:
             held[mpan] = str(obstacle)
-    bills_of = defaultdict(list)
+    bills_of: dict[str, list[Bill]] = defaultdict(list)
     for bill in bills:
-        bills_of[bill.mpan].append(bill)
+        bills_of[bill.mpan] += _on_energised_days(bill, supplies_of.get(bill.mpan, ()))
 
     shares: dict[str, list[CustomerRebate]] = defaultdict(list)
     for customer in _site_specific_customers(supplies_of, held):
@@ -72,6 +84,7 @@ def year_rebate(
                 meters=meters,
                 values=values,
                 boundary=boundary,
+                version=version,
             )
         except Held as obstacle:
             held |= dict.fromkeys(mpans, str(obstacle))
@@ -100,7 +113,11 @@ def year_rebate(
 
 def with_tariff(supply: Supply, values: YearValues, boundary: Boundary) -> Supply:
     """The supply with its tariff named, through the year's LLFCs if need be. Raises `Held`."""
+    if supply.is_de_energised:
+        return supply
     if not supply.tariff:
+        if not supply.llfc:
+            raise Held(NO_TARIFF)
         names = values.tariffs_for_llfc(supply.llfc)
         if len(names) != 1:
             found = f"on both {' and '.join(names)}" if names else "not"
@@ -118,16 +135,45 @@ def with_tariff(supply: Supply, values: YearValues, boundary: Boundary) -> Suppl
 
 
 def _spells(supplies: Iterable[Supply]) -> tuple[Spell, ...]:
-    return tuple(Spell(s.tariff or f"LLFC {s.llfc}", s.period) for s in supplies)
+    return tuple(Spell(_spell_name(supply), supply.period) for supply in supplies)
+
+
+def _spell_name(supply: Supply) -> str:
+    if supply.is_de_energised:
+        return DE_ENERGISED
+    return supply.tariff or (f"LLFC {supply.llfc}" if supply.llfc else NOT_KNOWN)
+
+
+def _energised(supplies: Iterable[Supply]) -> list[Supply]:
+    """Leave out de-energised days.
+
+    Interpretation: they earn nothing, as nothing is billed for them (Ofgem's decision on DCP 440).
+    """
+    return [supply for supply in supplies if not supply.is_de_energised]
+
+
+def _on_energised_days(bill: Bill, supplies: Iterable[Supply]) -> Iterator[Bill]:
+    """Share a bill among its energised days, since none of it is for the others."""
+    runs = bill.period.without(supply.period for supply in supplies if supply.is_de_energised)
+    if runs == [bill.period]:
+        yield bill
+        return
+    days = sum(run.days for run in runs)
+    amounts = bill.red_kwh, bill.amber_kwh, bill.green_kwh, bill.pounds
+    for run in runs:
+        yield Bill(bill.mpan, run, *(amount * run.days / days for amount in amounts))
 
 
 def _site_specific_customers(
     supplies_of: Mapping[str, list[Supply]], held: Mapping[str, str]
 ) -> list[list[Supply]]:
-    """Reading: MPANs billed as one site are one customer, import and export apart (141, note 7)."""
+    """Group the Site Specific supplies into customers (141, note 7).
+
+    Interpretation: MPANs billed as one site are one customer, import and export apart.
+    """
     customers = defaultdict(list)
     for mpan, own in supplies_of.items():
-        for supply in () if mpan in held else own:
+        for supply in () if mpan in held else _energised(own):
             tariff = TARIFFS[supply.tariff]
             if tariff.is_site_specific:
                 customers[supply.site, "" if supply.site else mpan, tariff.is_export].append(supply)
@@ -135,10 +181,10 @@ def _site_specific_customers(
 
 
 def _hold_whole_sites(supplies_of: Mapping[str, list[Supply]], held: dict[str, str]) -> None:
-    """A site's figure covers all its MPANs, so it cannot be paid while one of them is held."""
+    """Hold every MPAN of a site that has a held one, since the site's figure covers them all."""
     sites = defaultdict(set)
     for mpan, own in supplies_of.items():
-        for supply in own:
+        for supply in _energised(own):
             tariff = TARIFFS.get(supply.tariff)
             if supply.site and (tariff is None or tariff.is_site_specific):
                 for export in (tariff.is_export,) if tariff else (False, True):
@@ -156,7 +202,10 @@ def _calculated_line(
     values: YearValues,
     boundary: Boundary,
 ) -> MpanRebate:
-    """Reading: an MPAN that is Aggregated for part of a year earns the sum of the two parts."""
+    """Add an MPAN's Aggregated rebate to its Site Specific shares.
+
+    Interpretation: an MPAN that is Aggregated for part of a year earns the sum of the two parts.
+    """
     rebate, notes = _aggregated_rebate(supplies, values, boundary)
     notes.update(*(share.notes for share in shares))
     priced = [share for share in shares if share.priced]
@@ -176,12 +225,17 @@ def _calculated_line(
 def _aggregated_rebate(
     supplies: Iterable[Supply], values: YearValues, boundary: Boundary
 ) -> tuple[Decimal, set[Note]]:
-    """88E. Reading: each MPAN earns the average customer's rebate by the day, rounded once."""
+    """Return an MPAN's rebate for its Aggregated days (88E), with its notes.
+
+    Interpretation: each MPAN earns the average customer's rebate by the day, rounded once.
+    """
     pound_days, notes = ZERO, set()
     for supply in supplies:
-        if TARIFFS[supply.tariff].is_site_specific:
+        if supply.is_de_energised:
+            notes.add(Note.DE_ENERGISED)
+        elif TARIFFS[supply.tariff].is_site_specific:
             continue
-        if TARIFFS[supply.tariff].is_unmetered:
+        elif TARIFFS[supply.tariff].is_unmetered:
             notes.add(Note.UNMETERED)
         elif tariff := rebate_tariff(values, supply.tariff, boundary):
             pound_days += tariff.average_rebate * supply.period.days

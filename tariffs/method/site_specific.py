@@ -7,7 +7,14 @@ from itertools import pairwise
 
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.halfhours import Meter
-from tariffs.method.measuring import Feed, MissingReadings, customer_flows, measure
+from tariffs.method.measuring import (
+    Feed,
+    Flows,
+    MissingReadings,
+    customer_flows,
+    impossible_days,
+    measure,
+)
 from tariffs.method.periods import Period, merged
 from tariffs.method.rates import Usage
 from tariffs.method.rebate_tariff import (
@@ -19,6 +26,7 @@ from tariffs.method.rebate_tariff import (
 from tariffs.method.rounding import NIL, ZERO, to_penny
 from tariffs.method.supplies import Bill, Supply
 from tariffs.method.values import YearValues
+from tariffs.method.version import HOLDS_IMPOSSIBLE_READINGS_FROM, METHOD_VERSION
 from tariffs.method.working import Note, PricedUsage
 
 # Gives an MPAN's readings when they are needed, so that a large network's are never all in memory.
@@ -45,9 +53,11 @@ def customer_rebate(
     meters: Meters,
     values: YearValues,
     boundary: Boundary,
+    version: int = METHOD_VERSION,
 ) -> CustomerRebate:
-    """One MPAN's year, or one site's. The DNO's bills price the days that they cover, and
-    half-hourly readings the rest. Raises `Held`.
+    """Calculate one MPAN's year, or one site's. Raises `Held`.
+
+    The DNO's bills price the days that they cover, and half-hourly readings the rest.
     """
     priced: list[PricedUsage] = []
     notes: set[Note] = set()
@@ -61,7 +71,12 @@ def customer_rebate(
         from_bills = list(_price_bills(term.period, bills, tariff, notes))
         priced += from_bills
         for period in term.period.without(part.period for part in from_bills):
-            usage = _metered_usage(replace(term, period=period), supplies, meters, values, notes)
+            flows = _metered_flows(replace(term, period=period), supplies, meters, values)
+            if version >= HOLDS_IMPOSSIBLE_READINGS_FROM:
+                _hold_if_impossible(term, flows)
+            notes.update(_notes_on(flows))
+            capacity_kva = term.capacity_kva or ZERO
+            usage = measure(flows, capacity_kva=capacity_kva, time_bands=values.time_bands)
             billed, charge = tariff.published.price(usage), tariff.rates.price(usage)
             priced.append(PricedUsage(tariff.name, period, usage, billed, charge))
             own_p_per_day = folded_p_per_day(tariff.kept, usage)
@@ -89,7 +104,7 @@ def cap_notes(billed: Decimal, charge: Decimal) -> list[Note]:
 def billing_terms(supplies: Sequence[Supply]) -> list[Supply]:
     """The periods over which a customer has one tariff and one capacity. Raises `Held`.
 
-    Reading: a site has one agreed capacity, which its MPANs repeat or leave blank.
+    Interpretation: a site has one agreed capacity, which its MPANs repeat or leave blank.
     """
     if len({supply.mpan for supply in supplies}) == 1:
         return list(supplies)
@@ -118,7 +133,10 @@ def billing_terms(supplies: Sequence[Supply]) -> list[Supply]:
 def _price_bills(
     period: Period, bills: Sequence[Bill], tariff: RebateTariff, notes: set[Note]
 ) -> Iterator[PricedUsage]:
-    """Reading: a bill that is partly inside the period is shared by days."""
+    """Price each run of billed days in the period.
+
+    Interpretation: a bill that is partly inside the period is shared by days.
+    """
     inside = [(bill, days) for bill in bills if (days := bill.period.overlap(period))]
     for run in merged(days for _, days in inside):
         usage, billed = Usage(days=Decimal(run.days)), ZERO
@@ -133,9 +151,10 @@ def _price_bills(
         yield PricedUsage(tariff.name, run, usage, billed, tariff.rates.price(usage), True)
 
 
-def _metered_usage(
-    term: Supply, supplies: Sequence[Supply], meters: Meters, values: YearValues, notes: set[Note]
-) -> Usage:
+def _metered_flows(
+    term: Supply, supplies: Sequence[Supply], meters: Meters, values: YearValues
+) -> Flows:
+    """Sum the customer's meters. Raises `Held` if readings or the agreed capacity are missing."""
     export = TARIFFS[term.tariff].is_export
     published = values.tariffs[term.tariff].published
     # An export tariff has no capacity charge, and so needs no capacity.
@@ -154,8 +173,27 @@ def _metered_usage(
         obstacles.append(str(missing))
     if obstacles:
         raise Held(" ".join(obstacles))
+    return flows
+
+
+def _hold_if_impossible(term: Supply, flows: Flows) -> None:
+    """Raise `Held` if the readings cannot be true.
+
+    Interpretation: a half hour at over ten times the agreed capacity is not believed.
+    """
+    # An export MPAN is often given no capacity, or its import capacity of nil.
+    if not term.capacity_kva and TARIFFS[term.tariff].is_export:
+        return
+    if dates := impossible_days(flows, term.capacity_kva or ZERO):
+        raise Held(
+            f"MPAN {term.mpan} has half hours at over ten times its agreed capacity on {dates}. "
+            "It waits for the amount that the DNO billed, or for the capacity or the readings to "
+            "be corrected."
+        )
+
+
+def _notes_on(flows: Flows) -> Iterator[Note]:
     if flows.reactive is None:
-        notes.add(Note.POWER_FACTOR)
+        yield Note.POWER_FACTOR
     if flows.estimated_half_hours:
-        notes.add(Note.ESTIMATES)
-    return measure(flows, capacity_kva=term.capacity_kva or ZERO, time_bands=values.time_bands)
+        yield Note.ESTIMATES

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
@@ -16,8 +16,10 @@ class Supply:
     """An MPAN on one tariff and capacity for a period, whose open ends are those of `ALWAYS`.
 
     `tariff` is a name in the catalogue, or blank where each year's schedule gives it from `llfc`.
-    MPANs that share a `site` are billed as one. `is_storage` marks a Storage Import tariff, for
-    which `tariff` is the matching No Residual one.
+    Both are blank if nobody has said. MPANs that share a `site` are billed as one. `is_storage`
+    marks a Storage Import tariff, for which `tariff` is the matching No Residual one.
+    `is_energised` is None if nobody has said, which counts as energised. `label` ("Flat 17") and
+    `use` ("home") are the operator's own words, and affect no figure.
     """
 
     mpan: str
@@ -27,6 +29,13 @@ class Supply:
     capacity_kva: Decimal | None = None
     site: str = ""
     is_storage: bool = False
+    is_energised: bool | None = None
+    label: str = field(default="", compare=False)
+    use: str = field(default="", compare=False)
+
+    @property
+    def is_de_energised(self) -> bool:
+        return self.is_energised is False
 
 
 @dataclass(frozen=True, slots=True)

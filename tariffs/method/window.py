@@ -71,7 +71,10 @@ def claim_window(
     qualified_from: date = date.min,
     qualified_to: date | None = None,
 ) -> Window:
-    """Reading: the limit cuts to the day, not to a whole year."""
+    """Return the days that a request on this date covers.
+
+    Interpretation: the limit cuts to the day, not to a whole year.
+    """
     years = limit_years(scottish=scottish)
     starts = {
         Start.SCHEME: scheme_start,
@@ -92,7 +95,10 @@ def first_request_date_to_lose(day: date, *, scottish: bool) -> date:
 
 
 def _add_years(day: date, years: int) -> date:
-    """Reading: 29 February becomes 28 February in a year that has none."""
+    """Move a date by whole years.
+
+    Interpretation: 29 February becomes 28 February in a year that has none.
+    """
     try:
         return day.replace(year=day.year + years)
     except ValueError:

@@ -13,6 +13,10 @@ from tariffs.method.rates import Usage
 from tariffs.method.rebate_tariff import RebateTariff
 from tariffs.method.rounding import NIL
 
+# What a spell has in place of a tariff's name.
+DE_ENERGISED = "De-energised"
+NOT_KNOWN = "Not known yet"
+
 
 class Status(StrEnum):
     CALCULATED = "calculated"
@@ -35,6 +39,7 @@ class Note(StrEnum):
     BILL_SHARED = auto()
     SITE_LEAD = auto()
     SITE_MEMBER = auto()
+    DE_ENERGISED = auto()
 
     @property
     def text(self) -> str:
@@ -62,6 +67,7 @@ NOTES = {
     Note.SITE_MEMBER: (
         "Counted under the first MPAN of its site, which is billed as one (141, note 7)."
     ),
+    Note.DE_ENERGISED: "Days on which it was de-energised earn nothing, as nothing is billed.",
 }
 
 
@@ -71,6 +77,10 @@ class Spell:
 
     tariff: str
     period: Period
+
+    @property
+    def counts(self) -> bool:
+        return self.tariff != DE_ENERGISED
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +112,7 @@ class MpanRebate:
 
     @property
     def days(self) -> int:
-        return sum(spell.period.days for spell in self.spells)
+        return sum(spell.period.days for spell in self.spells if spell.counts)
 
     @property
     def tariff(self) -> str:
@@ -111,6 +121,11 @@ class MpanRebate:
     @property
     def reason(self) -> str:
         return self.obstacle or " ".join(note.text for note in self.notes)
+
+    @property
+    def figures(self) -> tuple[object, ...]:
+        """What two workings must share to agree on this MPAN, whatever their wording."""
+        return self.mpan, self.status, self.spells, self.rebate, self.billed, self.charge
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +145,9 @@ class YearRebate:
     @property
     def total(self) -> Decimal:
         return sum((line.rebate or NIL for line in self.lines), NIL)
+
+    def agrees_with(self, other: "YearRebate") -> bool:
+        return [line.figures for line in self.lines] == [line.figures for line in other.lines]
 
     def with_status(self, status: Status) -> list[MpanRebate]:
         return [line for line in self.lines if line.status is status]

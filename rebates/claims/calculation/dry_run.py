@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from portal.tables.writer import Table, Value
-from rebates.claims.calculation.load_inputs import no_values, not_ended
+from rebates.claims.calculation.year_plan import plan_year
 from rebates.metering.parsed_file import MeterData
 from rebates.metering.unsaved import bills_in, meters_in
+from tariffs.estimates import values_or_estimate
+from tariffs.labels import is_estimate
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.periods import charging_year
-from tariffs.method.rebate import supplies_within, waiting_year, year_rebate
+from tariffs.method.rebate import year_rebate
 from tariffs.method.supplies import Supply
 from tariffs.method.values import YearValues
 from tariffs.method.window import Window
@@ -17,18 +19,23 @@ from tariffs.method.working import YearRebate
 from tariffs.models import ValueSet
 
 HEADINGS = ("year", "mpan", "days", "billed", "charge", "rebate", "status", "reason")
-ILLUSTRATIVE = "This figure is illustrative: it uses a copy of an earlier year's values."
+ILLUSTRATIVE = "This figure is illustrative: it uses the demo's estimate of the year's values."
+ESTIMATED = "estimated"
 
 
 @dataclass(frozen=True)
 class DryRun:
-    """A year has ended if it had by the request date, so the result never depends on today's."""
+    """A claim's figures as on its request date, so that they never depend on today's.
+
+    With `estimate`, a year that has published rates but no values is estimated.
+    """
 
     area: int
     boundary: Boundary
     window: Window
     supplies: Sequence[Supply]
     usage: Sequence[MeterData]
+    estimate: bool = False
 
     def ended_years(self) -> list[int]:
         return list(filter(self._has_ended, self.window.years(self.window.request_date)))
@@ -40,22 +47,31 @@ class DryRun:
         return charging_year(year).last < self.window.request_date
 
     def _rows(self, year: int) -> Iterator[list[Value]]:
-        value_set = ValueSet.objects.current(self.area, year)
+        find = values_or_estimate if self.estimate else ValueSet.objects.current
+        value_set = find(self.area, year)
         for line in self._year(year, value_set).lines:
-            is_illustrative = value_set and value_set.is_illustrative and line.rebate is not None
-            reason = f"{ILLUSTRATIVE} {line.reason}".strip() if is_illustrative else line.reason
+            status, reason = str(line.status), line.reason
+            if is_estimate(value_set) and line.rebate is not None:
+                if self.estimate:
+                    status = ESTIMATED
+                else:
+                    reason = f"{ILLUSTRATIVE} {reason}".strip()
             figures = [line.days, line.billed, line.charge, line.rebate]
-            yield [year, line.mpan, *figures, line.status, reason]
+            yield [year, line.mpan, *figures, status, reason]
 
     def _year(self, year: int, value_set: ValueSet | None) -> YearRebate:
-        if not (days := self.window.days_in(year)):
-            return YearRebate(year, ())
-        supplies = supplies_within(self.supplies, [days])
-        if not self._has_ended(year):
-            return waiting_year(year, supplies, not_ended([charging_year(year).last], days))
-        if value_set is None:
-            return waiting_year(year, supplies, no_values(year))
-        values = value_set.values
+        plan = plan_year(
+            year,
+            span=self.window.days_in(year),
+            ends=[charging_year(year).last],
+            today=self.window.request_date,
+            boundary=self.boundary,
+            supplies=self.supplies,
+            value_set=value_set,
+        )
+        if plan.value_set is None:
+            return plan.inputs.calculate(None)
+        supplies, values = plan.inputs.supplies, plan.value_set.values
         exporters = {supply.mpan for supply in supplies if _is_export(supply, values)}
         return year_rebate(
             supplies,

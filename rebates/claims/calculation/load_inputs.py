@@ -1,19 +1,21 @@
-"""Collecting a claim's inputs as they stand."""
+"""Loading a claim's inputs as they stand."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 
 from rebates.claims.calculation.inputs import Inputs
+from rebates.claims.calculation.year_plan import YearPlan, period_ends, plan_year
 from rebates.claims.models import Claim, ClaimYear
-from rebates.metering.stored import bills_for, blocks_for
+from rebates.metering.stored import YearBlocks, bills_for, find_blocks, mpans_with_usage
 from rebates.networks.eligibility import no_rebate_for
-from rebates.networks.models import LdnoElection, Network
-from rebates.networks.supplies import effective_supplies_of
+from rebates.networks.models import LdnoElection
+from rebates.networks.supplies import NetworkSupplies, supplies_of
+from tariffs.estimates import values_or_estimates
 from tariffs.method.catalogue import TARIFFS, Boundary
-from tariffs.method.periods import Period, between, charging_year, long_date, year_label, year_of
-from tariffs.method.rebate import supplies_within
+from tariffs.method.periods import ONE_DAY, Period, charging_year
 from tariffs.method.supplies import Supply
 from tariffs.models import ValueSet
 
@@ -23,6 +25,7 @@ class LoadedInputs:
     inputs: Inputs
     through_date: date | None
     value_set: ValueSet | None = None
+    blocks: YearBlocks = field(default_factory=YearBlocks)
 
 
 @dataclass(frozen=True)
@@ -30,90 +33,114 @@ class Records:
     """What the database holds for some claims, read in a fixed number of queries.
 
     `years` is by claim, `supplies` and `elections` by network, and `value_sets` by area and year.
+    `metered` is the MPANs that have any readings or bills.
     """
 
     years: Mapping[int, list[ClaimYear]]
-    supplies: Mapping[int, list[Supply]]
+    supplies: Mapping[int, NetworkSupplies]
     elections: Mapping[int, list[Period]]
     value_sets: Mapping[tuple[int, int], ValueSet]
+    metered: Collection[str] = ()
+    areas: Collection[int] = ()
+
+    @cached_property
+    def values_or_estimates(self) -> Mapping[tuple[int, int], ValueSet]:
+        return values_or_estimates(self.areas)
 
 
 def prefetch_records(claims: Collection[Claim]) -> Records:
     networks = [claim.network for claim in claims]
     years, elections = defaultdict(list), defaultdict(list)
     rows = ClaimYear.objects.filter(claim__in=claims)
-    for row in rows.select_related("current", "statement__calculation"):
+    for row in rows.select_related("current", "shown", "statement__calculation"):
         years[row.claim_id].append(row)
     lineages = [pk for network in networks for pk in network.lineage]
     for election in LdnoElection.objects.filter(network__in=lineages):
         elections[election.network_id].append(election.period)
-    value_sets = ValueSet.objects.current_by_year({network.area for network in networks})
-    return Records(years, effective_supplies_of(networks), elections, value_sets)
-
-
-def period_ends(year: int, months: int) -> list[date]:
-    """The last day of each period for which a year is paid (188)."""
-    return [month.last for month in charging_year(year).months()][months - 1 :: months]
+    areas = {network.area for network in networks}
+    value_sets = ValueSet.objects.current_by_year(areas)
+    metered = mpans_with_usage(networks)
+    return Records(years, supplies_of(networks), elections, value_sets, metered, areas)
 
 
 def load_inputs(
     claim: Claim, years: Iterable[int], today: date, records: Records | None = None
 ) -> Iterator[LoadedInputs]:
-    records = records or prefetch_records([claim])
-    network, window = claim.network, claim.window
-    supplies = sorted(records.supplies[network.pk], key=lambda supply: (supply.mpan, supply.period))
-    # Days that are already approved stay payable if the agreed periods later become longer.
-    approved = [row.statement.calculation for row in records.years[claim.pk] if row.statement]
-    approved_ends = [each.through_date for each in approved if each.through_date]
-    elections = [period for pk in network.lineage for period in records.elections[pk]]
-    # An operator that is asked for more can change its answers to ones that earn nothing.
-    earns = not no_rebate_for(network)
-    boundary = Boundary(network.boundary) if earns else Boundary.HV
-
-    for year in years:
-        ends = period_ends(year, claim.frequency)
-        passed = [end for end in ends + approved_ends if end < today and year_of(end) == year]
-        through = max(passed, default=None)
-        span = window.days_in(year) if earns else None
-        if span and through and span.first <= through:
-            span = between(span.first, min(span.last, through))
-        else:
-            through = None
-        days = tuple(span.without(elections)) if span else ()
-        inputs = Inputs(year, boundary, days, supplies_within(supplies, days))
-        if span is None or not inputs.supplies:
-            yield LoadedInputs(inputs, through)
-        elif through is None:
-            yield LoadedInputs(replace(inputs, waiting_reason=not_ended(ends, span)), None)
-        elif value_set := records.value_sets.get((network.area, year)):
-            inputs = replace(inputs, value_set_id=value_set.pk)
-            yield LoadedInputs(_with_usage(inputs, network), through, value_set)
-        else:
-            yield LoadedInputs(replace(inputs, waiting_reason=no_values(year)), through)
+    return map(InputLoader(claim, today, records or prefetch_records([claim])).load, years)
 
 
-def no_values(year: int) -> str:
-    return f"The charging values for {year_label(year)} have not been published yet."
+class InputLoader:
+    """Builds the inputs of one claim's years, using no DNO record of any `withheld` MPAN."""
 
+    def __init__(self, claim: Claim, today: date, records: Records) -> None:
+        self.claim, self.network, self.window = claim, claim.network, claim.window
+        self.today, self.records = today, records
+        self.supplies = records.supplies[self.network.pk]
+        # An operator that is asked for more can change its answers to ones that earn nothing.
+        self.earns = not no_rebate_for(self.network)
 
-def not_ended(ends: list[date], span: Period) -> str:
-    end = next(end for end in ends if end >= span.first)
-    period = "year" if len(ends) == 1 else "period"
-    return f"This {period} has not ended. It will be calculated after {long_date(end)}."
+    def load(self, year: int, withheld: Collection[str] = ()) -> LoadedInputs:
+        """Load the periods that have ended, on the values that can be paid."""
+        value_set = self.records.value_sets.get((self.network.area, year))
+        return self._with_usage(self._plan(year, self._ends(year), value_set, withheld), withheld)
 
+    def load_so_far(self, year: int, withheld: Collection[str] = ()) -> LoadedInputs:
+        """Load every day up to yesterday, on the year's values or else an estimate of them."""
+        value_set = self.records.values_or_estimates.get((self.network.area, year))
+        last = charging_year(year).last
+        ends = [min(self.today - ONE_DAY, last), last]
+        return self._with_usage(self._plan(year, ends, value_set, withheld), withheld)
 
-def _with_usage(inputs: Inputs, network: Network) -> Inputs:
-    """Only usage that could affect the figures, so that other uploads cause no recalculation."""
-    mpans = {s.mpan for s in inputs.supplies if not s.tariff or TARIFFS[s.tariff].is_site_specific}
-    if not mpans:
-        return inputs
-    blocks = blocks_for(network, inputs.year)
-    return replace(
-        inputs,
-        bills=tuple(
+    def withheld(self, year: int) -> set[str]:
+        """Return the MPANs whose records the operator may not see, of those that have any."""
+        return {
+            mpan
+            for mpan in self.supplies.withheld(charging_year(year))
+            if mpan in self.supplies.registered or mpan in self.records.metered
+        }
+
+    def _ends(self, year: int) -> list[date]:
+        """Days that are already approved stay payable if the agreed periods become longer."""
+        ends = period_ends(year, self.claim.frequency)
+        for row in self.records.years[self.claim.pk]:
+            approved_to = row.statement and row.statement.calculation.through_date
+            if row.year == year and approved_to and approved_to not in ends:
+                ends.append(approved_to)
+        return ends
+
+    def _plan(
+        self, year: int, ends: Sequence[date], values: ValueSet | None, withheld: Collection[str]
+    ) -> YearPlan:
+        return plan_year(
+            year,
+            span=self.window.days_in(year) if self.earns else None,
+            ends=ends,
+            today=self.today,
+            boundary=Boundary(self.network.boundary) if self.earns else Boundary.HV,
+            supplies=self.supplies.without_records_of(withheld),
+            value_set=values,
+            excluded=[days for pk in self.network.lineage for days in self.records.elections[pk]],
+        )
+
+    def _with_usage(self, plan: YearPlan, withheld: Collection[str]) -> LoadedInputs:
+        """Add only usage that could affect the figures, so that other uploads change nothing."""
+        inputs = plan.inputs
+        metered = (supply for supply in inputs.supplies if supply.mpan in self.records.metered)
+        mpans = {supply.mpan for supply in metered if _may_be_site_specific(supply)}
+        if plan.value_set is None or not mpans:
+            return LoadedInputs(inputs, plan.through_date, plan.value_set)
+        blocks = find_blocks(self.network, inputs.year).only(mpans, withheld=withheld)
+        billable = mpans.difference(withheld)
+        bills = tuple(
             bill
-            for bill in bills_for(network, inputs.year)
-            if bill.mpan in mpans and any(map(bill.period.overlap, inputs.days))
-        ),
-        reading_blocks={mpan: blocks[mpan] for mpan in sorted(mpans & blocks.keys())},
-    )
+            for bill in bills_for(self.network, inputs.year)
+            if bill.mpan in billable and any(map(bill.period.overlap, inputs.days))
+        )
+        inputs = replace(
+            inputs, bills=bills, reading_blocks=blocks.by_mpan, displacing_blocks=blocks.displacing
+        )
+        return LoadedInputs(inputs, plan.through_date, plan.value_set, blocks)
+
+
+def _may_be_site_specific(supply: Supply) -> bool:
+    return not supply.tariff or TARIFFS[supply.tariff].is_site_specific

@@ -1,32 +1,39 @@
-"""Keeping each claim's calculations up to date with its inputs."""
+"""Keeping each claim's calculations up to date with its inputs, the method and the settings."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-import msgspec
-from django.db import transaction
+from django.conf import settings
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from portal import audit
-from portal.formatting import pounds
-from portal.jobs import enqueue
-from portal.models import Event, Job
+from portal.jobs import enqueue_all
+from portal.locks import advisory_lock
+from portal.models import Job
+from rebates.claims.calculation.figures import YearFigures, calculate, figures_for
+from rebates.claims.calculation.inputs import Inputs
 from rebates.claims.calculation.load_inputs import (
+    InputLoader,
     LoadedInputs,
     Records,
     load_inputs,
     prefetch_records,
 )
-from rebates.claims.models import Calculation, CalculationDetail, Claim, ClaimYear
+from rebates.claims.calculation.storing import save_results, store_figures
+from rebates.claims.models import Claim, ClaimYear
+from rebates.claims.models.basis import CalculationBasis
+from rebates.networks.acceptance import Acceptance
 from rebates.networks.models import Network
-from tariffs.method.periods import charging_year, year_label
-from tariffs.method.working import Status
+from tariffs.method.periods import charging_year
+from tariffs.method.version import METHOD_VERSION
 from tariffs.models import ValueSet
 
 CLAIMS_A_JOB = 50
+BASIS_LOCK_KEY = 1001  # Smaller keys are the registration extract's and licence areas.
 
 
 def request_calculation(claims: QuerySet[Claim]) -> None:
@@ -42,10 +49,8 @@ def request_calculation(claims: QuerySet[Claim]) -> None:
 
 
 def queue_calculations(claim_ids: list[int], year: int | None = None) -> list[Job]:
-    return [
-        enqueue(calculate_claims, claim_ids=claim_ids[start : start + CLAIMS_A_JOB], year=year)
-        for start in range(0, len(claim_ids), CLAIMS_A_JOB)
-    ]
+    batches = (claim_ids[at : at + CLAIMS_A_JOB] for at in range(0, len(claim_ids), CLAIMS_A_JOB))
+    return enqueue_all(calculate_claims, [{"claim_ids": ids, "year": year} for ids in batches])
 
 
 def on_inputs_changed(*, networks: QuerySet[Network], **kwargs: Any) -> None:
@@ -56,11 +61,60 @@ def on_values_published(*, value_set: ValueSet, **kwargs: Any) -> None:
     request_calculation(Claim.objects.filter(network__area=value_set.area))
 
 
-def calculate_claims(*, claim_ids: list[int], year: int | None = None) -> None:
-    """A job. Store a calculation for each year, or the one asked for, whose inputs have changed.
+def on_supplies_accepted(*, network: Network, acceptance: Acceptance, **kwargs: Any) -> None:
+    """Show the operator each year that is now wholly accepted, and recalculate any other change."""
+    claims = Claim.objects.calculable().filter(network=network)
+    if not (claim := claims.select_for_update(no_key=True).first()):
+        return
+    # Figures that are out of date may be for dates other than those just accepted.
+    is_stale = claim.is_calculating
+    accepted = []
+    for row in () if is_stale else claim.years.all():
+        days = charging_year(row.year)
+        if acceptance.unaccepted(days):
+            is_stale |= len(acceptance.to_accept(days)) != row.unaccepted_mpans
+        else:
+            accepted.append(row.pk)
+    ClaimYear.objects.filter(pk__in=accepted).update(
+        shown=F("current"),
+        shown_estimate=F("estimate"),
+        shown_unestimated_mpans=F("unestimated_mpans"),
+        unaccepted_mpans=0,
+    )
+    if is_stale:
+        request_calculation(claims)
 
-    One claim's failure does not hold up the others.
+
+def on_migrated(**kwargs: Any) -> None:
+    """Start an upgrade's recalculation, once every table is as this code expects."""
+    executor = MigrationExecutor(connection)
+    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        follow_basis()
+
+
+def follow_basis() -> None:
+    """If the method's version or the scheme's start has changed, log it and recalculate all."""
+    basis = CalculationBasis(method_version=METHOD_VERSION, scheme_start=settings.SCHEME_START)
+    if basis.is_recorded():
+        return
+    with transaction.atomic():
+        advisory_lock(BASIS_LOCK_KEY)
+        if basis.is_recorded():
+            return
+        earlier = CalculationBasis.objects.order_by("pk").last()
+        basis.save()
+        if earlier:
+            summary = basis.describe_change(earlier)
+            request_calculation(Claim.objects.all())
+            audit.record(basis, "basis.changed", summary, actor=None)
+
+
+def calculate_claims(*, claim_ids: list[int], year: int | None = None) -> None:
+    """Store a calculation for each year, or the one asked for, whose inputs or method changed.
+
+    This is a job. One claim's failure does not hold up the others.
     """
+    follow_basis()
     today = timezone.localdate()
     calculable = Claim.objects.calculable().filter(pk__in=claim_ids)
     # The claims come first, so that any later change to their records shows as a new version.
@@ -70,109 +124,85 @@ def calculate_claims(*, claim_ids: list[int], year: int | None = None) -> None:
     # The arithmetic is done before the transaction, so that nobody waits for it.
     for claim in claims:
         try:
-            results[claim] = _calculate_changed_years(claim, today, year, records)
+            results[claim] = _calculate_years(claim, today, year, records)
         except Exception as failure:
             failure.add_note(f"Claim {claim.pk}")
             failures.append(failure)
     with transaction.atomic():
         unchanged = _lock_unchanged(results)
+        pairs, overtaken = _pair_with_rows({claim: results[claim] for claim in unchanged}, records)
+        store_figures(pairs, today)
+        queue_calculations(overtaken, year)
         if year is None:
-            Claim.objects.filter(pk__in=[claim.pk for claim in unchanged]).update(
+            done = {claim.pk for claim in unchanged}.difference(overtaken)
+            Claim.objects.filter(pk__in=done).update(
                 calculated_version=F("inputs_version"), calculated_date=today
             )
-        _store([result for claim in unchanged for result in results[claim]], today)
     if failures:
         raise ExceptionGroup("Some claims could not be calculated", failures)
 
 
-@dataclass(frozen=True)
-class Result:
-    """A calculation that is not yet saved."""
-
-    calculation: Calculation
-    detail: CalculationDetail
-    has_days: bool
-
-
-def _calculate_changed_years(
-    claim: Claim, today: date, year: int | None, records: Records
-) -> list[Result]:
-    stored = {row.year: row.current.fingerprint for row in records.years[claim.pk]}
-    years: Collection[int] = sorted({*claim.window.years(today), *stored})
-    if year is not None:
-        years = {year}.intersection(years)
-    return [
-        _calculate(claim, gathered)
-        for gathered in load_inputs(claim, years, today, records)
-        if gathered.inputs.fingerprint != stored.get(gathered.inputs.year)
-    ]
-
-
-def _calculate(claim: Claim, gathered: LoadedInputs) -> Result:
-    inputs, value_set = gathered.inputs, gathered.value_set
-    working = inputs.calculate(value_set)
-    calculation = Calculation(
-        claim=claim,
-        year=inputs.year,
-        through_date=gathered.through_date,
-        value_set=value_set,
-        is_illustrative=bool(value_set and value_set.is_illustrative),
-        waiting_reason=inputs.waiting_reason,
-        total=working.total,
-        calculated_mpans=len(working.with_status(Status.CALCULATED)),
-        held_mpans=len(working.with_status(Status.HELD)),
-        fingerprint=inputs.fingerprint,
+def is_up_to_date(
+    claim: Claim, rows: Sequence[ClaimYear], today: date, records: Records | None = None
+) -> bool:
+    """Whether these years' latest calculations are what today's inputs and method give."""
+    loaded = load_inputs(claim, [row.year for row in rows], today, records)
+    return all(
+        row.method_version == METHOD_VERSION and now.inputs.fingerprint == row.current.fingerprint
+        for row, now in zip(rows, loaded, strict=True)
     )
-    # A total too large for its column must fail here, and not when the whole batch is saved.
-    Calculation._meta.get_field("total").run_validators(calculation.total)
-    detail = CalculationDetail(
-        calculation=calculation,
-        window=msgspec.json.encode(claim.window).decode(),
-        inputs=inputs.to_json(),
-        working=msgspec.json.encode(working).decode(),
-    )
-    return Result(calculation, detail, bool(inputs.days))
+
+
+def store_nil_calculation(row: ClaimYear) -> None:
+    """Give a year a calculation with no days, as when its approval is revoked."""
+    inputs = Inputs(row.year, row.current.inputs.boundary, days=(), supplies=())
+    result = calculate(row.claim, LoadedInputs(inputs, None))
+    save_results([result])
+    row.current = row.shown = result.calculation
+    row.estimate = row.shown_estimate = None
+    row.save(update_fields=["current", "shown", "estimate", "shown_estimate"])
+
+
+def _calculate_years(
+    claim: Claim, today: date, only: int | None, records: Records
+) -> list[YearFigures]:
+    loader = InputLoader(claim, today, records)
+    rows = {row.year: row for row in records.years[claim.pk]}
+    years = sorted({*loader.window.years(today), *rows})
+    return [figures_for(loader, year, rows.get(year)) for year in years if only in (None, year)]
 
 
 def _lock_unchanged(claims: Collection[Claim]) -> list[Claim]:
-    """Whatever changed the others' inputs has queued another job for them."""
+    """Lock the claims, and return those whose inputs are unchanged.
+
+    Whatever changed the others' inputs has queued another job for them.
+    """
     rows = Claim.objects.filter(pk__in=[claim.pk for claim in claims]).order_by("pk")
     versions = dict(rows.select_for_update(no_key=True).values_list("pk", "inputs_version"))
     return [claim for claim in claims if versions[claim.pk] == claim.inputs_version]
 
 
-def _store(results: Sequence[Result], today: date) -> None:
-    stored = ClaimYear.objects.filter(claim__in={result.calculation.claim_id for result in results})
-    stored = stored.select_related("current", "statement__calculation")
-    rows = {(row.claim_id, row.year): row for row in stored}
-    new, changed = [], []
-    for result in results:
-        claim, year = result.calculation.claim, result.calculation.year
-        fingerprint = result.calculation.fingerprint
-        row = rows.get((claim.pk, year)) or ClaimYear(claim=claim, year=year)
-        if row.pk and row.current.fingerprint == fingerprint:
-            continue  # Another worker was quicker.
-        if row.statement and row.statement.calculation.fingerprint == fingerprint:
-            row.current = row.statement.calculation  # A change was undone before it was approved.
+def _pair_with_rows(
+    results: dict[Claim, list[YearFigures]], records: Records
+) -> tuple[list[tuple[ClaimYear, YearFigures]], list[int]]:
+    """Return each year's row with its figures, and the ids of the claims to calculate again.
+
+    Those are the claims that a reviewer or another worker has moved on since they were loaded.
+    """
+    rows = {(row.claim_id, row.year): row for row in ClaimYear.objects.filter(claim__in=results)}
+    pairs, overtaken = [], []
+    for claim, years in results.items():
+        loaded = {row.year: _marks(row) for row in records.years[claim.pk]}
+        own = [
+            (rows.get((claim.pk, each.year)) or ClaimYear(claim=claim, year=each.year), each)
+            for each in years
+        ]
+        if any(row.pk and _marks(row) != loaded.get(row.year) for row, _ in own):
+            overtaken.append(claim.pk)
         else:
-            row.current = result.calculation
-            new.append(result)
-        year_end = charging_year(year).last
-        declared = claim.declared_date is not None and year_end < claim.declared_date
-        row.needs_confirmation = year_end < today and result.has_days and not declared
-        row.claim = claim
-        changed.append(row)
-    Calculation.objects.bulk_create(result.calculation for result in new)
-    CalculationDetail.objects.bulk_create(result.detail for result in new)
-    fields = ["current", "needs_confirmation"]
-    ClaimYear.objects.bulk_update([row for row in changed if row.pk], fields)
-    ClaimYear.objects.bulk_create([row for row in changed if not row.pk])
-    audit.record_all(_calculated(row) for row in changed if row.current.value_set_id)
+            pairs += own
+    return pairs, overtaken
 
 
-def _calculated(row: ClaimYear) -> Event:
-    label = " on illustrative values" if row.current.is_illustrative else ""
-    summary = f"Calculated {year_label(row.year)}{label}: {pounds(row.current.total)}"
-    return audit.event(
-        row.claim, "claim.calculated", summary, actor=None, calculation=row.current_id
-    )
+def _marks(row: ClaimYear) -> tuple[int | None, ...]:
+    return row.current_id, row.shown_id, row.statement_id, row.unaccepted_mpans
