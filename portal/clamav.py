@@ -1,9 +1,11 @@
 """A virus scanner that asks ClamAV's daemon: PORTAL_VIRUS_SCANNER=portal.clamav.is_clean."""
 
+import gzip
 import io
 import socket
 import struct
 import zipfile
+import zlib
 from contextlib import suppress
 from typing import IO
 
@@ -34,7 +36,7 @@ def is_clean(upload: IO[bytes]) -> bool:
         return False
     if answer != CLEAN:
         raise OSError(f"clamd answered {answer!r}")
-    if upload.tell() > DEFAULT_LIMIT_BYTES and not reports_its_limits():
+    if _is_large(upload) and not reports_its_limits():
         raise TooLargeToScan("Set AlertExceedsMax yes in clamd.conf.")
     return True
 
@@ -48,6 +50,18 @@ def reports_its_limits() -> bool:
             archive.writestr("inner.zip", content)
         content = outer.getvalue()
     return _scan(io.BytesIO(content)).startswith(LIMIT_ANSWERS)
+
+
+def _is_large(upload: IO[bytes]) -> bool:
+    """Whether the file, or what it unpacks to, is beyond clamd's default limits."""
+    if upload.seek(0, io.SEEK_END) > DEFAULT_LIMIT_BYTES:
+        return True
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(upload) as archive:
+        return sum(member.file_size for member in archive.infolist()) > DEFAULT_LIMIT_BYTES
+    upload.seek(0)
+    with suppress(OSError, EOFError, zlib.error), gzip.open(upload) as unpacked:
+        return unpacked.seek(DEFAULT_LIMIT_BYTES + 1) > DEFAULT_LIMIT_BYTES
+    return False
 
 
 def _scan(source: IO[bytes]) -> str:

@@ -1,5 +1,6 @@
 """Against a real clamd on loopback, which knows one invented virus and the standard test file."""
 
+import gzip
 import hashlib
 import io
 import shutil
@@ -100,6 +101,14 @@ def test_a_file_beyond_clamds_limits_is_neither_passed_nor_called_a_virus(
 ):
     with clamd(*options), pytest.raises(NotScanned, match="too large for us to check"):
         check(b"0" * megabytes * MEGABYTE + VIRUS)
+
+
+def test_nor_is_a_small_archive_that_unpacks_beyond_them(clamd):
+    with clamd("MaxFileSize 25M"):
+        for pack in (zipped, gzip.compress):
+            check(pack(b"0" * MEGABYTE))
+            with pytest.raises(NotScanned, match="too large for us to check"):
+                check(pack(b"0" * 26 * MEGABYTE + VIRUS))
 
 
 def test_readiness_asks_for_clamd_to_report_its_limits(clamd):
