@@ -1,6 +1,7 @@
 """MPANs. A core has 13 digits, of which two name the distributor and the last is a check digit."""
 
 import re
+from operator import mul
 from typing import NamedTuple
 
 from portal.areas import AREAS
@@ -13,6 +14,7 @@ MPAN = re.compile(r"S?(?:[0-9]{2}[0-9A-Z]{3,4}(?P<llfc>[0-9A-Z]{3}))?(?P<core>[0
 SCIENTIFIC = re.compile(r"(?P<digits>[0-9][.,][0-9]+|[0-9])E\+?(?P<exponent>[0-9]{2})")
 # Spaces and dashes, and the ="…" or ' with which exports stop a spreadsheet from seeing a number.
 DECORATION = re.compile(r"""[\s\-/="']|[.,]0{1,2}$""")
+ROUGHLY_AN_MPAN = re.compile(r"S?[0-9A-Z]{0,9}[0-9]{11,}")
 THOUSANDS = re.compile(r"[0-9]([.,][0-9]{3}){4}")
 
 
@@ -47,7 +49,9 @@ def parse_mpan(cell: Cell) -> Mpan:
 
 
 def _restored(cell: Cell) -> str:
-    text = DECORATION.sub("", as_text(cell).upper())
+    if (text := as_text(cell)).isdigit():
+        return text
+    text = DECORATION.sub("", text.upper())
     if THOUSANDS.fullmatch(text):
         return re.sub("[.,]", "", text)
     scientific = SCIENTIFIC.fullmatch(text)
@@ -65,7 +69,7 @@ def _restored(cell: Cell) -> str:
 def looks_like_mpan(cell: Cell) -> bool:
     """Whether the cell was meant for an MPAN, even if it is not a valid one."""
     text = DECORATION.sub("", as_text(cell).upper())
-    return bool(re.fullmatch(r"S?[0-9A-Z]{0,9}[0-9]{11,}", text) or SCIENTIFIC.fullmatch(text))
+    return any(shape.fullmatch(text) for shape in (ROUGHLY_AN_MPAN, SCIENTIFIC, THOUSANDS))
 
 
 def area_of(core: str) -> int:
@@ -79,7 +83,7 @@ def distributor_of(core: str) -> str:
 
 
 def check_digit(first_twelve: str) -> str:
-    total = sum(int(digit) * weight for digit, weight in zip(first_twelve, WEIGHTS, strict=True))
+    total = sum(map(mul, map(int, first_twelve), WEIGHTS))
     return str(total % 11 % 10)
 
 

@@ -1,5 +1,7 @@
 """Searching for networks, and for MPANs within one."""
 
+import re
+
 from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Replace
 
@@ -24,6 +26,13 @@ def mpan_search(text: str) -> str:
     """
     digits = "".join(filter(str.isdecimal, text))[-CORE_LENGTH:]
     return mpan_in(text) or digits or text.strip()
+
+
+def rows_matching(text: str) -> Q:
+    """Match a list's rows by part of the MPAN or, if the text has a word in it, by label."""
+    if re.search(r"[^\W\d]{2}", text) and not mpan_in(text):
+        return Q(label__icontains=" ".join(text.split()))
+    return Q(mpan__contains=mpan_search(text))
 
 
 def networks_listing(mpan: str) -> Q:

@@ -1,15 +1,16 @@
 """Checking rows against their network and each other."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from portal.areas import AREAS
 from portal.formatting import counted
 from portal.tables.cells import quoted
+from rebates.networks.lists.naming import cannot_host
 from rebates.networks.lists.rows import Entry, Findings
 from rebates.networks.mpans import distributor_of
-from tariffs.method.catalogue import TARIFFS
+from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.periods import ONE_DAY, long_date
 from tariffs.method.site_specific import Held, billing_terms
 from tariffs.method.supplies import Supply
@@ -25,20 +26,29 @@ def wrong_area(mpan: str, area: int) -> str:
     )
 
 
-def without_repeats(entries: Iterable[Entry], findings: Findings) -> list[Entry]:
-    kept: dict[Supply, Entry] = {}
-    for entry in entries:
+def without_repeats(entries: Sequence[Entry], findings: Findings) -> list[Entry]:
+    """Drop, with a warning, each row that says the same as an earlier one."""
+    firsts: dict[Supply, Entry] = {}
+    repeats = set()
+    for entry in _sharing_an_mpan(entries):
         supply = entry.supply
-        first = kept.setdefault(replace(supply, llfc="") if supply.tariff else supply, entry)
+        first = firsts.setdefault(replace(supply, llfc="") if supply.tariff else supply, entry)
         if first is not entry:
             message = f"This repeats {_place(first, entry)}, so MPAN {supply.mpan} counts once."
-            findings.warnings.append(entry.problem(message))
-    return list(kept.values())
+            findings.warnings.append(entry.warning(message))
+            repeats.add(id(entry))
+    return [entry for entry in entries if id(entry) not in repeats]
 
 
-def refuse_overlaps(entries: Iterable[Entry], findings: Findings) -> None:
+def _sharing_an_mpan(entries: Sequence[Entry]) -> list[Entry]:
+    rows = Counter(entry.supply.mpan for entry in entries)
+    return [entry for entry in entries if rows[entry.supply.mpan] > 1]
+
+
+def refuse_overlaps(entries: Sequence[Entry], findings: Findings) -> None:
+    """Record a problem for each row whose days another row already gives to its MPAN."""
     reaching_furthest: dict[str, Entry] = {}
-    for entry in sorted(entries, key=lambda entry: entry.supply.period):
+    for entry in sorted(_sharing_an_mpan(entries), key=lambda entry: entry.supply.period):
         mpan, period = entry.supply.mpan, entry.supply.period
         earlier = reaching_furthest.setdefault(mpan, entry)
         if earlier is not entry and earlier.supply.period.overlap(period):
@@ -53,7 +63,7 @@ def refuse_overlaps(entries: Iterable[Entry], findings: Findings) -> None:
 
 
 def warn_of_site_specific(entries: Sequence[Entry], findings: Findings) -> None:
-    """Say now what would hold a customer later, and which MPANs will count as one."""
+    """Warn of what would hold a Site Specific customer, and of MPANs that will count as one."""
     customers = defaultdict(list)
     for entry in entries:
         supply, tariff = entry.supply, TARIFFS.get(entry.supply.tariff)
@@ -66,20 +76,30 @@ def warn_of_site_specific(entries: Sequence[Entry], findings: Findings) -> None:
                 f"{counted(count, 'MPAN')} share the site {quoted(first.supply.site)}, so they are "
                 "one customer with one fixed charge. If they are billed apart, leave Site blank."
             )
-            findings.warnings.append(first.problem(message, "site"))
+            findings.warnings.append(first.warning(message, "site"))
         try:
             terms = billing_terms(supplies)
         except Held as held:
-            findings.warnings.append(first.problem(str(held), "site"))
+            findings.warnings.append(first.warning(str(held), "site"))
             continue
         if not is_export and any(term.capacity_kva is None for term in terms):
             message = (
                 f"MPAN {first.supply.mpan} is Site Specific but lacks an agreed capacity (kVA). "
-                "Its rebate is held until you add that from its bill, or our records supply it."
+                "Add it from the bill if you can. Otherwise its rebate waits for our records."
             )
-            findings.warnings.append(first.problem(message, "capacity"))
+            findings.warnings.append(first.warning(message, "capacity"))
+
+
+def check_rows(entries: Sequence[Entry], boundary: Boundary, findings: Findings) -> None:
+    """Refuse tariffs that the boundary cannot host, and warn about Site Specific ones."""
+    for entry in entries:
+        tariff = entry.supply.tariff
+        if tariff and not boundary.can_host(TARIFFS[tariff]):
+            findings.problems.append(entry.problem(cannot_host(tariff, boundary), "tariff"))
+    warn_of_site_specific(entries, findings)
 
 
 def _place(entry: Entry, seen_from: Entry) -> str:
     elsewhere = "" if entry.table is seen_from.table else f" of {entry.table.sheet.label}"
-    return f"row {entry.row}{elsewhere}"
+    name = f" ({entry.supply.label})" if entry.supply.label else ""
+    return f"row {entry.row}{name}{elsewhere}"

@@ -3,20 +3,33 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 from portal.formatting import counted
 from portal.tables.problems import Answers, Question
 from rebates.networks.lists.rows import Entry, Findings
 from rebates.networks.schedules import Schedules
+from rebates.networks.uses import Use, find_use
 from tariffs.method.catalogue import TARIFFS, Boundary
-from tariffs.method.periods import charging_year, merged
-from tariffs.names import NamedTariff, find_tariff
+from tariffs.method.periods import Period, charging_year, merged
+from tariffs.method.supplies import Supply
+from tariffs.names import NamedTariff, find_tariff, read_tariff
 
 WAIT = "wait"
+FOR_ALL = "tariff"
 WHERE_TO_LOOK = (
     "Homes are on Domestic Aggregated. A business's supplier can tell you its distribution (DUoS) "
     "tariff. We check your answer against our own records."
 )
+
+
+class _Scheduled(NamedTuple):
+    """The tariffs that the schedules give an LLFC. `rivals` share it within one year."""
+
+    by_year: dict[int, list[str]]
+    names: tuple[str, ...]
+    rivals: tuple[str, ...]
 
 
 class TariffResolver:
@@ -26,18 +39,32 @@ class TariffResolver:
         self.area, self.boundary, self.answers, self.findings = area, boundary, answers, findings
         self.offered = [name for name, tariff in TARIFFS.items() if boundary.can_host(tariff)]
         self.questions: list[Question] = []
+        self._looked_up: dict[tuple[str, Period], _Scheduled] = {}
+
+    @cached_property
+    def schedules(self) -> Schedules:
+        return Schedules(self.area)
 
     def choose_for_the_rest(self, entries: Sequence[Entry]) -> list[Entry]:
-        """Give one chosen tariff to the rows that have neither a tariff nor an LLFC."""
-        lacking = [entry for entry in entries if not (entry.supply.tariff or entry.supply.llfc)]
-        if not lacking:
-            return list(entries)
-        if not (chosen := find_tariff(self.answers.get("tariff", ""))):
-            text = f"No tariff is given for {_mpans(lacking)}. Which tariff should we use?"
-            hint = f"{WHERE_TO_LOOK} If they differ, add a Tariff column and upload the list again."
-            self.questions.append(Question("tariff", text, _choices(self.offered), hint))
-            return list(entries)
-        return [e if e.supply.tariff or e.supply.llfc else _named(e, chosen) for e in entries]
+        """Apply the user's answers to the rows that have neither a tariff nor an LLFC.
+
+        An answer is a tariff's name or an everyday word. With none, a row waits for our records.
+        """
+        for_all = self.answers.get(FOR_ALL, "")
+        return [self._answered(e, for_all) if lacks_tariff(e.supply) else e for e in entries]
+
+    def _answered(self, entry: Entry, for_all: str) -> Entry:
+        own = self.answers.get(f"{FOR_ALL}:{entry.supply.mpan}")
+        if not (answer := own or for_all):
+            return entry
+        if tariff := find_tariff(answer):
+            return _named(entry, tariff)
+        use = find_use(answer)
+        if use is None:
+            return _named(entry, read_tariff(answer))  # Refuses it, with a suggestion.
+        if not own and entry.supply.use not in ("", Use.UNKNOWN):
+            return entry
+        return replace(entry, supply=replace(entry.supply, use=use.value, tariff=use.tariff))
 
     def settle_llfcs(
         self, entries: Sequence[Entry], *, key_prefix: str = "llfc", ask_if_unknown: bool = False
@@ -45,14 +72,16 @@ class TariffResolver:
         """Check each LLFC against the schedules, and ask where they cannot give its tariff."""
         if not any(entry.supply.llfc for entry in entries):
             return list(entries)
-        schedules, settled = Schedules(self.area), []
+        settled, strangers = [], defaultdict(list)
         unsettled: dict[tuple[str, tuple[str, ...]], list[Entry]] = defaultdict(list)
         for entry in entries:
             supply = entry.supply
-            years = schedules.for_supply(supply) if supply.llfc else {}
-            rivals = tuple(sorted({n for names in years.values() if names[1:] for n in names}))
+            years, names, rivals = self._look_up(supply)
             if supply.tariff or (years and not rivals) or not supply.llfc:
-                self._check(entry, {name for names in years.values() for name in names})
+                if names:
+                    self._check(entry, names)
+                elif supply.llfc:
+                    strangers[supply.llfc].append(entry)
                 settled.append(entry)
                 continue
             chosen = find_tariff(self.answers.get(f"{key_prefix}:{supply.llfc}", ""))
@@ -63,23 +92,41 @@ class TariffResolver:
                 settled.append(entry)
         for (llfc, rivals), own in unsettled.items():
             self._query(f"{key_prefix}:{llfc}", rivals, own, ask_if_unknown)
+        for own in strangers.values() if self.schedules.tariffs else ():
+            self._warn_of_another_area(own)
         return settled
 
-    def _check(self, entry: Entry, by_llfc: set[str]) -> None:
-        supply = entry.supply
-        if not by_llfc:
-            return
-        names = " or ".join(sorted(by_llfc))
+    def _look_up(self, supply: Supply) -> _Scheduled:
+        if (key := (supply.llfc, supply.period)) not in self._looked_up:
+            years = self.schedules.for_supply(supply)
+            names = sorted({name for own in years.values() for name in own})
+            rivals = sorted({name for own in years.values() if own[1:] for name in own})
+            self._looked_up[key] = _Scheduled(years, tuple(names), tuple(rivals))
+        return self._looked_up[key]
+
+    def _warn_of_another_area(self, entries: Sequence[Entry]) -> None:
+        first = entries[0]
+        message = (
+            f"{self._unknown(first.supply.llfc)} We used the tariff as written, but check that "
+            f"this is the right licence area for {_mpans(entries)}."
+        )
+        self.findings.warnings.append(first.warning(message, _llfc_column(first)))
+
+    def _unknown(self, llfc: str) -> str:
+        return f"LLFC {llfc} is in no schedule of charges that we hold for area {self.area}."
+
+    def _check(self, entry: Entry, by_llfc: Sequence[str]) -> None:
+        supply, names = entry.supply, " or ".join(by_llfc)
         if supply.tariff and supply.tariff not in by_llfc:
             message = f"LLFC {supply.llfc} is for {names}. We used {supply.tariff}, as written."
-            self.findings.warnings.append(entry.problem(message, "tariff"))
-        elif not supply.tariff and by_llfc.isdisjoint(self.offered):
+            self.findings.warnings.append(entry.warning(message, "tariff"))
+        elif not supply.tariff and not any(name in self.offered for name in by_llfc):
             message = cannot_host(f"{names} (LLFC {supply.llfc})", self.boundary)
-            self.findings.problems.append(entry.problem(message, "llfc"))
+            self.findings.problems.append(entry.problem(message, _llfc_column(entry)))
 
     def _query(self, key: str, rivals: Sequence[str], entries: list[Entry], ask: bool) -> None:
         llfc, whose = entries[0].supply.llfc, _mpans(entries)
-        unknown = f"LLFC {llfc} is in no schedule of charges that we hold for area {self.area}."
+        unknown = self._unknown(llfc)
         if rivals:
             text = f"LLFC {llfc} is on more than one tariff. Which should we use for {whose}?"
             hint = "If they differ, name each one's tariff in a Tariff column and upload it again."
@@ -90,7 +137,11 @@ class TariffResolver:
             self.questions.append(Question(key, text, choices, WHERE_TO_LOOK))
         else:
             message = f"{unknown} The rebate for {whose} is held until the tariff is known."
-            self.findings.warnings.append(entries[0].problem(message, "llfc"))
+            self.findings.warnings.append(entries[0].warning(message, _llfc_column(entries[0])))
+
+
+def lacks_tariff(supply: Supply) -> bool:
+    return not (supply.tariff or supply.llfc)
 
 
 def cannot_host(tariff: str, boundary: Boundary) -> str:
@@ -98,6 +149,12 @@ def cannot_host(tariff: str, boundary: Boundary) -> str:
         f"A customer on {tariff} cannot be behind an {boundary.label} boundary. "
         "Correct the tariff, or the network's boundary."
     )
+
+
+def _llfc_column(entry: Entry) -> str:
+    """The field that the row's LLFC came from."""
+    row, fields = entry.written, ("tariff_id", "llfc", "llf", "tariff")
+    return next((f for f in fields if row and entry.table.header.cell(row, f) != ""), "mpan")
 
 
 def _named(entry: Entry, tariff: NamedTariff) -> Entry:

@@ -2,32 +2,41 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from functools import cache
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
-from portal.tables.cells import Cell, as_text, quoted
+from portal.tables.cells import Cell, as_text, quoted, require_value
 from portal.tables.dates import Dates
 from portal.tables.numbers import Numbers
 from portal.tables.problems import Answers, Problem, Problems
 from portal.tables.reader import Row
-from rebates.networks.lists.columns import ListTable
-from rebates.networks.mpans import parse_mpan
-from tariffs.llfcs import BadLlfc, read_llfc
-from tariffs.method.periods import Period, long_date
+from rebates.networks.lists.columns import MOVES_DO_NOT_COUNT, ListTable, PastedRow
+from rebates.networks.lists.labels import premises_in
+from rebates.networks.lists.values import (
+    NOT_KNOWN,
+    NOTHING,
+    STILL_SUPPLIED,
+    is_code,
+    read_code,
+    read_energisation,
+    read_site,
+)
+from rebates.networks.mpans import CORE_LENGTH, parse_mpan
+from rebates.networks.uses import Use, find_use, use_in_label
+from tariffs.method.periods import ONE_DAY, Period, between, long_date
 from tariffs.method.supplies import Supply
-from tariffs.names import NamedTariff, UnknownTariff, find_tariff, read_tariff
+from tariffs.names import NamedTariff, find_tariff, read_tariff
 
 T = TypeVar("T")
-NOTHING = frozenset({"", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "none", "null"})
-NOT_KNOWN = NOTHING | {"?", "unknown", "not known", "tbc"}
-STILL_SUPPLIED = NOTHING | {"open", "ongoing", "current", "present", "to date", "live"}
 UNIT = re.compile(r"[(\[].*[)\]]|kVA|[dmy/=-]+", re.IGNORECASE)
+MOSTLY_DIGITS = re.compile(r"(?!.*[A-Za-z]{4})(?:\D*\d){9}")
+TOTAL = re.compile(r"(grand |sub-?)?totals?\b:?", re.IGNORECASE)
 MAX_KVA = 1_000_000
-LONGEST_SITE = 100
 NO_TARIFF = NamedTariff("")
+_read_de_energised = partial(read_energisation, yes_means=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,11 +46,27 @@ class Entry:
     supply: Supply
     table: ListTable
     row: int
+    written: Row | None = None
 
     def problem(self, message: str, column: str = "mpan") -> Problem:
-        header = self.table.header
-        label = header.label(column) or header.label("mpan")
-        return Problem(message, self.table.sheet.label, self.row, label)
+        """A problem with one of the row's cells, or with its MPAN if it has no such column."""
+        column = column if column in self.table.header.columns else "mpan"
+        return problem_in(self.table, self.written or Row(self.row, []), column, message)
+
+    def warning(self, message: str, column: str = "mpan") -> Problem:
+        return replace(self.problem(message, column), cell=None)
+
+
+def problem_in(table: ListTable, row: Row, column: str, message: str) -> Problem:
+    """Name the row as its author does, and carry the cell so that it can be mended on the page."""
+    return Problem(
+        message,
+        table.sheet.label,
+        row.number,
+        table.header.label(column),
+        row_name=table.label_of(row),
+        cell=None if isinstance(row, PastedRow) else as_text(table.header.cell(row, column)),
+    )
 
 
 @dataclass
@@ -53,103 +78,190 @@ class Findings:
 
 
 class RowReader:
-    def __init__(self, table: ListTable, answers: Answers, findings: Findings) -> None:
+    """Reads one table. Only an operator's list may give everyday words in place of tariffs."""
+
+    def __init__(
+        self, table: ListTable, answers: Answers, findings: Findings, *, is_extract: bool = False
+    ) -> None:
         self.table, self.header, self.findings = table, table.header, findings
-        self.file = table.sheet.label
+        self.file, self.is_extract = table.sheet.label, is_extract
         self.rows = list(table.rows())
         capacities = {_without_unit(self.header.cell(row, "capacity")) for row in self.rows}
         self.numbers = Numbers(capacities, file=self.file, answers=answers)
-        self.read_date = cache(Dates(mixed=True).read)
+        self.read_date = Dates(mixed=True).read
+        self.parsed: dict[tuple[str, Cell], Any] = {}
         self.sites: dict[str, str] = {}
+        self.explained: set[str] = set()
 
     def entries(self) -> Iterator[Entry]:
         """The rows that can be read. What is wrong with the others goes in `findings`."""
+        self.findings.warnings += self.table.sheet.warnings
         data = [row for row in self.rows if not self._is_remark(row)]
         self._check_other_columns(data)
         for row in data:
             before = len(self.findings.problems)
             supply = self._supply(row)
-            if supply and len(self.findings.problems) == before:
-                yield Entry(supply, self.table, row.number)
+            parts = self._cut_where_de_energised(row, supply) if supply else []
+            if len(self.findings.problems) == before:
+                yield from (Entry(part, self.table, row.number, row) for part in parts)
 
     def _is_remark(self, row: Row) -> bool:
-        """A subheading, a row of units, a total or a footnote."""
+        """Whether it is a subheading, a row of units, a total or a footnote. Warns if so."""
         mpan = as_text(self.header.cell(row, "mpan"))
-        if sum(map(str.isdigit, mpan)) > 8 and not re.search("[A-Za-z]{4}", mpan):
+        is_sum = len(mpan) > CORE_LENGTH and any(map(TOTAL.fullmatch, map(as_text, row.cells)))
+        if MOSTLY_DIGITS.match(mpan) and not is_sum:
             return False
         first, *others = [as_text(cell) for cell in row.cells if cell != ""]
-        is_total = re.match(r"(grand |sub-?)?totals?\b", first, re.IGNORECASE)
+        is_total = TOTAL.match(first)
         is_words = re.search("[^0-9 ]{3}", first) and not re.search(r"\d[\d ]{10}", first)
         is_units = all(map(UNIT.fullmatch, (first, *others)))
         if not (is_total or is_units or (is_words and not others and not find_tariff(first))):
             return False
-        self._warn(f"We left out this row, which has no MPAN: {quoted(first)}.", row.number)
+        message = "We left out this row, which has no MPAN."
+        warning = Problem(message, self.file, row.number, row_name=premises_in(first))
+        self.findings.warnings.append(warning)
         return True
 
     def _check_other_columns(self, rows: list[Row]) -> None:
         """Say what was not used, and stop where that could hide a date or a capacity."""
-        used, width = set(self.header.columns.values()), len(self.header.row.cells)
-        unused = set()
+        used = {*self.header.columns.values(), *self.table.ignored, *self.table.moves}
+        width, unused = len(self.header.row.cells), set()
         for row in rows:
             for index, cell in enumerate(row.cells):
                 if index in used or cell == "":
                     continue
                 if index >= width and re.fullmatch(r"[0-9].*", as_text(cell)):
-                    self._refuse(
+                    message = (
                         f"{quoted(cell)} has no heading, so we cannot tell what it is. Head the "
-                        "columns in one row: MPAN, Tariff, From, To, Capacity (kVA).",
-                        row,
-                        self.header.label_at(index),
+                        "columns in one row: MPAN, Tariff, From, To, Capacity (kVA)."
                     )
+                    column = self.header.label_at(index)
+                    self.findings.problems.append(Problem(message, self.file, row.number, column))
                     return
                 unused.add(index)
         if unused:
             self._warn(
                 f"We did not use column {', '.join(map(self.header.label_at, sorted(unused)))}. "
-                "We read MPAN, Tariff, LLFC, From, To, Capacity (kVA) and Site."
+                "We copy nothing from it, and never need tenants' names."
             )
+        for index in sorted(self.table.moves):
+            self._warn(f"We did not use column {self.header.label_at(index)}. {MOVES_DO_NOT_COUNT}")
         if len(rows) > 1 and len(rows[-1].cells) < min(len(row.cells) for row in rows[:-1]):
             self._warn("This last row is short. Check that the file is whole.", rows[-1].number)
 
     def _supply(self, row: Row) -> Supply | None:
         mpan = self._read(row, "mpan", parse_mpan, blanks=frozenset())
-        llfc = self._read(row, "llfc", _llfc, NOT_KNOWN)
-        tariff = self._read(row, "tariff", _tariff_or_llfc, NOT_KNOWN) or NO_TARIFF
-        first = self._read(row, "first", self.read_date) or date.min
-        last = self._read(row, "last", self.read_date, STILL_SUPPLIED) or date.max
+        status = self._status(row)
+        named = self._read(row, "tariff", self._tariff, NOT_KNOWN)
+        llfc = self._llfc(row, named if type(named) is str else "")
+        period = self._period(row)
         capacity_kva = self._read(row, "capacity", self._capacity, NOT_KNOWN)
-        site = self._read(row, "site", _site) or ""
-        if last < first:
-            message = (
-                f"The last day, {long_date(last)}, is before the first, {long_date(first)}. "
-                "Correct one of them."
-            )
-            self._refuse(message, row, self.header.label("last"))
+        site = self._read(row, "site", read_site) or ""
+        if not (mpan and period):
             return None
-        if isinstance(tariff, str):
-            llfc, tariff = llfc or tariff, NO_TARIFF
-        return mpan and Supply(
+        tariff = named if isinstance(named, NamedTariff) else NO_TARIFF
+        supply = Supply(
             mpan=mpan.core,
-            period=Period(first, last),
+            period=period,
             tariff=tariff.name,
             # A bill's top line is today's, whereas a column can differ from period to period.
             llfc=llfc or mpan.llfc,
             capacity_kva=capacity_kva,
             site=self.sites.setdefault(site.casefold(), site),
             is_storage=tariff.is_storage,
+            is_energised=status,
+            label="" if self.is_extract else self.table.label_of(row),
         )
+        is_described = self.is_extract or supply.tariff or supply.llfc
+        return supply if is_described else self._with_use(row, supply)
+
+    def _tariff(self, cell: Cell) -> NamedTariff | Use | str:
+        """A tariff's name, an everyday word, or an LLFC."""
+        text = as_text(cell)
+        if tariff := find_tariff(text):
+            return tariff
+        if not self.is_extract and (use := find_use(text)):
+            return use
+        return read_code(text) if is_code(text) else read_tariff(text)
+
+    def _llfc(self, row: Row, in_tariff_column: str) -> str | None:
+        """The DUoS Tariff ID sets the charges. An LLF may set only the losses, so it comes last."""
+        return (
+            self._read(row, "tariff_id", read_code, NOT_KNOWN)
+            or in_tariff_column
+            or self._read(row, "llfc", read_code, NOT_KNOWN)
+            or self._read(row, "llf", read_code, NOT_KNOWN)
+        )
+
+    def _with_use(self, row: Row, supply: Supply) -> Supply:
+        """Apply everyday words. "Economy 7" means a home only if nothing says otherwise."""
+        kind, product = (as_text(self.header.cell(row, field)) for field in ("use", "tariff"))
+        stated, implied = find_use(kind), find_use(product)
+        use = stated or use_in_label(supply.label) or implied
+        if stated is None and kind.lower() not in NOT_KNOWN:
+            self._explain(row, kind, Use.UNKNOWN)
+        elif implied and use is implied and not stated:
+            self._explain(row, product, implied)
+        return replace(supply, use=use.value, tariff=use.tariff) if use else supply
+
+    def _explain(self, row: Row, text: str, use: Use) -> None:
+        """Say, once for each wording, how it was taken if that is not obvious."""
+        if text in self.explained:
+            return
+        self.explained.add(text)
+        if use is Use.HOME and re.search(r"\d|seven", text, re.IGNORECASE):
+            self._warn(f"We took {quoted(text)} to mean a home, on {use.tariff}.", row.number)
+        elif use is Use.UNKNOWN and text != use.label:
+            self._warn(f"{quoted(text)} does not tell us what a supply is for.", row.number)
+
+    def _period(self, row: Row) -> Period | None:
+        first = self._read(row, "first", self.read_date) or date.min
+        last = self._read(row, "last", self.read_date, STILL_SUPPLIED) or date.max
+        if last < first:
+            message = (
+                f"The last day, {long_date(last)}, is before the first, {long_date(first)}. "
+                "Correct one of them."
+            )
+            self._refuse(message, row, "last")
+        return between(first, last)
+
+    def _status(self, row: Row) -> bool | None:
+        """Return whether the row is energised, or None if it does not say."""
+        status = self._read(row, "energisation", read_energisation, NOT_KNOWN)
+        if status is None:
+            return self._read(row, "de_energised", _read_de_energised, NOT_KNOWN)
+        return status
+
+    def _cut_where_de_energised(self, row: Row, supply: Supply) -> list[Supply]:
+        """Cut the supply in two on the day that it was de-energised, if the row gives one."""
+        if not (day := self._read(row, "de_energised_from", self.read_date)):
+            return [supply]
+        first, last = supply.period.first, supply.period.last
+        if supply.is_energised and day <= last:
+            message = (
+                f"This is marked energised, but also de-energised on {long_date(day)}. "
+                "Give a row for each period, with its From and To dates and its status."
+            )
+            self._refuse(message, row, "de_energised_from")
+        before, after = between(first, min(last, day - ONE_DAY)), between(max(first, day), last)
+        parts = ((before, True), (after, False))
+        return [replace(supply, period=days, is_energised=on) for days, on in parts if days]
 
     def _read(
         self, row: Row, column: str, parse: Callable[[Cell], T], blanks: frozenset[str] = NOTHING
     ) -> T | None:
-        cell = self.header.cell(row, column)
-        if isinstance(cell, str) and cell.lower() in blanks:
+        """Parse a cell, or record its problem. Most cells repeat, so each is parsed once."""
+        if column not in self.header.columns:
             return None
-        try:
-            return parse(cell)
-        except (ValueError, UnknownTariff, BadLlfc) as error:
-            self._refuse(str(error), row, self.header.label(column))
-            return None
+        key = column, (cell := self.header.cell(row, column))
+        if key not in self.parsed:
+            try:
+                require_value(cell)
+                is_blank = isinstance(cell, str) and cell.lower() in blanks
+                self.parsed[key] = None if is_blank else parse(cell)
+            except ValueError as error:
+                self._refuse(str(error), row, column)
+        return self.parsed.get(key)
 
     def _capacity(self, cell: Cell) -> Decimal:
         kva = self.numbers.read(_without_unit(cell))
@@ -160,7 +272,7 @@ class RowReader:
         return kva
 
     def _refuse(self, message: str, row: Row, column: str) -> None:
-        self.findings.problems.append(Problem(message, self.file, row.number, column))
+        self.findings.problems.append(problem_in(self.table, row, column, message))
 
     def _warn(self, message: str, row: int | None = None) -> None:
         self.findings.warnings.append(Problem(message, self.file, row))
@@ -168,19 +280,3 @@ class RowReader:
 
 def _without_unit(cell: Cell) -> Cell:
     return cell.lower().removesuffix("kva") if isinstance(cell, str) else cell
-
-
-def _llfc(cell: Cell) -> str:
-    return read_llfc(as_text(cell).strip("='\""))
-
-
-def _tariff_or_llfc(cell: Cell) -> NamedTariff | str:
-    text = as_text(cell)
-    return _llfc(text) if len(text) <= 3 and re.search("[0-9]", text) else read_tariff(text)
-
-
-def _site(cell: Cell) -> str:
-    site = as_text(cell).removeprefix("'")  # Our own downloads guard `=` and `-` with this.
-    if len(site) > LONGEST_SITE:
-        raise ValueError(f"This site's name is too long. Use {LONGEST_SITE} characters or fewer.")
-    return site

@@ -67,7 +67,7 @@ def test_an_untidy_list_reads_as_a_clean_one():
     since = Period(date(2019, 6, 1), date.max)
     assert found.supplies == [Supply(A, since, LV_SITE, capacity_kva=Decimal("60.5"))]
     assert "row 6: We left out this row" in str(found.warnings[0])
-    assert "did not use column A (Unit)" in str(found.warnings[1])
+    assert found.supplies[0].label == "Shed 1"
 
 
 @pytest.mark.parametrize(
@@ -81,8 +81,8 @@ def test_an_untidy_list_reads_as_a_clean_one():
         f"Flat,Meter ref\n1,{A}\n2,{B}",
     ],
 )
-def test_bare_mpans_take_the_tariff_that_is_chosen(text):
-    assert f"MPAN {A} and 1 other" in question(text).text
+def test_bare_mpans_need_no_tariff_and_take_one_that_is_chosen(text):
+    assert read(text).supplies == [Supply(A), Supply(B)]
     assert read(text, tariff=HOME).supplies == [Supply(A, tariff=HOME), Supply(B, tariff=HOME)]
 
 
@@ -103,8 +103,10 @@ def test_the_chosen_tariff_leaves_named_rows_alone():
     assert [supply.tariff for supply in found.supplies] == [LV_SITE, HOME]
 
 
-def test_only_tariffs_that_the_boundary_can_host_are_offered():
-    offered = dict(question(A, boundary=Boundary.LV).choices)
+def test_only_tariffs_that_the_boundary_can_host_are_offered(db):
+    with pytest.raises(NeedsAnswers) as asked:
+        read_list(source(f"MPAN,LLFC\n{A},ZZ9"), area=22, boundary=Boundary.LV, ask_if_unknown=True)
+    offered = dict(asked.value.questions[0].choices)
     assert HOME in offered
     assert not [name for name in offered if name.startswith(("HV", "LV Sub"))]
 

@@ -4,14 +4,17 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.forms import model_to_dict
 
 from portal.forms import DateField, as_field_error, set_choices
 from rebates.networks.describing import tariff_name
 from rebates.networks.list_rows import hosting_boundary
-from rebates.networks.lists.naming import WHERE_TO_LOOK
-from rebates.networks.lists.rows import LONGEST_SITE, MAX_KVA
+from rebates.networks.lists.labels import MAX_LABEL_LENGTH
+from rebates.networks.lists.rows import MAX_KVA
+from rebates.networks.lists.values import MAX_SITE_LENGTH
 from rebates.networks.models import ListedSupply, Network
 from rebates.networks.mpans import parse_mpan
+from rebates.networks.uses import CHOICES, Use
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
@@ -27,8 +30,16 @@ class RowForm(forms.Form):
         help_text="The 13 digits on the bottom line of the supply number on an electricity bill.",
         error_messages={"required": "Enter the MPAN."},
     )
+    label = forms.CharField(
+        label="Flat or unit (optional)",
+        required=False,
+        max_length=MAX_LABEL_LENGTH,
+        help_text="Such as Flat 17. It appears on your statements. We do not need a tenant's name.",
+    )
     tariff = forms.ChoiceField(
-        help_text=WHERE_TO_LOOK, error_messages={"required": "Choose a tariff."}
+        label="What is it?",
+        required=False,
+        help_text="We check this against our own records.",
     )
     first_day = DateField(
         label="First day on this network and tariff (optional)",
@@ -41,33 +52,38 @@ class RowForm(forms.Form):
         help_text="Give one if the meter was removed, or its tariff or capacity changed. "
         "A change of tenant or supplier does not end an MPAN.",
     )
+    is_de_energised = forms.BooleanField(
+        label="It was de-energised between these dates",
+        required=False,
+        help_text="The fuse was removed, so these days earn nothing. An empty flat is not this.",
+    )
     capacity_kva = forms.DecimalField(
-        label="Agreed capacity in kVA (Site Specific tariffs only)",
+        label="Agreed capacity in kVA (optional)",
         required=False,
         min_value=0,
         max_value=MAX_KVA - 1,
         decimal_places=3,
     )
     site = forms.CharField(
-        label="Site (optional)",
+        label="Billing site (optional)",
         required=False,
-        max_length=LONGEST_SITE,
+        max_length=MAX_SITE_LENGTH,
         help_text="Only for Site Specific MPANs that are billed together: give them the same name.",
     )
 
     def __init__(self, network: Network, row: ListedSupply | None, data: Any = None) -> None:
         super().__init__(data)
-        self.llfc = row.llfc if row else ""
+        self.row = row
         boundary = hosting_boundary(network)
-        choices = {"": "Choose one"} | {n: n for n, t in TARIFFS.items() if boundary.can_host(t)}
+        tariffs = {name: name for name, tariff in TARIFFS.items() if boundary.can_host(tariff)}
         if row:
-            own = tariff_name(row.supply)
-            choices[own or BY_LLFC] = own or f"Whichever LLFC {row.llfc} is on each year"
-            self.initial = {name: getattr(row, name) for name in self.fields}
-            self.initial["tariff"] = own or BY_LLFC
-            if row.capacity_kva is not None:
-                self.initial["capacity_kva"] = f"{row.capacity_kva.normalize():f}"
-        set_choices(self, "tariff", choices.items())
+            self.initial = _as_initial(row)
+            if row.llfc and not row.tariff:
+                tariffs[BY_LLFC] = f"Whichever LLFC {row.llfc} is on each year"
+            elif own := tariff_name(row.supply):
+                tariffs[own] = own
+        groups: list[Any] = [("In everyday words", CHOICES), ("By tariff", list(tariffs.items()))]
+        set_choices(self, "tariff", [("", "Choose one"), *groups])
 
     def clean_mpan(self) -> str:
         with as_field_error():
@@ -81,13 +97,29 @@ class RowForm(forms.Form):
     @property
     def supply(self) -> Supply:
         data = self.cleaned_data
-        tariff = find_tariff(data["tariff"]) or NamedTariff("")
+        choice, row = data["tariff"], self.row
+        use = Use(choice) if choice in dict(CHOICES) else None
+        tariff = find_tariff(use.tariff if use else choice) or NamedTariff("")
+        was_energised = True if row and row.is_energised else None
         return Supply(
             mpan=data["mpan"],
             period=Period(data["first_day"] or date.min, data["last_day"] or date.max),
             tariff=tariff.name,
-            llfc=self.llfc if data["tariff"] == self.initial.get("tariff") else "",
+            llfc=row.llfc if row and choice == self.initial["tariff"] else "",
             capacity_kva=data["capacity_kva"],
             site=" ".join(data["site"].split()),
             is_storage=tariff.is_storage,
+            is_energised=False if data["is_de_energised"] else was_energised,
+            label=" ".join(data["label"].split()),
+            use=use.value if use else "",
         )
+
+
+def _as_initial(row: ListedSupply) -> dict[str, Any]:
+    initial = model_to_dict(row, ["mpan", "label", "first_day", "last_day", "site"])
+    named = row.use or tariff_name(row.supply)
+    return initial | {
+        "tariff": named or (BY_LLFC if row.llfc else Use.UNKNOWN.value),
+        "is_de_energised": row.is_energised is False,
+        "capacity_kva": "" if row.capacity_kva is None else f"{row.capacity_kva.normalize():f}",
+    }
