@@ -1,6 +1,7 @@
 """Where the Charging role enters a year's values, and where auditors read them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -80,11 +81,22 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
         if not (areas := _charging_areas(request)):
             return ""
         value_sets = ValueSet.objects.filter(area__in=areas).without_figures()
+        this_year, waiting = year_of(timezone.localdate()), self.pounds_waiting(areas)
+        gaps = {
+            area: {year: waiting.get((area, year)) for year in years}
+            for area, years in review.gaps(value_sets, areas, up_to=this_year).items()
+        }
         context = {
-            "gaps": review.gaps(value_sets, areas, up_to=year_of(timezone.localdate())),
+            "gaps": gaps,
+            "this_year": this_year,
+            "total": sum(pounds or 0 for years in gaps.values() for pounds in years.values()),
             "drafts": value_sets.filter(published_at=None).order_by("area", "year", "pk"),
         }
         return render_to_string(f"{TEMPLATES}/_home_panel.html", context, request)
+
+    def pounds_waiting(self, areas: Sequence[int]) -> Mapping[tuple[int, int], Decimal]:
+        """The rebates that wait for values, by area and year. `rebates` overrides this."""
+        return {}
 
     def get_urls(self) -> list[URLPattern]:
         limited = rate_limited("upload")
@@ -294,7 +306,10 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             except UnreadableFile as refusal:
                 context["problems"] = refusal.problems
                 found = counted(len(refusal.problems), "problem")
-                form.add_error("upload", f"We found {found} in this file, so nothing was saved.")
+                message = (
+                    f"We found {found} in this file, so nothing was saved. See below."
+                )
+                form.add_error("upload", message)
             except Refused as refusal:
                 form.add_error("upload", str(refusal))
         template = f"{TEMPLATES}/{template}"

@@ -24,6 +24,7 @@ def test_an_analyst_fills_the_workbook_a_colleague_publishes_and_a_claim_is_rele
     stack.start_site()
 
     analyst = arrive(build.staff(Role.CHARGING, areas=[22]))
+    analyst.sees("2023/24 (about £140)")  # Three homes at £45.20
     analyst.follow("Add a charging year")
     # The DNO's own workbook cannot be committed, so one with the same rates stands in for it.
     content = PUBLISHED.read_bytes() if PUBLISHED.exists() else as_xlsx(schedule(year=2022))
