@@ -306,9 +306,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
             except UnreadableFile as refusal:
                 context["problems"] = refusal.problems
                 found = counted(len(refusal.problems), "problem")
-                message = (
-                    f"We found {found} in this file, so nothing was saved. See below."
-                )
+                message = f"We found {found} in this file, so nothing was saved. See below."
                 form.add_error("upload", message)
             except Refused as refusal:
                 form.add_error("upload", str(refusal))

@@ -72,7 +72,7 @@ def estimates(areas: Sequence[int]) -> dict[tuple[int, int], Estimate]:
     """An estimate, by area and year, for each year that has rates but no values of its own."""
     stored = ValueSet.objects.real().filter(area__in=areas).without_figures()
     rows = list(stored.annotate(has_inputs=~Q(inputs_csv="")).order_by("year", "version", "pk"))
-    modelled = {row for row in rows if row.has_inputs}
+    modelled = {row for row in rows if vars(row)["has_inputs"]}
     found = {}
     for area in areas:
         own = [row for row in rows if row.area == area]
