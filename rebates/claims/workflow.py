@@ -13,6 +13,7 @@ from portal.models import User
 from rebates.claims.calculation.recalculation import request_calculation
 from rebates.claims.models import Claim, Declaration, Message
 from rebates.claims.notices import tell_operator, tell_reviewers
+from rebates.networks.acceptance import withdraw_acceptance
 from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from rebates.networks.services import lock_network
@@ -150,6 +151,7 @@ def withdraw_claim(*, claim: Claim, user: User) -> None:
     require_member(user, claim.network.operator_id)
     require_status(claim, Status.DRAFT, Status.SUBMITTED, Status.QUERIED)
     set_status(claim, Status.WITHDRAWN, user, "Withdrew the claim")
+    withdraw_acceptance(network=claim.network, actor=user)
     if claim.request_date:
         tell_reviewers(
             claim, "Claim withdrawn", f"{claim.network.operator} withdrew it. You need do nothing."

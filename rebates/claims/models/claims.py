@@ -2,7 +2,6 @@
 
 from typing import Self
 
-from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
@@ -10,7 +9,8 @@ from django.utils import timezone
 
 from portal.models import AppendOnly, AppendOnlyQuerySet, Role, StoredFile, User
 from rebates.networks.models import Network
-from tariffs.method.window import Window, claim_window
+from rebates.networks.window import window_for
+from tariffs.method.window import Window
 
 
 class Declaration(models.TextChoices):
@@ -102,15 +102,7 @@ class Claim(models.Model):
     @property
     def window(self) -> Window:
         """The days that it covers. A draft's are those that it would have if submitted today."""
-        network = self.network
-        request_date = self.request_date or timezone.localdate()
-        return claim_window(
-            request_date=request_date,
-            scottish=network.is_scottish,
-            scheme_start=settings.SCHEME_START,
-            qualified_from=network.fully_settled_from or request_date,
-            qualified_to=network.last_day,
-        )
+        return window_for(self.network, self.request_date or timezone.localdate())
 
     def lock(self) -> None:
         """Wait for any other change to this claim, then reload it and its network."""
