@@ -1,29 +1,29 @@
-"""What the automatic checks find. For staff only: findings name other operators' claims.
-
-A network can have 20,000 MPANs, so each asks the database whether there is anything to find before
-it loads a list or a working.
-"""
+"""What the automatic checks find. For staff only: findings name other operators' claims."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
 
+from portal.formatting import pounds
 from rebates.alternatives.storage import uncertified_storage_mpans
-from rebates.claims.models import CalculationDetail, Claim, ClaimYear
+from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.paid_days import clashes
-from rebates.networks.models import LdnoElection, ListedSupply, RegisteredSupply
-from rebates.networks.supplies import Difference, differences, effective_supplies
-from rebates.review.flags import sharing_an_mpan_with_a_statement
+from rebates.networks.models import ListedSupply, Network
+from rebates.review.facts import Facts, days_claimed
+from tariffs.labels import is_estimate
 from tariffs.method.catalogue import TARIFFS, Boundary
-from tariffs.method.periods import Period, between, describe, long_date, merged, year_label
+from tariffs.method.periods import Period, charging_year, describe, long_date, merged, year_label
 from tariffs.method.rebate import supplies_within
+from tariffs.method.rebate_tariff import RebateTariff, folded_p_per_day
 from tariffs.method.supplies import ALWAYS, Supply, by_mpan
-from tariffs.method.values import YearValues
-from tariffs.method.working import MpanRebate, Note, Status
+from tariffs.method.working import MpanRebate, Note, PricedUsage, Status, YearRebate
 
 LEAST_USE_OF_CAPACITY = Decimal("0.05")
+# Far above average is both this many times the average and this many pounds a year more.
+TIMES_THE_AVERAGE = 3
+POUNDS_OVER_AVERAGE = 250
+IMPOSSIBLE = "ten times"  # In the reason for holding a customer whose readings cannot be true.
 
 
 @dataclass(frozen=True)
@@ -31,52 +31,6 @@ class Finding:
     text: str
     mpan: str = ""
     other_claim: Claim | None = None
-
-
-class Facts:
-    """A claim's data, each part loaded once for all the checks that need it."""
-
-    def __init__(self, claim: Claim) -> None:
-        self.claim, self.network = claim, claim.network
-        self.days = _days_claimed(claim)
-        self.mpans = self.network.supplies.values("mpan")
-        self.extract = RegisteredSupply.objects.filter(mpan__in=self.mpans)
-
-    @cached_property
-    def years(self) -> list[ClaimYear]:
-        """Those that have figures."""
-        return list(self.claim.years.with_state().exclude(current__value_set=None))
-
-    @cached_property
-    def supplies(self) -> tuple[Supply, ...]:
-        return supplies_within(effective_supplies(self.network), self.days)
-
-    @cached_property
-    def latest_values(self) -> YearValues | None:
-        value_set = self.years[-1].current.value_set if self.years else None
-        return value_set.values if value_set else None
-
-    def lines_of_years_mentioning(self, text: str) -> Iterator[tuple[int, MpanRebate]]:
-        mentioning = CalculationDetail.objects.filter(
-            pk__in=[row.current_id for row in self.years], working__contains=text
-        )
-        calculation_ids = set(mentioning.values_list("pk", flat=True))
-        for row in self.years:
-            if row.current_id in calculation_ids:
-                yield from ((row.year, line) for line in row.current.working.lines)
-
-    def tariff_of(self, supply: Supply) -> str:
-        if supply.tariff:
-            return supply.tariff
-        names = self.latest_values.tariffs_for_llfc(supply.llfc) if self.latest_values else ()
-        return names[0] if len(names) == 1 else f"LLFC {supply.llfc}"
-
-
-def _days_claimed(claim: Claim) -> list[Period]:
-    """One period, or none if the network ended before its window began."""
-    window = claim.window
-    days = between(window.first_day, window.last_day or ALWAYS.last)
-    return [days] if days else []
 
 
 def _when(periods: Iterable[Period]) -> str:
@@ -91,20 +45,21 @@ def _when(periods: Iterable[Period]) -> str:
 
 
 def already_approved(facts: Facts) -> Iterator[Finding]:
-    may_clash = sharing_an_mpan_with_a_statement(facts.years)
     for row in facts.years:
-        if row.pk in may_clash and row.state != ClaimYear.State.APPROVED:
+        if row.pk in facts.shared.may_clash and row.state != ClaimYear.State.APPROVED:
             for clash in clashes(row.current):
                 yield Finding(str(clash.period), clash.mpan, clash.claim)
 
 
 def on_other_lists(facts: Facts) -> Iterator[Finding]:
-    rows = ListedSupply.objects.filter(mpan__in=facts.mpans).exclude(network=facts.network)
+    network = facts.network
+    if network.pk not in facts.shared.networks_sharing_an_mpan:
+        return
+    rows = ListedSupply.objects.filter(mpan__in=network.supplies.values("mpan"))
+    rows = rows.exclude(network=network)
     others = Claim.objects.calculable().filter(network__in=rows.values("network"))
     claims = {other.network_id: other for other in others.select_related("network")}
-    if not claims:
-        return
-    windows = {network_id: _days_claimed(other) for network_id, other in claims.items()}
+    windows = {network_id: days_claimed(other) for network_id, other in claims.items()}
     ours = by_mpan(facts.supplies)
     for row in rows.filter(network__in=claims).order_by("mpan", "pk"):
         theirs = supplies_within([row.supply], windows[row.network_id])
@@ -112,94 +67,177 @@ def on_other_lists(facts: Facts) -> Iterator[Finding]:
             yield Finding(_when(s.period for s in shared), row.mpan, claims[row.network_id])
 
 
+def unaccepted(facts: Facts) -> Iterator[Finding]:
+    for mpan in facts.records.acceptance.to_accept(facts.span):
+        if days := supplies_within(facts.records.listed[mpan], facts.days):
+            yield Finding(_when(supply.period for supply in days), mpan)
+
+
 def extract_differences(facts: Facts) -> Iterator[Finding]:
-    """A DNO that has loaded no extract for a network is not told that every MPAN is missing."""
-    if not facts.extract.exists():
-        return
-    for difference in differences(facts.network):
-        if sentences := dict.fromkeys(_spelt_out(difference, facts)):
-            yield Finding(" ".join(sentences), difference.mpan)
-    missing = facts.network.supplies.exclude(mpan__in=RegisteredSupply.objects.values("mpan"))
-    for mpan in missing.order_by("mpan").values_list("mpan", flat=True).distinct():
-        yield Finding("It is not in the extract, so the operator's details are used.", mpan)
+    """Yield what the extract contradicts, and the MPANs that it lacks if it has any others."""
+    records = facts.records
+    for mpan, listed in records.listed.items():
+        if mpan in records.registered and listed != records.effective[mpan]:
+            sentences = dict.fromkeys(_spelt_out(listed, records.effective[mpan], facts))
+            if sentences:
+                yield Finding(" ".join(sentences), mpan)
+    if facts.not_in_extract != facts.mpans:
+        yield from (Finding("It is not in the extract.", mpan) for mpan in facts.not_in_extract)
 
 
-def _spelt_out(difference: Difference, facts: Facts) -> Iterator[str]:
-    """Only what differs within the days claimed."""
-    listed = supplies_within(difference.listed, facts.days)
-    used = supplies_within(difference.used, facts.days)
-    pairs = [("Dates", _when(s.period for s in listed), _when(s.period for s in used))]
+def _spelt_out(listed: Iterable[Supply], used: Iterable[Supply], facts: Facts) -> Iterator[str]:
+    """Yield each thing that the operator stated, for the days claimed, and the extract changed."""
+    listed, used = supplies_within(listed, facts.days), supplies_within(used, facts.days)
+    pairs = []
+    days = [merged(s.period for s in own if not s.is_de_energised) for own in (listed, used)]
+    if days[0] != days[1]:
+        pairs.append(("Dates", _when(days[0]), _when(days[1])))
     for said, held in ((a, b) for a in listed for b in used if a.period.overlap(b.period)):
         pairs += [
             ("Tariff", facts.tariff_of(said), facts.tariff_of(held)),
             ("Capacity", _kva(said), _kva(held)),
-            ("Site", said.site or "none", held.site or "none"),
+            ("Site", said.site, held.site),
         ]
-    return (f"{what}: the list gives {a}; the extract gives {b}." for what, a, b in pairs if a != b)
+    for what, stated, recorded in pairs:
+        if stated and stated != recorded:
+            yield f"{what}: the list gives {stated}; the extract gives {recorded or 'none'}."
 
 
 def _kva(supply: Supply) -> str:
-    return "none" if supply.capacity_kva is None else f"{supply.capacity_kva.normalize():,f} kVA"
+    return "" if supply.capacity_kva is None else f"{supply.capacity_kva.normalize():,f} kVA"
+
+
+def unknown_llfcs(facts: Facts) -> Iterator[Finding]:
+    """Yield each LLFC of the list or the extract that none of the area's schedules has."""
+    records = facts.records
+    for mpan in facts.mpans:
+        rows = (*records.listed[mpan], *records.registered.get(mpan, ()))
+        llfcs = {row.llfc for row in rows if row.llfc and any(map(row.period.overlap, facts.days))}
+        for llfc in sorted(llfcs):
+            if facts.schedules.tariffs and not facts.schedules.ever_for(llfc):
+                yield Finding(f"LLFC {llfc}", mpan)
 
 
 def cannot_be_hosted(facts: Facts) -> Iterator[Finding]:
     if facts.network.boundary not in list(Boundary):
         return
     boundary = Boundary(facts.network.boundary)
-    too_high = {name for name, tariff in TARIFFS.items() if not boundary.can_host(tariff)}
-    stated = {
-        terms
-        for rows in (facts.network.supplies, facts.extract)
-        for terms in rows.order_by().values_list("tariff", "llfc").distinct()
-    }
-    if too_high.isdisjoint(facts.tariff_of(Supply("", tariff=t, llfc=code)) for t, code in stated):
-        return
     for mpan, tariff in sorted({(each.mpan, facts.tariff_of(each)) for each in facts.supplies}):
-        if tariff in too_high:
+        if tariff in TARIFFS and not boundary.can_host(TARIFFS[tariff]):
             yield Finding(f"{tariff} cannot be behind an {boundary.label} boundary.", mpan)
 
 
+def unsure_boundary(facts: Facts) -> Iterator[Finding]:
+    if facts.network.is_boundary_unsure:
+        yield Finding("The figures assume a low voltage network, which earns least.")
+
+
+def doubtful_ownership(facts: Facts) -> Iterator[Finding]:
+    network = facts.network
+    if network.wires_owner not in ("", Network.WiresOwner.OPERATOR):
+        yield Finding(f"Who owns the wires? {network.get_wires_owner_display()}.")
+    if network.claimant_capacity == Network.ClaimantCapacity.OTHER:
+        yield Finding(f"Who is claiming? {network.get_claimant_capacity_display()}.")
+
+
 def held(facts: Facts) -> Iterator[Finding]:
-    for row in facts.years:
-        for line in row.current.working.with_status(Status.HELD) if row.current.held_mpans else ():
-            yield Finding(f"{year_label(row.year)}: {line.obstacle}", line.mpan)
+    return _held(facts, as_impossible=False)
+
+
+def impossible_readings(facts: Facts) -> Iterator[Finding]:
+    return _held(facts, as_impossible=True)
+
+
+def _held(facts: Facts, *, as_impossible: bool) -> Iterator[Finding]:
+    for working, line in facts.lines():
+        if line.status is Status.HELD and (IMPOSSIBLE in line.obstacle) == as_impossible:
+            yield Finding(f"{year_label(working.year)}: {line.obstacle}", line.mpan)
 
 
 def noted(note: Note) -> Callable[[Facts], Iterator[Finding]]:
-    """Finds the MPANs whose working carries `note`, and in which years."""
+    """Make a function that finds the MPANs whose working carries `note`, and in which years."""
 
     def find(facts: Facts) -> Iterator[Finding]:
         years = defaultdict(list)
-        for year, line in facts.lines_of_years_mentioning(note):
+        for working, line in facts.lines():
             if note in line.notes:
-                years[line.mpan].append(year_label(year))
+                years[line.mpan].append(year_label(working.year))
         return (Finding(", ".join(labels), mpan) for mpan, labels in years.items())
 
     return find
 
 
+def from_capacity(facts: Facts) -> Iterator[Finding]:
+    """Yield each rebate of which over half is capacity, exceeded capacity or reactive charges."""
+    for working, line, rebate in _site_specific_rebates(facts):
+        gain = sum(_capacity_gain(part, tariff) for part, tariff in _priced(working, line))
+        if gain > rebate / 2 or Note.FROM_CAPACITY in line.notes:
+            share = f"{pounds(min(gain, rebate))} of its " if gain > 0 else "Its "
+            yield Finding(f"{share}{pounds(rebate)} for {year_label(working.year)}.", line.mpan)
+
+
+def _capacity_gain(part: PricedUsage, tariff: RebateTariff) -> Decimal:
+    """Return how far its capacity and reactive charges, at all levels, exceed the average's.
+
+    The rebate tariff has neither charge, so every pound of that comes back as rebate.
+    """
+    own = part.billed - tariff.published.without_capacity_or_reactive().price(part.usage)
+    return own - folded_p_per_day(tariff.published, tariff.average) * part.period.days / 100
+
+
+def far_above_average(facts: Facts) -> Iterator[Finding]:
+    for working, line, rebate in _site_specific_rebates(facts):
+        parts, year_days = _priced(working, line), charging_year(working.year).days
+        days = Decimal(sum(part.period.days for part, _ in parts))
+        average = sum(tariff.average_rebate * part.period.days for part, tariff in parts)
+        average /= Decimal(year_days)
+        margin = POUNDS_OVER_AVERAGE * days / year_days
+        if rebate > max(TIMES_THE_AVERAGE * average, average + margin):
+            yield Finding(
+                f"{pounds(rebate)} for {year_label(working.year)}, where the average customer on "
+                f"{line.tariff} would earn {pounds(average)}.",
+                line.mpan,
+            )
+
+
 def idle_capacity(facts: Facts) -> Iterator[Finding]:
-    """The rebate grows with the agreed capacity, which may rest on the operator's word alone."""
-    for year, line in facts.lines_of_years_mentioning("Site Specific"):
+    """Yield each customer whose average demand is a tiny share of the capacity charged for."""
+    for working, line, _ in _site_specific_rebates(facts):
         usages = [part.usage for part in line.priced if not part.from_bills]
-        if not (line.rebate and (kva_days := sum(usage.kva_days for usage in usages))):
+        if not (kva_days := sum(usage.kva_days + usage.exceeded_kva_days for usage in usages)):
             continue
         kwh = sum(usage.kwh for usage in usages)
         if (share := kwh / Decimal(24 * kva_days)) < LEAST_USE_OF_CAPACITY:
-            text = f"Its average demand in {year_label(year)} was {share:.1%} of its capacity."
-            yield Finding(text, line.mpan)
+            year = year_label(working.year)
+            yield Finding(
+                f"Its average demand in {year} was {share:.1%} of its capacity.", line.mpan
+            )
+
+
+def _site_specific_rebates(facts: Facts) -> Iterator[tuple[YearRebate, MpanRebate, Decimal]]:
+    for working, line in facts.lines():
+        if line.priced and line.rebate:
+            yield working, line, line.rebate
+
+
+def _priced(working: YearRebate, line: MpanRebate) -> list[tuple[PricedUsage, RebateTariff]]:
+    tariffs = {tariff.name: tariff for tariff in working.tariffs}
+    return [(part, tariffs[part.tariff]) for part in line.priced]
 
 
 def uncertified_storage(facts: Facts) -> Iterator[Finding]:
-    return (Finding("", mpan) for mpan in uncertified_storage_mpans(facts.network))
+    if storage := {supply.mpan for supply in facts.supplies if supply.is_storage}:
+        uncertified = storage.intersection(uncertified_storage_mpans(facts.network))
+        yield from (Finding("", mpan) for mpan in sorted(uncertified))
 
 
 def elections(facts: Facts) -> Iterator[Finding]:
-    for election in LdnoElection.objects.filter(network__in=facts.network.lineage):
-        if shared := [days for own in facts.days if (days := own.overlap(election.period))]:
-            yield Finding(f"No rebate: {_when(shared)}.")
+    for network_id in facts.network.lineage:
+        for period in facts.shared.elections.get(network_id, ()):
+            if shared := [days for own in facts.days if (days := own.overlap(period))]:
+                yield Finding(f"No rebate: {_when(shared)}.")
 
 
 def illustrative(facts: Facts) -> Iterator[Finding]:
-    if years := [year_label(row.year) for row in facts.years if row.current.is_illustrative]:
+    if years := [year_label(row.year) for row in facts.years if is_estimate(row.current)]:
         yield Finding(", ".join(years))

@@ -1,0 +1,149 @@
+"""What the automatic checks look at, loaded in the same few queries for one claim or a hundred."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache, cached_property
+
+import msgspec
+from django.db.models import Exists, F, OuterRef, Q
+
+from rebates.claims.models import CalculationDetail, Claim, ClaimYear, PaidSpan
+from rebates.networks.models import LdnoElection, ListedSupply
+from rebates.networks.schedules import Schedules
+from rebates.networks.supplies import NetworkSupplies, supplies_of
+from tariffs.method.periods import Period, between, charging_year
+from tariffs.method.rebate import supplies_within
+from tariffs.method.supplies import ALWAYS, Supply
+from tariffs.method.working import MpanRebate, Note, YearRebate
+
+
+class SharedFacts:
+    """The data of several claims and their years. Each part is loaded when it is first needed."""
+
+    def __init__(self, claims: Collection[Claim], years: Sequence[ClaimYear]) -> None:
+        self.networks = [claim.network for claim in claims]
+        self.years = years
+        self.schedules = cache(Schedules)
+
+    @cached_property
+    def supplies(self) -> dict[int, NetworkSupplies]:
+        return supplies_of(self.networks)
+
+    @cached_property
+    def may_clash(self) -> set[int]:
+        return sharing_an_mpan_with_a_statement(self.years)
+
+    @cached_property
+    def networks_sharing_an_mpan(self) -> set[int]:
+        others = ListedSupply.objects.filter(mpan=OuterRef("mpan"))
+        rows = ListedSupply.objects.filter(
+            Exists(others.exclude(network=OuterRef("network"))), network__in=self.networks
+        )
+        return set(rows.order_by().values_list("network", flat=True).distinct())
+
+    @cached_property
+    def elections(self) -> dict[int, list[Period]]:
+        lineages = [pk for network in self.networks for pk in network.lineage]
+        periods = defaultdict(list)
+        for election in LdnoElection.objects.filter(network__in=lineages):
+            periods[election.network_id].append(election.period)
+        return periods
+
+    @cached_property
+    def workings(self) -> dict[int, YearRebate]:
+        """By calculation. Those with only calculated Aggregated customers have nothing to check."""
+        details = CalculationDetail.objects.filter(
+            Q(calculation__held_mpans__gt=0)
+            | Q(working__contains="Site Specific")
+            | Q(working__contains=Note.UNMETERED),
+            pk__in=[row.current_id for row in self.years],
+        )
+        return {
+            pk: msgspec.json.decode(working, type=YearRebate)
+            for pk, working in details.values_list("pk", "working")
+        }
+
+
+class Facts:
+    """One claim's data for the checks: all its days, or only those of the year `only`.
+
+    `years` are those that have figures.
+    """
+
+    def __init__(
+        self, claim: Claim, only: ClaimYear | None = None, shared: SharedFacts | None = None
+    ) -> None:
+        self.claim, self.network = claim, claim.network
+        self.shared = shared or SharedFacts([claim], [only] if only else _years_of([claim]))
+        self.span = charging_year(only.year) if only else ALWAYS
+        self.days = [days for own in days_claimed(claim) if (days := own.overlap(self.span))]
+        own = (row for row in self.shared.years if row.claim_id == claim.pk)
+        self.all_years = [only] if only else list(own)
+        self.years = [row for row in self.all_years if row.current.value_set_id]
+
+    @property
+    def records(self) -> NetworkSupplies:
+        return self.shared.supplies[self.network.pk]
+
+    @property
+    def schedules(self) -> Schedules:
+        return self.shared.schedules(self.network.area)
+
+    @cached_property
+    def supplies(self) -> tuple[Supply, ...]:
+        """Those that the figures use, cut to the days in question."""
+        effective = (supply for own in self.records.effective.values() for supply in own)
+        return supplies_within(effective, self.days)
+
+    @cached_property
+    def mpans(self) -> list[str]:
+        return sorted({supply.mpan for supply in self.supplies})
+
+    @cached_property
+    def not_in_extract(self) -> list[str]:
+        return [mpan for mpan in self.mpans if mpan not in self.records.registered]
+
+    def lines(self) -> Iterator[tuple[YearRebate, MpanRebate]]:
+        for row in self.years:
+            if working := self.shared.workings.get(row.current_id):
+                yield from ((working, line) for line in working.lines)
+
+    def tariff_of(self, supply: Supply) -> str:
+        """Return its tariff's name, or else its LLFC if that names no one tariff, or else ""."""
+        if supply.tariff or not supply.llfc:
+            return supply.tariff
+        names = {name for own in self.schedules.for_supply(supply).values() for name in own}
+        return names.pop() if len(names) == 1 else f"LLFC {supply.llfc}"
+
+
+def facts_of_claims(claims: Collection[Claim]) -> list[Facts]:
+    shared = SharedFacts(claims, _years_of(claims))
+    return [Facts(claim, shared=shared) for claim in claims]
+
+
+def facts_of_years(rows: Sequence[ClaimYear]) -> list[Facts]:
+    shared = SharedFacts({row.claim for row in rows}, rows)
+    return [Facts(row.claim, row, shared) for row in rows]
+
+
+def days_claimed(claim: Claim) -> list[Period]:
+    """Return one period, or none if the network ended before its window began."""
+    window = claim.window
+    days = between(window.first_day, window.last_day or ALWAYS.last)
+    return [days] if days else []
+
+
+def sharing_an_mpan_with_a_statement(rows: Sequence[ClaimYear]) -> set[int]:
+    """Return the ids of the years that could clash. It saves loading the workings of the rest."""
+    # Starting from the lists lets the database look each MPAN up, instead of reading every span.
+    listed = ListedSupply.objects.annotate(claim=F("network__claims")).order_by()
+    taken = PaidSpan.objects.filter(mpan=OuterRef("mpan"), year__in={row.year for row in rows})
+    sharing = listed.filter(
+        Exists(taken.exclude(claim=OuterRef("claim"))), claim__in={row.claim_id for row in rows}
+    )
+    claim_ids = set(sharing.values_list("claim", flat=True).distinct())
+    return {row.pk for row in rows if row.claim_id in claim_ids}
+
+
+def _years_of(claims: Collection[Claim]) -> list[ClaimYear]:
+    return list(ClaimYear.objects.filter(claim__in=claims).with_state())
