@@ -1,28 +1,35 @@
-"""Approving figures. Each approval issues a statement and adds the difference to the ledger."""
+"""Approving figures, and revoking an approval. Each issues statements."""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 
-from django.conf import settings
 from django.db import transaction
 
-from portal import audit
 from portal.access import require_role
-from portal.areas import AREAS
 from portal.errors import Refused
-from portal.formatting import labelled, pounds
-from portal.jobs import enqueue
 from portal.models import Role, User
-from rebates.claims.calculation.load_inputs import load_inputs
-from rebates.claims.calculation.recalculation import request_calculation
+from rebates.claims.calculation.recalculation import (
+    is_up_to_date,
+    request_calculation,
+    store_nil_calculation,
+)
 from rebates.claims.models import Claim, ClaimYear, Declaration, Statement
-from rebates.claims.notices import tell_operator
-from rebates.claims.paid_days import reserve_paid_days
-from rebates.claims.statements.documents import issue_documents
-from rebates.claims.workflow import require_status, set_status
-from rebates.payments.ledger import post_statement
-from tariffs.method.periods import year_label
+from rebates.claims.workflow import check_status, require_status, set_status
+from rebates.networks.acceptance import (
+    ListChanged,
+    accept_supplies,
+    list_digest,
+    withdraw_acceptance,
+)
+from rebates.review.models import Amendment
+from rebates.review.second_person import approval_grounds, require_agreement
+from rebates.review.statements import announce_claim, announce_year, issue_statement
+from tariffs.labels import can_be_paid
+from tariffs.method.periods import charging_year
+
+REVOKED = "The approval was revoked"
+REOPENED = "The claim was reopened and approved again"
 
 
 class FiguresChanged(Refused):
@@ -33,71 +40,166 @@ class FiguresChanged(Refused):
         )
 
 
-def approve_claim(
-    *, claim: Claim, approver: User, seen: Collection[int], checked: Collection[str], today: date
-) -> list[Statement]:
-    """Accept that the network qualifies, and approve each of its years that is ready.
+class BoundaryUnsettled(Refused):
+    def __init__(self) -> None:
+        super().__init__("The operator is not sure of the boundary. Settle it before you approve.")
 
-    `seen` is the ids of the calculations that the reviewer was shown as ready, and `checked` the
-    parts of the definition that they checked. Raises `FiguresChanged` or `DaysAlreadyPaid`.
+
+def approve_claim(
+    *,
+    claim: Claim,
+    approver: User,
+    seen: Collection[int],
+    checked: Collection[str],
+    today: date,
+    seen_list: str | None = None,
+    agreed_by: User | None = None,
+) -> list[Statement]:
+    """Accept that the network qualifies, accept its MPANs, and approve each year that is ready.
+
+    `seen` is the ids of the calculations that the reviewer was shown as ready, `seen_list` the
+    `list_digest` of the MPANs shown, and `checked` the parts of the definition that they checked.
+    Raises `FiguresChanged`, `ListChanged`, `DaysAlreadyPaid` or `SecondPersonNeeded`.
     """
     require_role(approver, Role.REVIEWER, claim.area)
-    if set(checked) != set(Declaration.values):
-        raise Refused("Check each part of the Fully Settled definition before you approve.")
-    with _approving(claim):
-        require_status(claim, Claim.Status.SUBMITTED)
-        years = list(claim.years.in_state(ClaimYear.State.READY))
-        if {row.current_id for row in years} != set(seen):
-            raise FiguresChanged
+    with deciding(claim):
+        claim.lock()
+        rows = first_years(claim, seen, checked, seen_list, today)
+        grounds = approval_grounds(claim, rows, approver)
+        require_agreement(grounds, first=approver, second=agreed_by, area=claim.area)
         set_status(
             claim, Claim.Status.APPROVED, approver, "Approved the claim", checked=sorted(checked)
         )
-        statements = _approve(claim, years, approver, today)
-        tell_operator(
-            claim,
-            "Your claim is approved",
-            "We have approved your claim. It now stands, so you need not claim again each year.",
-            *map(_outcome, statements),
-            "Sign in for your statements, and to see any years that are still to be calculated.",
-        )
+        accept_supplies(network=claim.network, reviewer=approver, seen=seen_list)
+        statements = [
+            issue_statement(
+                claim, row, causes=causes_of_change(row), approver=approver, agreed_by=agreed_by
+            )
+            for row in rows
+        ]
+        claim.amendments.filter(kind=Amendment.Kind.APPROVE_CLAIM).lapse()
+        announce_claim(claim, statements)
     return statements
 
 
-def approve_year(*, claim_year: ClaimYear, approver: User, seen: int, today: date) -> Statement:
-    """Approve a standing claim's later period or correction. `seen` is the calculation's id."""
+def approve_year(
+    *,
+    claim_year: ClaimYear,
+    approver: User,
+    seen: int,
+    today: date,
+    agreed_by: User | None = None,
+    in_bulk: bool = False,
+) -> Statement:
+    """Approve a standing claim's later period or adjustment, and accept its MPANs for that year.
+
+    `seen` is the calculation's id. Raises `FiguresChanged`, `DaysAlreadyPaid` or
+    `SecondPersonNeeded`.
+    """
     claim = claim_year.claim
     require_role(approver, Role.REVIEWER, claim.area)
-    with _approving(claim):
-        require_status(claim, Claim.Status.APPROVED)
-        row = claim.years.with_state().get(pk=claim_year.pk)
-        if row.current_id != seen:
-            raise FiguresChanged
-        if row.state != ClaimYear.State.READY:
-            raise Refused(f"{row} cannot be approved, because it is '{row.state_label}'.")
-        [statement] = _approve(claim, [row], approver, today)
-        what = "revised statement" if statement.previous else "statement"
-        tell_operator(
-            claim,
-            f"Your {what} for {year_label(row.year)}",
-            _outcome(statement),
-            "You need do nothing. Sign in for the statement and its working.",
+    with deciding(claim):
+        claim.lock()
+        row = later_year(claim, claim_year.year, seen, today)
+        grounds = approval_grounds(claim, [row], approver)
+        require_agreement(grounds, first=approver, second=agreed_by, area=claim.area)
+        accept_supplies(
+            network=claim.network,
+            reviewer=approver,
+            within=charging_year(row.year),
+            mpans=[line.mpan for line in row.current.working.lines],
         )
+        statement = issue_statement(
+            claim,
+            row,
+            causes=causes_of_change(row),
+            approver=approver,
+            agreed_by=agreed_by,
+            in_bulk=in_bulk,
+        )
+        figures = [Amendment.Kind.APPROVE_YEAR, Amendment.Kind.REFUSE]
+        claim.amendments.filter(kind__in=figures, year=row.year).lapse()
+        announce_year(claim, statement)
     return statement
 
 
+def revoke_approval(claim: Claim, reviewer: User) -> list[Statement]:
+    """Reject a standing claim, and issue a nil statement for each year that has had one.
+
+    `remedies.RevokeApproval` calls this, with the reason and the word to the operator.
+    """
+    require_status(claim, Claim.Status.APPROVED)
+    # A new version makes the worker drop any calculation that it has begun.
+    claim.inputs_version = claim.calculated_version = claim.inputs_version + 1
+    set_status(claim, Claim.Status.REJECTED, reviewer, "Revoked the approval")
+    statements = []
+    for row in claim.years.with_state().exclude(statement=None):
+        if row.statement and row.statement.calculation.calculated_mpans:
+            store_nil_calculation(row)
+            statements.append(issue_statement(claim, row, causes=[REVOKED], approver=reviewer))
+    withdraw_acceptance(network=claim.network, actor=reviewer)
+    claim.amendments.lapse()
+    return statements
+
+
+def first_years(
+    claim: Claim,
+    seen: Collection[int],
+    checked: Collection[str],
+    seen_list: str | None,
+    today: date,
+) -> list[ClaimYear]:
+    """Return the years that approving the claim would approve, or raise why it cannot be done."""
+    if set(checked) != set(Declaration.values):
+        raise Refused("Check each part of the Fully Settled definition before you approve.")
+    check_status(claim, Claim.Status.SUBMITTED)
+    rows = list(claim.years.in_state(ClaimYear.State.READY))
+    if {row.current_id for row in rows} != set(seen):
+        raise FiguresChanged
+    _require_payable(claim, rows, today)
+    if seen_list is not None and seen_list != list_digest(claim.network):
+        raise ListChanged
+    return rows
+
+
+def later_year(claim: Claim, year: int, seen: int, today: date) -> ClaimYear:
+    """Return a standing claim's year, or raise why it cannot be approved."""
+    row = seen_year(claim, year, seen, ClaimYear.State.READY)
+    _require_payable(claim, [row], today)
+    return row
+
+
+def seen_year(claim: Claim, year: int, seen: int, state: ClaimYear.State) -> ClaimYear:
+    """Return a standing claim's year if it is still in `state`, with the calculation `seen`."""
+    check_status(claim, Claim.Status.APPROVED)
+    row = claim.years.with_state().filter(year=year, current=seen).first()
+    if row is None:
+        raise FiguresChanged
+    if row.state != state:
+        raise Refused(f"You cannot do that, because {row} is now '{row.state_label}'.")
+    return row
+
+
 def causes_of_change(claim_year: ClaimYear) -> list[str]:
-    """Why the latest calculation differs from the one last approved."""
+    """Return why the latest calculation differs from the one last approved."""
     if claim_year.statement is None:
         return []
-    return claim_year.current.inputs.changes_since(claim_year.statement.calculation.inputs)
+    if claim_year.statement.causes == [REVOKED]:
+        return [REOPENED]
+    return claim_year.current.changes_since(claim_year.statement.calculation)
 
 
 @contextmanager
-def _approving(claim: Claim) -> Iterator[None]:
+def deciding(claim: Claim | None) -> Iterator[None]:
+    """Run a decision in a transaction. If it is refused, reload the claim, and recalculate it if
+    its figures were out of date.
+    """
     try:
         with transaction.atomic():
             yield
     except Refused as refusal:
+        if claim is None:
+            raise
         claim.refresh_from_db()
         if isinstance(refusal, FiguresChanged) and not claim.is_calculating:
             # The calendar or a setting can outdate figures without anything queuing a job.
@@ -106,73 +208,12 @@ def _approving(claim: Claim) -> Iterator[None]:
         raise
 
 
-def _approve(
-    claim: Claim, years: Sequence[ClaimYear], approver: User, today: date
-) -> list[Statement]:
-    if not settings.DEMO and any(row.current.is_illustrative for row in years):
-        raise Refused("These figures use illustrative values, which only the demo can approve.")
+def _require_payable(claim: Claim, rows: Sequence[ClaimYear], today: date) -> None:
+    if claim.network.is_boundary_unsure:
+        raise BoundaryUnsettled
+    if not can_be_paid(*(row.current for row in rows)):
+        raise Refused("These figures rest on an estimate, which only the demo can approve.")
     if claim.calculated_date is None:
         raise Refused("This claim is still being calculated. Try again in a moment.")
-    for row, now in zip(years, load_inputs(claim, [row.year for row in years], today), strict=True):
-        if now.inputs.fingerprint != row.current.fingerprint:
-            raise FiguresChanged
-    return [_issue(claim, row, approver) for row in years]
-
-
-def _issue(claim: Claim, row: ClaimYear, approver: User) -> Statement:
-    reserve_paid_days(row.current)
-    revision = row.statement.revision + 1 if row.statement else 1
-    statement = Statement.objects.create(
-        claim=claim,
-        year=row.year,
-        revision=revision,
-        number=f"{claim.reference}-{row.year}-{revision}",
-        calculation=row.current,
-        previous=row.statement,
-        causes=causes_of_change(row),
-        parties=_parties(claim),
-        approved_by=approver,
-    )
-    row.statement = statement
-    row.save(update_fields=["statement"])
-    post_statement(statement)
-    enqueue(issue_documents, statement_id=statement.pk)
-    audit.record(
-        claim,
-        "claim.statement",
-        f"Approved statement {statement}. {_outcome(statement)}",
-        actor=approver,
-        statement=statement.pk,
-    )
-    return statement
-
-
-def _parties(claim: Claim) -> dict[str, dict[str, str]]:
-    network, operator = claim.network, claim.network.operator
-    return {
-        "dno": {
-            "name": settings.DNO_NAME,
-            "address": settings.DNO_ADDRESS,
-            "area": str(AREAS[network.area]),
-        },
-        "operator": {
-            "name": operator.name,
-            "address": f"{operator.address}\n{operator.postcode}",
-            "company_number": operator.company_number,
-        },
-        "network": {"name": network.name, "address": f"{network.address}\n{network.postcode}"},
-    }
-
-
-def _outcome(statement: Statement) -> str:
-    calculation, difference = statement.calculation, statement.difference
-    so_far = " so far" if calculation.is_part_year else ""
-    total = labelled(statement.total, calculation.is_illustrative)
-    text = f"The rebate for {year_label(statement.year)}{so_far} is {total}"
-    if statement.previous is None:
-        return f"{text}."
-    if difference < 0:
-        return f"{text}: {pounds(-difference)} less than before, to be set against later payments."
-    return (
-        f"{text}: {pounds(difference)} more than before." if difference else f"{text}, as before."
-    )
+    if not is_up_to_date(claim, rows, today):
+        raise FiguresChanged

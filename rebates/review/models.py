@@ -21,6 +21,11 @@ class AmendmentQuerySet(models.QuerySet["Amendment"]):
     def made(self) -> Self:
         return self.filter(status=Amendment.Status.MADE)
 
+    def corrections(self) -> Self:
+        """Select those that were made, and changed a fact on which a figure rests."""
+        kind = Amendment.Kind
+        return self.made().filter(kind__in=[kind.CORRECT_NETWORK, kind.REDATE, kind.TRANSFER])
+
     def lapse(self) -> None:
         """Close those that still wait, because a later decision has overtaken them."""
         self.waiting().update(status=Amendment.Status.LAPSED, decided_at=timezone.now())
@@ -154,10 +159,11 @@ class Note(models.Model):
 
 
 class BulkApproval(models.Model):
-    """Years that a reviewer ticked, which the worker approves one by one."""
+    """Years that a reviewer chose, which the worker approves one by one."""
 
     approver = models.ForeignKey(User, models.PROTECT, related_name="+")
     seen = models.JSONField(help_text="The calculations' ids, in the order of their approval.")
+    only_ordinary = models.BooleanField(default=False, help_text="Leave out any that has a flag.")
     done = models.PositiveIntegerField(default=0)
     refusals = models.JSONField(default=list, help_text="Each refused year's id, and the reason.")
     total = models.DecimalField(max_digits=14, decimal_places=2, default=0)

@@ -3,6 +3,7 @@
 from datetime import date
 
 from django.db import transaction
+from django.utils import timezone
 
 from portal import audit
 from portal.access import require_role
@@ -15,9 +16,19 @@ from rebates.networks.models import Network
 from rebates.networks.services import end_network, lock_network
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.operators.models import Operator
+from rebates.review.second_person import require_agreement, transfer_grounds
 from tariffs.method.periods import ONE_DAY, long_date
 
-COPIED = ("name", "address", "postcode", "area", "nation", "boundary", "arrangement")
+COPIED = (
+    "name",
+    "address",
+    "postcode",
+    "area",
+    "nation",
+    "boundary",
+    "is_boundary_unsure",
+    "arrangement",
+)
 
 
 class AlreadyTransferred(Refused):
@@ -26,16 +37,24 @@ class AlreadyTransferred(Refused):
 
 @transaction.atomic
 def transfer_network(
-    *, network: Network, reviewer: User, new_operator: Operator, first_day: date
+    *,
+    network: Network,
+    reviewer: User,
+    new_operator: Operator,
+    first_day: date,
+    agreed_by: User | None = None,
 ) -> Network:
     """End the network on the day before `first_day`, and give the new operator its own from then.
 
     A standing claim carries over with its request date, and the new operator confirms each year.
     Days already approved for the old operator are freed when its adjustment is approved.
+    Raises `SecondPersonNeeded` if it is backdated under strict controls, and has no `agreed_by`.
     """
     require_role(reviewer, Role.REVIEWER, network.area)
     lock_network(network)
     check_transfer(network, new_operator, first_day)
+    grounds = transfer_grounds(first_day, timezone.localdate())
+    require_agreement(grounds, first=reviewer, second=agreed_by, area=network.area)
     successor = Network(
         operator=new_operator,
         predecessor=network,

@@ -181,6 +181,10 @@ class Migration(migrations.Migration):
                         help_text="The calculations' ids, in the order of their approval."
                     ),
                 ),
+                (
+                    "only_ordinary",
+                    models.BooleanField(default=False, help_text="Leave out any that has a flag."),
+                ),
                 ("done", models.PositiveIntegerField(default=0)),
                 (
                     "refusals",

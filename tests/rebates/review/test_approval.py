@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 from django.apps import apps
+from django.core import mail
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, IntegrityError, connection, transaction
 from django.utils import timezone
@@ -17,7 +18,7 @@ from rebates.networks.supplies import replace_list
 from rebates.review.approval import FiguresChanged, approve_claim, approve_year
 from tariffs.method.periods import Period
 from tariffs.publishing import draft_values, publish_values
-from tariffs.reference import load_illustrative, reference_values
+from tariffs.reference import load_estimates, reference_values
 from tests import build
 
 pytestmark = pytest.mark.usefixtures("db")
@@ -36,6 +37,16 @@ def test_the_flats_sample_reaches_the_ledger_while_later_years_wait():
 
     assert ledger(claim) == [("rebate", Decimal("1131.12"))]
     assert [row.state for row in claim.years.with_state()] == ["approved", *["waiting"] * 4]
+
+
+def test_the_approval_email_gives_the_total_and_what_happens_next_and_when():
+    build.approved_claim(supplies=build.homes(3))
+    build.work()
+
+    [email] = [" ".join(each.body.split()) for each in mail.outbox if "approved" in each.subject]
+    assert "for £127.32 so far" in email
+    assert "check your bank details. After that, we usually pay by Bacs within 30 days" in email
+    assert "Still to come: 2023/24, 2024/25, 2025/26, 2026/27." in email
 
 
 def test_held_customers_do_not_block_the_rest():
@@ -142,14 +153,14 @@ def test_publishing_values_releases_waiting_years_and_recalculates_approved_ones
     assert (released.year, released.total) == (2025, build.HOME_REBATE)
 
 
-def test_illustrative_values_cannot_be_approved_outside_the_demo(settings):
+def test_estimates_cannot_be_approved_outside_the_demo(settings):
     settings.DEMO = True
     network = build.network()
-    load_illustrative(22, up_to_year=2023)
+    load_estimates(22, up_to_year=2023)
     claim = build.submitted_claim(network)
     settings.DEMO = False
 
-    with pytest.raises(Refused, match="illustrative"):
+    with pytest.raises(Refused, match="estimate"):
         build.approve(claim)
 
     assert ledger(claim) == []

@@ -4,19 +4,20 @@ from decimal import Decimal
 
 import pytest
 
-from portal.files import store_file
-from portal.tables.sources import Source
 from rebates.claims.workflow import withdraw_claim
 from rebates.demo import SAMPLES
-from rebates.metering.readers import read
-from rebates.metering.saving import save_usage
 from rebates.networks.models import LdnoElection, RegisteredSupply
-from rebates.review.checks import Weight, run_checks
+from rebates.review.checks import Outcome, Weight, results_of, run_checks
+from rebates.review.facts import Facts
 from tariffs.method.periods import Period
-from tariffs.reference import load_illustrative, reference_values
+from tariffs.reference import load_estimates, reference_values
 from tests import build
+from tests.reviewing import add_readings, registered
 
 pytestmark = pytest.mark.usefixtures("db")
+
+READINGS = SAMPLES / "port" / "readings-by-day.csv.gz"
+SWOLLEN = ["above-average", "capacity", "idle-capacity"]
 
 
 def found(claim):
@@ -37,6 +38,56 @@ def test_a_clean_claim_has_no_findings_before_or_after_its_approval():
 
     build.approve(claim)
     assert found(claim) == {}
+
+
+def not_made(claim):
+    results = results_of(Facts(claim))
+    return {each.check.slug for each in results if each.outcome is Outcome.NOT_MADE}
+
+
+def test_every_check_passes_only_when_there_is_something_to_check_against():
+    home = build.homes()
+    claim = build.submitted_claim(supplies=home, wires_owner="operator")
+    assert not_made(claim) == {"extract", "llfc"}
+
+    register(*home)
+    assert {each.outcome for each in results_of(Facts(claim))} == {Outcome.PASSED}
+
+
+def test_bare_mpans_wait_for_our_records_and_then_differ_from_nothing():
+    home = build.homes()
+    claim = build.submitted_claim(supplies=[replace(home[0], tariff="")])
+    assert list(found(claim)) == ["held"]
+    assert {"boundary", "unmetered", "storage", "above-average", "ownership"} <= not_made(claim)
+
+    registered(home)
+    build.work()
+    claim.refresh_from_db()
+    assert (found(claim), not_made(claim)) == ({}, {"ownership"})
+
+
+def test_an_llfc_in_no_schedule_is_found_even_beside_a_tariff():
+    [domestic, *_] = reference_values(22).tariffs["Domestic Aggregated"].llfcs
+    [ours], [listed], [recorded] = (build.homes(llfc=code) for code in (domestic, "Z9Z", ""))
+    register(ours, replace(listed, llfc=""), replace(recorded, llfc="Y8Y"))
+
+    assert found(build.submitted_claim(supplies=[ours, listed, recorded])) == {
+        "llfc": [(listed.mpan, "LLFC Z9Z"), (recorded.mpan, "LLFC Y8Y")]
+    }
+
+
+def test_an_unsure_boundary_and_another_owner_are_found():
+    claim = build.submitted_claim(boundary="LV", is_boundary_unsure=True, wires_owner="another")
+
+    assert list(found(claim)) == ["unsure-boundary", "ownership"]
+    assert "boundary" in not_made(claim)
+
+
+def test_the_port_sample_has_no_findings():
+    network = build.network(supplies=build.sample_supplies("port"))
+    add_readings(network, READINGS.name, READINGS.read_bytes())
+
+    assert found(build.submitted_claim(network)) == {}
 
 
 def test_an_overlap_gives_only_the_days_that_both_claims_cover():
@@ -124,19 +175,13 @@ def test_customers_without_readings_meters_or_certificates_are_named():
 @pytest.mark.parametrize(
     ("kva", "boundary", "slugs"),
     # It used 417,669.6 kWh, or 47.7 kW on average: 40% of 120 kVA, and 1% of 5,000.
-    [(120, "HV", []), (5000, "HV", ["idle-capacity"]), (5000, "LV", ["capacity", "idle-capacity"])],
+    [(120, "HV", []), (5000, "HV", SWOLLEN), (5000, "LV", SWOLLEN)],
 )
 def test_a_rebate_swollen_by_an_outsized_capacity_is_named(kva, boundary, slugs):
     supplies = build.sample_supplies("port")
     usual = next(each for each in supplies if each.tariff.startswith("LV Site Specific"))
     network = build.network(supplies=[replace(usual, capacity_kva=Decimal(kva))], boundary=boundary)
-    readings = SAMPLES / "port" / "readings-by-day.csv.gz"
-    save_usage(
-        file=store_file(readings.name, readings.read_bytes()),
-        contents=read(Source.from_path(readings)),
-        user=build.owner(network),
-        network=network,
-    )
+    add_readings(network, READINGS.name, READINGS.read_bytes())
 
     assert list(found(build.submitted_claim(network))) == slugs
 
@@ -155,10 +200,10 @@ def test_an_ldno_election_gives_the_days_that_earn_nothing():
 @pytest.mark.parametrize(
     ("demo", "weight"), [(True, Weight.FOR_INFORMATION), (False, Weight.STOPS_APPROVAL)]
 )
-def test_illustrative_values_stop_approval_outside_the_demo(settings, demo, weight):
+def test_estimates_stop_approval_outside_the_demo(settings, demo, weight):
     settings.DEMO = True
     network = build.network()
-    load_illustrative(22, up_to_year=2023)
+    load_estimates(22, up_to_year=2023)
     claim = build.submitted_claim(network)
     settings.DEMO = demo
 
