@@ -4,6 +4,7 @@ urlpatterns = [
     path("", include("rebates.web.operator.urls")),
     path("", include("rebates.web.public.urls")),
     path("", include("rebates.web.operator.upload_urls")),
+    path("", include("rebates.web.operator.appeal_urls")),
     path("", include("rebates.web.common.usage_urls")),
     path("", include("rebates.web.operator.payments_urls")),
     path("", include("rebates.web.common.statement_urls")),
