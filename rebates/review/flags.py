@@ -4,68 +4,106 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import compress
 
-from django.conf import settings
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, OuterRef
 
-from portal.formatting import counted
-from rebates.claims.models import Calculation, Claim, ClaimYear, PaidSpan
-from rebates.claims.paid_days import clashes
-from rebates.networks.models import ListedSupply
+from portal.formatting import pounds
+from portal.models import User
+from rebates.claims.models import Calculation, Claim, ClaimYear, Message, Statement
+from rebates.claims.records.sources import YearSources, sources_of
+from rebates.review.checks import Result, Weight, results_of
+from rebates.review.facts import facts_of_years
+from rebates.review.models import Amendment
+from rebates.review.second_person import grounds_for_each
 from tariffs.method.periods import between, year_label
 
 LARGE_CHANGE = Decimal("0.25")
+AWAITS_SECOND = "Waiting for a second person"
 
 
-def flags_for(rows: Sequence[ClaimYear]) -> dict[int, list[str]]:
-    """The reasons to look at each year, by its id. An ordinary year has none."""
-    approved = defaultdict(list)
-    decided = ClaimYear.objects.filter(claim__in={row.claim_id for row in rows})
-    for each in decided.exclude(statement=None).select_related("statement__calculation"):
-        if each.statement:
-            approved[each.claim_id].append(each.statement.calculation)
-    may_clash = sharing_an_mpan_with_a_statement(rows)
+def flags_for(rows: Sequence[ClaimYear], approver: User | None = None) -> dict[int, list[str]]:
+    """Return the reasons to look at each year, by its id. An ordinary year has none.
+
+    They include any need for a second person, if the `approver` is given.
+    """
+    own = flags_beyond_checks(rows)
+    flags = {
+        row.pk: [*check_flags(results_of(facts)), *own[row.pk]]
+        for row, facts in zip(rows, facts_of_years(rows), strict=True)
+    }
+    if approver:
+        grounds = grounds_for_each([(row.claim, [row]) for row in rows], approver)
+        for row in compress(rows, grounds):
+            if AWAITS_SECOND not in flags[row.pk]:
+                flags[row.pk].append("Needs a second person")
+    return flags
+
+
+def check_flags(results: Sequence[Result]) -> list[str]:
+    """Name each check that found something, and the first reason why any could not be made."""
+    serious = [each for each in results if each.check.weight is not Weight.FOR_INFORMATION]
+    found = [each.check.problem for each in serious if each.findings]
+    obstacles = [f"Not fully checked. {each.obstacle}" for each in serious if each.obstacle]
+    return [*found, *obstacles[:1]]
+
+
+def flags_beyond_checks(rows: Sequence[ClaimYear]) -> dict[int, list[str]]:
+    """Return what is unusual about each year beside its claim's earlier ones, by its id."""
+    opened, pending, sources = _opened_figures(rows), _pending(rows), sources_of(rows)
     return {
-        row.pk: list(_reasons(row, approved[row.claim_id], may_clash=row.pk in may_clash))
+        row.pk: [
+            *pending[row.claim_id, row.year],
+            *_reasons(row, sources[row.pk], opened[row.claim_id]),
+        ]
         for row in rows
     }
 
 
-def sharing_an_mpan_with_a_statement(rows: Sequence[ClaimYear]) -> set[int]:
-    """The ids of the years that could clash. It saves loading the workings of the rest."""
-    # Starting from the lists lets the database look each MPAN up, instead of reading every span.
-    listed = ListedSupply.objects.annotate(claim=F("network__claims")).order_by()
-    taken = PaidSpan.objects.filter(mpan=OuterRef("mpan"), year__in={row.year for row in rows})
-    sharing = listed.filter(
-        Exists(taken.exclude(claim=OuterRef("claim"))), claim__in={row.claim_id for row in rows}
+def _opened_figures(rows: Sequence[ClaimYear]) -> dict[int, list[Calculation]]:
+    """Return each claim's figures that someone opened and approved, by year and then revision."""
+    statements = Statement.objects.filter(claim__in={row.claim_id for row in rows}, in_bulk=False)
+    figures = defaultdict(list)
+    for statement in statements.select_related("calculation"):
+        figures[statement.claim_id].append(statement.calculation)
+    return figures
+
+
+def _pending(rows: Sequence[ClaimYear]) -> dict[tuple[int | None, int | None], list[str]]:
+    """Return, by claim and year, any wait for a second person or for the operator's answer."""
+    amendments = Amendment.objects.filter(claim__in={row.claim_id for row in rows})
+    answers = Message.objects.filter(
+        claim=OuterRef("claim"), author__is_staff=False, sent_at__gt=OuterRef("proposed_at")
     )
-    claim_ids = set(sharing.values_list("claim", flat=True).distinct())
-    return {row.pk for row in rows if row.claim_id in claim_ids}
+    queried = amendments.made().filter(~Exists(answers), kind=Amendment.Kind.QUERY)
+    current = [row.current_id for row in rows]
+    flags = defaultdict(list)
+    for amendment in amendments.waiting() | queried:
+        flag = AWAITS_SECOND if amendment.is_waiting else "Queried, with no answer"
+        own = flags[amendment.claim_id, amendment.year]
+        if amendment.terms.get("seen") in current and flag not in own:
+            own.append(flag)
+    return flags
 
 
-def _reasons(row: ClaimYear, approved: list[Calculation], *, may_clash: bool) -> Iterator[str]:
-    current = row.current
-    if may_clash and clashes(current):
-        yield "Days already approved under another claim"
-    if row.claim.is_calculating:
-        yield "Being recalculated"
-    if current.is_illustrative and not settings.DEMO:
-        yield "Illustrative values cannot be approved"
-    if current.held_mpans:
-        yield f"{counted(current.held_mpans, 'MPAN')} held"
+def _reasons(row: ClaimYear, sources: YearSources, opened: list[Calculation]) -> Iterator[str]:
+    if row.difference > 0 and sources.provisional:
+        yield f"{pounds(sources.provisional)} is provisional"
+    if row.refused_id and (row.statement is None or row.refused_id > row.statement.calculation_id):
+        yield "Follows a refused figure"
     if row.difference < 0:
         yield "Reduces an approved rebate"
-    elif change := _large_change(row, approved):
+    elif change := _large_change(row, opened):
         yield change
 
 
-def _large_change(row: ClaimYear, approved: list[Calculation]) -> str:
-    """Compares by the day, because either figure may be for only part of a year."""
-    earlier = [calculation for calculation in approved if calculation.year <= row.year]
+def _large_change(row: ClaimYear, opened: list[Calculation]) -> str:
+    """Compare by the day with the last opened figure, so that small rises cannot add up unseen."""
+    earlier = [calculation for calculation in opened if calculation.year <= row.year]
     if not earlier:
         return "No earlier figure to compare"
-    last = max(earlier, key=lambda calculation: calculation.year)
-    name = "the approved figure" if last.year == row.year else year_label(last.year)
+    last = earlier[-1]
+    name = "the last figure opened" if last.year == row.year else year_label(last.year)
     now, before = _daily(row.claim, row.current), _daily(row.claim, last)
     if abs(now - before) <= before * LARGE_CHANGE:
         return ""

@@ -5,7 +5,8 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import Prefetch, QuerySet, prefetch_related_objects
+from django.db.models import Count, F, Max, Prefetch, QuerySet, Sum, prefetch_related_objects
+from django.db.models.functions import Abs, Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
@@ -16,20 +17,51 @@ from portal.access import signed_in
 from portal.admin.base import Link, RoleAdmin, Section
 from portal.admin.filters import area_filter
 from portal.areas import AREAS
-from portal.formatting import counted, labelled
-from portal.models import Role
+from portal.formatting import counted
+from portal.models import Role, User
 from portal.paging import page_of
 from portal.views import posted
 from rebates.claims.models import CalculationDetail, ClaimYear, Statement
 from rebates.claims.models.calculations import ClaimYearQuerySet
-from rebates.review import bulk
+from rebates.review import amendments, bulk, remedies
 from rebates.review.approval import approve_year, causes_of_change
-from rebates.review.flags import flags_for
+from rebates.review.facts import Facts
+from rebates.review.flags import flags_beyond_checks, flags_for
+from rebates.review.models import BulkApproval
+from rebates.review.second_person import SecondPersonNeeded, approval_grounds
+from rebates.review.statements import total_added
 from rebates.web.staff.review import queue
-from rebates.web.staff.review.forms import AnnualRunForm, ApproveYearsForm
+from rebates.web.staff.review.forms import (
+    AnnualRunForm,
+    ApproveAllForm,
+    ApproveYearForm,
+    ApproveYearsForm,
+)
+from rebates.web.staff.review.proposing import outcome_of
+from rebates.web.staff.review.screen import check_context
+from rebates.web.staff.review.sources import source_context
+from tariffs.labels import estimated, labelled
 from tariffs.lookup import years_begun
 from tariffs.method.periods import year_label
 from tariffs.method.rounding import NIL
+
+MAX_YEARS_IN_A_REQUEST = 20
+DIFFERENCE = F("current__total") - Coalesce("statement__calculation__total", NIL)
+
+
+class OrderFilter(admin.SimpleListFilter):
+    title = "order"
+    parameter_name = "order"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("amount", "Largest first")]
+
+    def choices(self, changelist: Any) -> Any:
+        by_claim, *others = super().choices(changelist)
+        return [by_claim | {"display": "By claim"}, *others]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset
 
 
 class KindFilter(admin.SimpleListFilter):
@@ -87,9 +119,30 @@ def mpan_changes(row: ClaimYear) -> list[MpanChange]:
 
 
 def _summary(statements: list[Statement]) -> str:
-    is_illustrative = any(each.calculation.is_illustrative for each in statements)
-    total = labelled(sum(statement.difference for statement in statements), is_illustrative)
-    return f"You approved {counted(len(statements), 'statement')}, for {total}."
+    return f"You approved {counted(len(statements), 'statement')}, for {total_added(statements)}."
+
+
+def _approve_or_propose(row: ClaimYear, reviewer: User, seen: int, reason: str) -> str:
+    today = timezone.localdate()
+    try:
+        return _summary([approve_year(claim_year=row, approver=reviewer, seen=seen, today=today)])
+    except SecondPersonNeeded:
+        if not reason:
+            raise
+    remedy = remedies.ApproveYear(row.claim_id, row.year, seen)
+    return outcome_of(amendments.propose(remedy, reviewer=reviewer, reason=reason, today=today))
+
+
+def _for_approving(row: ClaimYear, reviewer: User) -> dict[str, Any]:
+    proposals = row.claim.amendments.waiting().filter(year=row.year)
+    return {
+        "can_approve": True,
+        "reasons": flags_beyond_checks([row])[row.pk],
+        "grounds": approval_grounds(row.claim, [row], reviewer),
+        "amendments": proposals.select_related("proposed_by"),
+        **check_context(Facts(row.claim, row)),
+        **source_context([row]),
+    }
 
 
 class ClaimYearAdmin(RoleAdmin[ClaimYear]):
@@ -98,7 +151,7 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
     menu_label = "Years to approve"
     menu_order = 20
     change_list_template = "staff/review/years.html"
-    list_filter = [KindFilter, YearFilter, area_filter("claim__network__area")]
+    list_filter = [OrderFilter, KindFilter, YearFilter, area_filter("claim__network__area")]
     list_per_page = 100
     search_fields = ["claim__reference"]
     search_help_text = queue.SEARCH_HINT
@@ -106,6 +159,9 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ClaimYear]:
         return self._years(request).to_approve()
+
+    def get_ordering(self, request: HttpRequest) -> list[Any]:
+        return [Abs(DIFFERENCE).desc()] if request.GET.get("order") == "amount" else []
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[ClaimYear], search_term: str
@@ -123,6 +179,8 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("approve/", self.approve_view, "approve"),
+            self.route("approve-all/", self.approve_all_view, "approve_all"),
+            self.route("approving/<int:pk>/", self.progress_view, "progress"),
             self.route("unconfirmed/", self.unconfirmed_view, "unconfirmed"),
             self.route("run/", self.run_view, "run"),
             self.route("<int:pk>/change/", self.year_view, "change"),
@@ -135,17 +193,15 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
         response = super().changelist_view(request, extra_context)
         if isinstance(response, TemplateResponse) and "cl" in (response.context_data or {}):
             context: Any = response.context_data
-            context |= self._sorted_out(list(context["cl"].result_list))
+            context |= self._sorted_out(list(context["cl"].result_list), signed_in(request))
         return response
 
-    def _sorted_out(self, rows: list[ClaimYear]) -> dict[str, Any]:
-        inputs = CalculationDetail.objects.defer("working")
-        prefetch_related_objects(
-            [row for row in rows if row.statement],
-            Prefetch("current__detail", inputs),
-            Prefetch("statement__calculation__detail", inputs),
+    def _sorted_out(self, rows: list[ClaimYear], user: User) -> dict[str, Any]:
+        earlier = Prefetch(
+            "statement__calculation__detail", CalculationDetail.objects.defer("working")
         )
-        reasons = flags_for(rows)
+        prefetch_related_objects(rows, "current__detail", earlier)
+        reasons = flags_for(rows, user)
         lines = [(row, causes_of_change(row), reasons[row.pk]) for row in rows]
         return {
             "unusual": [line for line in lines if line[2]],
@@ -157,13 +213,15 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
         back = f"{self.url('changelist')}?{request.GET.urlencode()}".rstrip("?")
         if request.method != "POST":
             return redirect(back)
-        form = ApproveYearsForm(request.POST)
+        form, user = ApproveYearsForm(request.POST), signed_in(request)
         if not form.is_valid():
             messages.error(request, str(form.errors["seen"][0]))
             return redirect(back)
-        outcome = bulk.approve_years(
-            approver=signed_in(request), today=timezone.localdate(), **form.cleaned_data
-        )
+        seen = form.cleaned_data["seen"]
+        if len(seen) > MAX_YEARS_IN_A_REQUEST:
+            started = bulk.start_bulk_approval(approver=user, seen=seen)
+            return redirect(self.url("progress", started.pk))
+        outcome = bulk.approve_years(approver=user, seen=seen, today=timezone.localdate())
         if outcome.approved:
             messages.success(request, _summary(outcome.approved))
         if not outcome.refused:
@@ -172,34 +230,72 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
         template = "staff/review/refused.html"
         return self.page(request, template, title, refused=outcome.refused, back=back)
 
+    def approve_all_view(self, request: HttpRequest) -> HttpResponse:
+        """Have the worker approve every year in which it finds nothing unusual."""
+        user = signed_in(request)
+
+        def save(latest: int) -> HttpResponse:
+            started = bulk.start_approving_ordinary_years(approver=user, up_to=latest)
+            return redirect(self.url("progress", started.pk))
+
+        waiting = self.get_queryset(request).aggregate(
+            count=Count("pk"),
+            latest=Max("current"),
+            total=Sum(DIFFERENCE),
+            estimates=Count("pk", filter=estimated("current")),
+        )
+        return self.form_page(
+            request,
+            "Approve every ordinary year",
+            ApproveAllForm(posted(request), initial={"latest": waiting["latest"]}),
+            save,
+            intro=f"Your areas have {counted(waiting['count'], 'year')} to approve, for "
+            f"{labelled(waiting['total'] or NIL, bool(waiting['estimates']))}. We will check each, "
+            "and approve in your name those that the list would tick. The rest stay on the list, "
+            "as does any figure calculated after you opened this page.",
+            button="Approve the ordinary years",
+            cancel_url=self.url("changelist"),
+        )
+
+    def progress_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        started = get_object_or_404(BulkApproval, pk=pk, approver=signed_in(request))
+        page = page_of(request, started.refusals, 100)
+        rows = self._years(request).in_bulk([row_id for row_id, _ in page])
+        return self.page(
+            request,
+            "staff/review/progress.html",
+            "Approving years",
+            bulk=started,
+            page=page,
+            refused=[(rows[row_id], reason) for row_id, reason in page if row_id in rows],
+        )
+
     def year_view(self, request: HttpRequest, pk: int) -> HttpResponse:
-        row = get_object_or_404(self._years(request).with_state(), pk=pk)
+        row, user = get_object_or_404(self._years(request).with_state(), pk=pk), signed_in(request)
         claim_link = Link(str(row.claim), reverse("admin:claims_claim_change", args=[row.claim_id]))
 
-        def save(seen: list[int]) -> HttpResponse:
-            statement = approve_year(
-                claim_year=row,
-                approver=signed_in(request),
-                seen=seen[0],
-                today=timezone.localdate(),
-            )
-            messages.success(request, _summary([statement]))
+        def save(seen: list[int], reason: str) -> HttpResponse:
+            messages.success(request, _approve_or_propose(row, user, seen[0], reason))
             return redirect(self.url("changelist"))
 
-        can_approve = self.get_queryset(request).filter(pk=pk).exists()
         return self.form_page(
             request,
             f"{'Adjustment to' if row.statement else 'Rebate for'} {year_label(row.year)}",
-            ApproveYearsForm(posted(request)),
+            ApproveYearForm(posted(request)),
             save,
             "staff/review/year.html",
             caption=f"{row.claim}: {row.claim.network}",
             crumbs=[self.link(self.list_title, "changelist"), claim_link],
             row=row,
-            can_approve=can_approve,
+            claim=row.claim,
+            network=row.claim.network,
             causes=causes_of_change(row),
-            reasons=flags_for([row])[row.pk] if can_approve else [],
             page=page_of(request, mpan_changes(row)),
+            **(
+                _for_approving(row, user)
+                if self.get_queryset(request).filter(pk=pk).exists()
+                else {}
+            ),
         )
 
     def unconfirmed_view(self, request: HttpRequest) -> HttpResponse:

@@ -8,9 +8,10 @@ from rebates.claims.annual import confirm_year
 from rebates.claims.models import Statement
 from rebates.review.transfers import transfer_network
 from tariffs.method.periods import Period
-from tariffs.reference import load_illustrative
+from tariffs.reference import load_estimates
 from tests import build
 from tests.desk import Desk, figures_posted, relist, words
+from tests.reviewing import registered
 
 YEARS = "claims_claimyear_changelist"
 APPROVE = "claims_claimyear_approve"
@@ -18,13 +19,18 @@ APPROVE = "claims_claimyear_approve"
 
 @pytest.fixture
 def desk(reviewer, settings):
-    settings.DEMO = True  # Later years have only illustrative values.
+    settings.DEMO = True  # Later years have only estimates.
     return Desk(reviewer)
 
 
 def publish(up_to_year):
-    load_illustrative(22, up_to_year=up_to_year)
+    load_estimates(22, up_to_year=up_to_year)
     build.work()
+
+
+def known_claim(supplies=None, **details):
+    """An approved claim whose MPANs are in the DNO's extract."""
+    return build.approved_claim(supplies=registered(supplies or build.homes()), **details)
 
 
 def waiting(*claims):
@@ -33,29 +39,82 @@ def waiting(*claims):
 
 def test_ordinary_years_are_ticked_and_unusual_ones_say_why_not(desk):
     from_2023 = Period(date(2023, 4, 1), date.max)
-    steady = build.approved_claim()
-    doubled = build.approved_claim(supplies=build.homes() + build.homes(period=from_2023))
+    steady, unknown = known_claim(), build.approved_claim()
+    doubled = known_claim(build.homes() + build.homes(period=from_2023))
     no_readings = build.homes(tariff="LV Site Specific Band 1", capacity_kva=50, period=from_2023)
-    held = build.approved_claim(supplies=build.homes() + no_readings)
+    held = known_claim(build.homes() + no_readings)
     publish(2023)
 
     page = desk.get(YEARS)
 
     assert figures_posted(page) == waiting(steady)
     assert {row.claim: why for row, _, why in page.context["unusual"]} == {
-        doubled: ["Up 100% on 2022/23"],
-        held: ["1 MPAN held"],
+        unknown: [
+            "Not fully checked. None of its MPANs is in our registration extract.",
+            "£45.20 is provisional",
+        ],
+        doubled: ["Up 112% on 2022/23"],  # 2 x £45.20 over 366 days, and £42.44 over 365.
+        held: ["Gaps in the data", "Not fully checked. There is no figure for 1 held MPAN."],
     }
 
     outcome = words(desk.post(APPROVE, seen=figures_posted(page)))
 
     assert "You approved 1 statement" in outcome
-    assert "(illustrative)" in outcome
+    assert "(estimate)" in outcome
     assert [each.claim for each in Statement.objects.filter(year=2023)] == [steady]
 
 
+def test_an_mpan_that_is_new_in_no_extract_or_on_another_claim_is_not_ticked(desk):
+    homes, (new, disputed) = build.homes(9), registered(build.homes(2))
+    claim = known_claim(homes)
+    build.submitted_claim(supplies=[disputed])
+
+    for added, flag in [
+        (new, "MPANs that are new, or have new dates"),
+        (disputed, "MPANs that another claim also lists"),
+        (*build.homes(), "Differences from our registration extract"),
+    ]:
+        relist(claim, [*homes, added])
+        page = desk.get(YEARS)
+        assert (flag in words(page), figures_posted(page)) == (True, [])
+
+
+def test_small_rises_are_compared_with_the_last_figure_that_someone_opened(desk):
+    homes = registered(build.homes(8))
+    claim = known_claim(homes[:5])
+
+    relist(claim, homes[:6])
+    assert "Up " not in desk.read(YEARS)
+    desk.post(APPROVE, seen=waiting(claim))
+
+    relist(claim, homes[:7])
+    assert "Up 40% on the last figure opened" in desk.read(YEARS)
+    desk.post("claims_claimyear_change", build.ready(claim)[0].pk, seen=waiting(claim))
+
+    relist(claim, homes)
+    assert "Up " not in desk.read(YEARS)
+
+
+def test_the_lists_sort_by_amount_and_more_years_cost_no_more_queries(desk, settings):
+    small = known_claim()
+    publish(2023)
+    settings.STRICT_CONTROLS = True
+    queries = desk.queries(YEARS)
+    large, middling = known_claim(build.homes(3)), known_claim(build.homes(2))
+    for claim in large, middling:
+        relist(claim, registered(build.homes(2 * claim.network.mpan_count)))
+
+    by_amount = desk.get(YEARS, order="amount").context["cl"].result_list
+    claims = desk.get("claims_claim_changelist", o=5).context["cl"].result_list
+
+    amounts = [row.difference for row in by_amount]
+    assert amounts == sorted(amounts, reverse=True)
+    assert list(claims) == [large, middling, small]
+    assert desk.queries(YEARS) <= queries + 2  # Adjustments load their two sets of inputs.
+
+
 def test_a_whole_year_after_a_part_year_is_not_a_large_change(desk):
-    claim = build.approved_claim(fully_settled_from=date(2023, 1, 1))
+    claim = known_claim(fully_settled_from=date(2023, 1, 1))
     publish(2023)
 
     assert figures_posted(desk.get(YEARS)) == waiting(claim)
@@ -63,7 +122,7 @@ def test_a_whole_year_after_a_part_year_is_not_a_large_change(desk):
 
 def test_a_reduction_shows_its_cause_and_mpans_and_can_be_approved_alone(desk):
     kept, dropped = build.homes(2)
-    claim = build.approved_claim(supplies=[kept, dropped])
+    claim = known_claim([kept, dropped])
     relist(claim, [kept])
     [row] = build.ready(claim)
 
@@ -79,7 +138,7 @@ def test_a_reduction_shows_its_cause_and_mpans_and_can_be_approved_alone(desk):
 
 
 def test_one_refusal_is_reported_and_does_not_stop_the_rest(desk):
-    changed, steady = build.approved_claim(), build.approved_claim()
+    changed, steady = known_claim(), known_claim()
     publish(2023)
     page = desk.get(YEARS)
     relist(changed, build.homes(3))

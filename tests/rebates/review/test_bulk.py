@@ -1,0 +1,72 @@
+"""Approving many years in the background."""
+
+from decimal import Decimal
+
+import pytest
+
+from portal.models import Role
+from rebates.claims.models import Statement
+from rebates.review import bulk
+from tariffs.reference import load_estimates
+from tests import build
+from tests.desk import Desk, figures_posted, relist, words
+from tests.reviewing import registered
+
+HOME_IN_2023 = Decimal("45.20")
+
+
+@pytest.fixture
+def claims(db, settings, monkeypatch):
+    """Three standing claims, each with 2023/24 to approve. A job takes two."""
+    settings.DEMO = True  # Later years have only estimates.
+    monkeypatch.setattr(bulk, "YEARS_A_JOB", 2)
+    standing = [build.approved_claim(supplies=registered(build.homes())) for _ in range(3)]
+    load_estimates(22, up_to_year=2023)
+    build.work()
+    return standing
+
+
+def test_a_long_list_is_approved_by_the_worker_which_shows_its_progress(
+    claims, reviewer, monkeypatch
+):
+    monkeypatch.setattr("rebates.web.staff.review.years.MAX_YEARS_IN_A_REQUEST", 2)
+    desk = Desk(reviewer)
+    seen = figures_posted(desk.get("claims_claimyear_changelist"))
+    relist(claims[1], build.homes(2))
+
+    page = desk.post("claims_claimyear_approve", seen=seen)
+    assert "0 of 3 done" in words(page)
+    build.work()
+    started = page.context["bulk"]
+    bulk.continue_bulk_approval(bulk_id=started.pk)  # A repeated job does nothing.
+
+    progress = desk.read("claims_claimyear_progress", started.pk)
+    assert "Approved 2 Added to what we owe £90.40 estimate Not approved 1" in progress
+    assert f"{claims[1]}, 2023/24" in progress
+    assert [each.total for each in Statement.objects.filter(year=2023)] == [HOME_IN_2023] * 2
+    colleague = Desk(build.staff(Role.REVIEWER))
+    assert colleague.get("claims_claimyear_progress", started.pk).status_code == 404
+
+
+def test_approving_every_ordinary_year_leaves_the_unusual_and_the_unseen(claims, reviewer):
+    desk, (ordinary, unusual, later) = Desk(reviewer), claims
+    relist(unusual, registered(build.homes()))
+    latest = desk.get("claims_claimyear_approve_all").context["form"].initial["latest"]
+    [row] = later.network.supplies.all()
+    relist(later, [row.supply, *build.homes()])
+
+    desk.post("claims_claimyear_approve_all", latest=latest)
+    build.work()
+
+    assert [each.claim for each in Statement.objects.filter(in_bulk=True)] == [ordinary]
+
+
+def test_a_reviewer_who_loses_the_role_approves_nothing_more(claims, reviewer):
+    seen = [row.current_id for claim in claims for row in build.ready(claim)]
+    started = bulk.start_bulk_approval(approver=reviewer, seen=seen)
+    reviewer.grants.all().delete()
+
+    build.work()
+
+    started.refresh_from_db()
+    assert (started.is_finished, started.approved) == (True, 0)
