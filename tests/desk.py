@@ -21,7 +21,7 @@ class Desk:
     def get(self, name, *args, **query):
         return self.client.get(reverse(f"admin:{name}", args=args), query)
 
-    def post(self, name, *args, **data):
+    def post(self, name, /, *args, **data):
         return self.client.post(reverse(f"admin:{name}", args=args), data, follow=True)
 
     def read(self, name, *args, **query):
@@ -37,6 +37,10 @@ def words(response):
     """The text of a page that opened, since a refusal would pass any test of what is absent."""
     assert response.status_code == 200
     return reading.words(response)
+
+
+def boxes(name, day, month, year):
+    return {f"{name}_day": day, f"{name}_month": month, f"{name}_year": year}
 
 
 def figures_posted(response):

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.core import signing
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
@@ -13,6 +14,7 @@ from rebates.networks.models import Network
 from rebates.operators.models import Membership, Operator
 
 MAX_DAYS_AHEAD = 366
+ENDINGS = [(e.value, e.label) for e in Network.Ending if e != Network.Ending.TRANSFERRED]
 
 
 def _not_far_ahead(day: date) -> None:
@@ -33,7 +35,7 @@ class NationForm(forms.Form):
 class EndForm(forms.Form):
     ending = forms.TypedChoiceField(
         label="What happened?",
-        choices=[(e.value, e.label) for e in Network.Ending if e != Network.Ending.TRANSFERRED],
+        choices=ENDINGS,
         coerce=Network.Ending,
         widget=forms.RadioSelect,
         error_messages={"required": "Choose what happened."},
@@ -44,6 +46,55 @@ class EndForm(forms.Form):
         validators=[_not_far_ahead],
         error_messages={"required": "Enter the last day."},
     )
+
+
+class CorrectionForm(forms.Form):
+    """The answers are the fields of `remedies.CorrectNetwork` that this network can change."""
+
+    boundary = forms.ChoiceField(
+        choices=Network.Boundary.choices,
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose the boundary."},
+    )
+    fully_settled_from = DateField(
+        label="Fully Settled since",
+        validators=[_not_far_ahead],
+        error_messages={"required": "Enter the day on which it became Fully Settled."},
+    )
+    last_day = DateField(
+        label="Last day that earns a rebate",
+        help_text="Leave it blank if the network still qualifies.",
+        required=False,
+        validators=[_not_far_ahead],
+    )
+    ending = forms.ChoiceField(
+        label="If it has a last day, what happened?",
+        choices=ENDINGS,
+        widget=forms.RadioSelect,
+        required=False,
+    )
+
+    def __init__(self, data: Any, *, network: Network) -> None:
+        recorded = {name: getattr(network, name) for name in self.base_fields}
+        if network.is_boundary_unsure:
+            del recorded["boundary"]
+        super().__init__(data, initial=recorded)
+        if network.fully_settled_from is None:
+            del self.fields["fully_settled_from"]
+        if network.ending == Network.Ending.TRANSFERRED:
+            del self.fields["ending"]
+            self.fields["last_day"].help_text = "The next operator's first day is the day after."
+
+
+def signed_transfer(network: Network, new_operator: Operator, first_day: date) -> str:
+    """Return the answers as a token, so that nobody can try other operators' ids in an address."""
+    return signing.dumps([new_operator.pk, first_day.isoformat()], salt=f"transfer.{network.pk}")
+
+
+def unsigned_transfer(network: Network, token: str) -> tuple[int, date]:
+    """Return the new operator's id and its first day. Raises `signing.BadSignature`."""
+    operator_id, first_day = signing.loads(token, salt=f"transfer.{network.pk}")
+    return operator_id, date.fromisoformat(first_day)
 
 
 def operators_known_by(text: str) -> QuerySet[Operator]:

@@ -3,11 +3,12 @@
 from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern
+from django.urls import URLPattern, reverse
 from django.utils.decorators import method_decorator
 from django.views.decorators.http import require_safe
 
@@ -23,9 +24,17 @@ from rebates.networks.models import Network
 from rebates.networks.search import mpan_search, networks_matching
 from rebates.networks.services import correct_nation, end_network
 from rebates.operators.models import Operator
+from rebates.review.models import Amendment
+from rebates.review.second_person import SecondPersonNeeded
 from rebates.review.transfers import transfer_network
 from rebates.web.staff.networks.evidence import network_history
-from rebates.web.staff.networks.forms import EndForm, FindOperatorForm, NationForm, TransferForm
+from rebates.web.staff.networks.forms import (
+    EndForm,
+    FindOperatorForm,
+    NationForm,
+    TransferForm,
+    signed_transfer,
+)
 from tariffs.method.periods import long_date
 
 
@@ -76,6 +85,7 @@ class NetworkAdmin(RoleAdmin[Network]):
             held={role.value: network.area in user.areas_for(role) for role in Role},
             claims=Claim.objects.visible_to(user).filter(network=network).order_by("-pk"),
             successor=Network.objects.filter(predecessor=network).first(),
+            amendments=Amendment.objects.visible_to(user).waiting().filter(network=network),
             query=query,
             page=page_of(request, supplies, 50),
         )
@@ -106,6 +116,8 @@ class NetworkAdmin(RoleAdmin[Network]):
 
     def end_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         network = self._to_change(request, pk)
+        if network.last_day and settings.STRICT_CONTROLS:
+            return redirect("admin:review_amendment_correct", pk)
 
         def save(last_day: date, ending: Network.Ending) -> HttpResponse:
             end_network(network=network, user=signed_in(request), last_day=last_day, ending=ending)
@@ -136,19 +148,24 @@ class NetworkAdmin(RoleAdmin[Network]):
                 TransferForm(request.POST if is_answered else None, known_by=known_by),
                 save,
                 intro=f"{network.operator} keeps the rebate for every earlier day. A standing "
-                "claim carries over, and we email both operators about it. You cannot undo this.",
+                "claim carries over, and we email both operators about it. Only its date can be "
+                "corrected afterwards.",
                 button="Pass the network on",
                 is_destructive=True,
                 **self.below(network),
             )
 
         def save(new_operator: Operator, first_day: date, known_by: str) -> HttpResponse:
-            successor = transfer_network(
-                network=network,
-                reviewer=signed_in(request),
-                new_operator=new_operator,
-                first_day=first_day,
-            )
+            try:
+                successor = transfer_network(
+                    network=network,
+                    reviewer=signed_in(request),
+                    new_operator=new_operator,
+                    first_day=first_day,
+                )
+            except SecondPersonNeeded:
+                terms = {"terms": signed_transfer(network, new_operator, first_day)}
+                return redirect(reverse("admin:review_amendment_transfer", args=[pk], query=terms))
             outcome = f"{new_operator} runs {network} from {long_date(first_day)}."
             return self._done(request, successor, outcome)
 

@@ -4,17 +4,19 @@ from functools import partial
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import Case, F, Prefetch, QuerySet, When
+from django.db.models import Case, Exists, F, OuterRef, Prefetch, QuerySet, Subquery, Sum, When
+from django.db.models.functions import Coalesce
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
 from django.urls import URLPattern
+from django.utils import timezone
 from django.utils.decorators import method_decorator
 from django.utils.html import format_html
 from django.views.decorators.http import require_safe
 
 from portal.access import require_role, signed_in
-from portal.admin.base import RoleAdmin, Section
+from portal.admin.base import Link, RoleAdmin, Section
 from portal.admin.filters import area_filter
 from portal.formatting import pounds
 from portal.forms import refusals_on
@@ -22,11 +24,20 @@ from portal.models import Role
 from portal.paging import page_of
 from portal.views import posted
 from rebates.claims.models import Claim, ClaimYear
-from rebates.review.checks import checks
-from rebates.review.findings import Facts
+from rebates.claims.records.sources import sources_of
+from rebates.portfolios.models import Portfolio
+from rebates.review.appeals import lodge_appeal
+from rebates.review.checks import results_of
+from rebates.review.facts import Facts
 from rebates.review.frequency import agree_frequency
-from rebates.web.staff.review import queue, screen
+from rebates.review.posted_claims import enter_posted_claim
+from rebates.web.common.appeal_form import AppealForm
+from rebates.web.staff.review import batch, queue, screen
 from rebates.web.staff.review.forms import FrequencyForm
+from rebates.web.staff.review.posted import PostedClaimForm
+from tariffs.labels import LABEL, is_estimate
+from tariffs.method.periods import year_label
+from tariffs.method.rounding import NIL
 
 NEXT_ON_HOME = 5
 
@@ -51,10 +62,13 @@ class ClaimAdmin(RoleAdmin[Claim]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Claim]:
         """Claims in review come first, longest waiting first. The rest follow, newest first."""
         waiting_since = Case(When(queue.IN_REVIEW, then=F("status_changed_at")))
+        years = ClaimYear.objects.filter(claim=OuterRef("pk")).order_by().values("claim")
+        totals = years.annotate(total=Sum("current__total")).values("total")
         return (
             Claim.objects.visible_to(signed_in(request))
             .select_related("network__operator", "assigned_to")
             .prefetch_related(Prefetch("years", ClaimYear.objects.select_related("current")))
+            .alias(total=Coalesce(Subquery(totals), NIL))
             .order_by(waiting_since.asc(nulls_last=True), "-status_changed_at", "pk")
         )
 
@@ -86,12 +100,12 @@ class ClaimAdmin(RoleAdmin[Claim]):
     def requested(self, claim: Claim) -> Any:
         return claim.request_date
 
-    @admin.display(description="Calculated")
+    @admin.display(description="Calculated", ordering="-total")
     def rebate(self, claim: Claim) -> str:
         figures = [row.current for row in claim.years.all() if row.current.value_set_id]
         total = pounds(sum(each.total for each in figures)) if figures else ""
-        if any(each.is_illustrative for each in figures):
-            return format_html('{}<br><span class="hint">illustrative</span>', total)
+        if is_estimate(*figures):
+            return format_html('{}<br><span class="hint">{}</span>', total, LABEL)
         return total
 
     @admin.display(description="Assigned to", ordering="assigned_to__email")
@@ -104,8 +118,15 @@ class ClaimAdmin(RoleAdmin[Claim]):
         if user.areas_for(Role.REVIEWER):
             claims = queue.next_for(user)[:NEXT_ON_HOME]
             context["queues"] = queue.work_waiting(user)
+            context["batches"] = queue.batches_waiting(user)[:NEXT_ON_HOME]
             context["claims"] = [(claim, queue.age(claim.status_changed_at)) for claim in claims]
         return render_to_string("staff/review/home.html", context)
+
+    def menu(self, request: HttpRequest) -> list[Link]:
+        links = super().menu(request)
+        if signed_in(request).areas_for(Role.REVIEWER):
+            links.append(self.link("Enter a posted claim", "posted"))
+        return links
 
     def get_urls(self) -> list[URLPattern]:
         steps = [
@@ -121,6 +142,10 @@ class ClaimAdmin(RoleAdmin[Claim]):
             *steps,
             self.route("<int:pk>/frequency/", self.frequency_view, "frequency", Role.REVIEWER),
             self.route("<int:pk>/checks/<slug:slug>/", self.check_view, "check"),
+            self.route("<int:pk>/sources/<int:year>/", self.sources_view, "sources"),
+            self.route("<int:pk>/appeal/", self.appeal_view, "appeal", Role.REVIEWER),
+            self.route("posted/", self.posted_view, "posted", Role.REVIEWER),
+            self.route("batches/<int:pk>/", self.batch_view, "batch", Role.REVIEWER),
             *super().get_urls(),
         ]
 
@@ -170,13 +195,116 @@ class ClaimAdmin(RoleAdmin[Claim]):
 
     def check_view(self, request: HttpRequest, pk: int, slug: str) -> HttpResponse:
         claim = self.get_object(request, str(pk))
-        check = next((check for check in checks() if check.slug == slug), None)
-        if check is None:
+        result = next((each for each in results_of(Facts(claim)) if each.check.slug == slug), None)
+        if result is None:
             raise Http404
-        page = page_of(request, list(check.find(Facts(claim))), 100)
-        template = "staff/review/check.html"
         return self.page(
-            request, template, check.problem, check=check, page=page, **self.below(claim)
+            request,
+            "staff/review/check.html",
+            result.check.problem,
+            result=result,
+            page=page_of(request, result.findings, 100),
+            **self.below(claim),
+        )
+
+    def sources_view(self, request: HttpRequest, pk: int, year: int) -> HttpResponse:
+        """List each MPAN's sources, with the largest provisional rebates first."""
+        claim = self.get_object(request, str(pk))
+        row = get_object_or_404(claim.years.with_state(), year=year)
+        mpans = sources_of([row])[row.pk].mpans
+        ordered = sorted(mpans, key=lambda line: (line.is_confirmed, -(line.rebate or 0)))
+        return self.page(
+            request,
+            "staff/review/sources.html",
+            f"Sources for {year_label(year)}",
+            row=row,
+            page=page_of(request, ordered, 100),
+            **self.below(claim),
+        )
+
+    def appeal_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        claim = self._to_review(request, pk)
+
+        def save(**appeal: Any) -> HttpResponse:
+            lodge_appeal(claim=claim, user=signed_in(request), **appeal)
+            messages.success(request, "You recorded the appeal.")
+            return redirect(self.link_to(claim).url)
+
+        return self.form_page(
+            request,
+            "Record an appeal",
+            AppealForm(posted(request), request.FILES or None, claim=claim),
+            save,
+            intro="This is for an appeal that came by post, email or telephone. Give the "
+            "operator's own words. Nobody who took the decision can hear the appeal.",
+            button="Record the appeal",
+            **self.below(claim),
+        )
+
+    def posted_view(self, request: HttpRequest) -> HttpResponse:
+        user = signed_in(request)
+        form = PostedClaimForm(posted(request), request.FILES or None, reviewer=user)
+
+        def save(**answers: Any) -> HttpResponse:
+            claim = enter_posted_claim(
+                reviewer=user,
+                claimant=form.claimant(),
+                site=form.site(),
+                request_date=answers["request_date"],
+                letter=answers["letter"],
+                today=timezone.localdate(),
+            )
+            invited = answers["contact_email"]
+            messages.success(
+                request, f"You entered {claim}. We have invited {invited} to finish it."
+            )
+            return redirect(self.link_to(claim).url)
+
+        return self.form_page(
+            request,
+            "Enter a claim that came by post or email",
+            form,
+            save,
+            intro="A request counts from the day on which the operator first contacted us "
+            "(paragraph 187). If it has since claimed online, correct that claim's request date "
+            "instead.",
+            button="Enter the claim and invite them",
+        )
+
+    def batch_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        user = signed_in(request)
+        claims = queue.reviewed_by(user).filter(block__portfolio=pk)
+        portfolio = get_object_or_404(Portfolio.objects.filter(Exists(claims)), pk=pk)
+        claims = claims.select_related("network__operator").order_by(
+            Case(When(queue.IN_REVIEW, then=0), default=1),
+            "network__operator__name",
+            "network__name",
+            "pk",
+        )
+        form, refused = batch.BatchForm(posted(request)), []
+        if form.is_valid():
+            done, refused = form.carry_out(claims, user)
+            if done:
+                messages.success(request, done)
+            if not refused:
+                return redirect(request.get_full_path())
+        page = page_of(request, claims.prefetch_related("network__evidence__file"), 100)
+        lines = batch.lines_of(list(page), user)
+        ordinary = [line.claim.pk for line in lines if line.is_ordinary]
+        return self.page(
+            request,
+            "staff/review/batch.html",
+            f"Batch {portfolio}",
+            caption=portfolio.agent_name,
+            portfolio=portfolio,
+            form=form,
+            refused=refused,
+            page=page,
+            lines=lines,
+            ticked=form.cleaned_data.get("claims", []) if form.is_bound else ordinary,
+            has_open=any(line.is_in_review for line in lines),
+            has_grounds=any(line.grounds and not line.proposal for line in lines),
+            has_proposals=any(line.proposal for line in lines),
         )
 
     def history_view(

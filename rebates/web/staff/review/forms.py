@@ -8,20 +8,29 @@ from django.utils import timezone
 
 from portal.models import Role, User
 from rebates.claims.models import Claim, Declaration
+from rebates.web.operator.forms.fields import PastDate, email_field
 from tariffs.lookup import years_begun
 from tariffs.method.periods import year_of
 
 LARGEST_ID = 2**63 - 1
 
 
-def _words(label: str, missing: str, help_text: str) -> forms.CharField:
+def words_field(
+    label: str, missing: str = "", help_text: str = "", max_length: int = 2000
+) -> forms.CharField:
+    """Make a box for a few sentences. It is optional unless there is a message for it `missing`."""
     return forms.CharField(
         label=label,
         help_text=help_text,
-        max_length=5000,
+        required=bool(missing),
+        max_length=max_length,
         widget=forms.Textarea({"rows": 4}),
         error_messages={"required": missing},
     )
+
+
+def reason_to_approve() -> forms.CharField:
+    return words_field("Why should it be approved?", help_text="The second person reads this.")
 
 
 class IdsField(forms.Field):
@@ -58,6 +67,8 @@ class ApproveForm(StepForm):
         error_messages={"required": UNCHECKED},
     )
     seen = IdsField(required=False)
+    seen_list = forms.CharField(required=False, empty_value=None)
+    reason = reason_to_approve()
 
     def clean_checked(self) -> list[str]:
         checked: list[str] = self.cleaned_data["checked"]
@@ -67,28 +78,52 @@ class ApproveForm(StepForm):
 
 
 class QueryForm(StepForm):
-    question = _words(
+    question = words_field(
         "What do you need?",
         "Say what you need from the operator.",
         "The operator sees these words. The claim keeps its request date.",
+        max_length=5000,
     )
 
 
 class RejectForm(StepForm):
-    reason = _words(
+    reason = words_field(
         "Why are you rejecting it?",
         "Give the reason for rejecting the claim.",
-        "The operator sees these words. You cannot undo this, and a new claim gets a new date.",
+        "The operator sees these words. It can appeal, and a reviewer can reopen the claim.",
+        max_length=5000,
     )
 
 
 class MessageForm(StepForm):
-    text = _words("Message to the operator", "Write your message.", "We email it to all its users.")
+    text = words_field(
+        "Message to the operator",
+        "Write your message.",
+        "We email it to all its users.",
+        max_length=5000,
+    )
     attachment = forms.FileField(
         label="Attachment (optional)",
-        help_text="A PDF, picture or Office file of up to 25 MB.",
+        help_text="A PDF, picture, email, drawing or Office file of up to 25 MB.",
         required=False,
     )
+
+
+class NoteForm(StepForm):
+    note = words_field(
+        "Note", "Write the note.", "Reviewers and auditors see it. The operator does not."
+    )
+
+
+class AcceptForm(StepForm):
+    seen_list = forms.CharField(error_messages={"required": "Reload the page, then try again."})
+
+
+class InviteForm(StepForm):
+    email = email_field("Email address to invite")
+
+    def fit(self, claim: Claim, reviewer: User) -> None:
+        self.fields["email"].initial = claim.network.operator.contact_email
 
 
 class SetAsideForm(StepForm):
@@ -125,6 +160,54 @@ class FrequencyForm(forms.Form):
 
 class ApproveYearsForm(forms.Form):
     seen = IdsField(error_messages={"required": "Tick at least one year to approve."})
+
+
+class ApproveYearForm(ApproveYearsForm):
+    reason = reason_to_approve()
+
+
+class ApproveAllForm(forms.Form):
+    latest = forms.IntegerField(
+        max_value=LARGEST_ID,
+        widget=forms.HiddenInput,
+        error_messages={"required": "No year was waiting when you opened this page."},
+    )
+
+
+class ReasonForm(forms.Form):
+    reason = words_field("Reason", "Give your reason.")
+
+    def __init__(self, data: Any, *, prompt: str, is_read_by_operator: bool) -> None:
+        super().__init__(data)
+        field = self.fields["reason"]
+        field.label = prompt
+        field.help_text = (
+            "The operator sees these words." if is_read_by_operator else "Only staff see this."
+        )
+
+
+class RequestDateForm(forms.Form):
+    request_date = PastDate(
+        label="Day on which we first received the request",
+        help_text="For example, 27 3 2026",
+        error_messages={"required": "Enter the day on which we received it."},
+    )
+
+
+class SecondPersonForm(forms.Form):
+    AGREE, DECLINE = "agree", "decline"
+
+    decision = forms.ChoiceField(
+        choices=[(AGREE, "Agree"), (DECLINE, "Decline")],
+        error_messages={"required": "Choose whether to agree."},
+    )
+    answer = words_field("Why should it not be done?", help_text="Only staff see this.")
+
+    def clean_answer(self) -> str:
+        answer: str = self.cleaned_data["answer"]
+        if not answer and self.cleaned_data.get("decision") == self.DECLINE:
+            raise forms.ValidationError("Say why it should not be done.")
+        return answer
 
 
 class AnnualRunForm(forms.Form):

@@ -19,6 +19,8 @@ from portal.models import Role, User
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.models.calculations import ClaimYearQuerySet
 from rebates.networks.search import networks_matching
+from rebates.portfolios.models import Portfolio
+from rebates.review.models import Amendment, Appeal
 from rebates.review.unanswered import unanswered_messages
 
 # A statement's number begins with its claim's reference, so either finds the claim.
@@ -55,11 +57,23 @@ def next_for(user: User) -> QuerySet[Claim]:
     return open_to_them.select_related("network__operator").order_by("status_changed_at", "pk")
 
 
+def batches_waiting(user: User) -> QuerySet[Portfolio]:
+    """Return agents' batches that have claims to review, with how many are `waiting`."""
+    batches = Portfolio.objects.filter(blocks__claim__in=reviewed_by(user).filter(IN_REVIEW))
+    return batches.annotate(waiting=Count("blocks")).order_by("sent_at", "pk")
+
+
+def _appeals_for(user: User) -> QuerySet[Appeal]:
+    appeals = Appeal.objects.open().filter(claim__network__area__in=user.areas_for(Role.REVIEWER))
+    return appeals.exclude(against=user)
+
+
 def _claim_queues(user: User) -> dict[str, tuple[str, Q]]:
     return {
         "review": ("Claims to review", IN_REVIEW),
         "mine": ("Assigned to me", IN_REVIEW & Q(assigned_to=user)),
         "unassigned": ("Unassigned", IN_REVIEW & Q(assigned_to=None)),
+        "appeals": ("Appeals to hear", Q(pk__in=_appeals_for(user).values("claim"))),
         "messages": ("Messages to answer", Q(pk__in=unanswered_messages().values("claim"))),
     }
 
@@ -94,7 +108,8 @@ class Queue:
 def work_waiting(user: User) -> list[Queue]:
     claims, claims_url = reviewed_by(user), reverse("admin:claims_claim_changelist")
     queues = _claim_queues(user)
-    label, _ = queues.pop("messages")
+    (label, _), (appeals_label, _) = queues.pop("messages"), queues.pop("appeals")
+    proposals = Amendment.objects.waiting().filter(network__area__in=user.areas_for(Role.REVIEWER))
     messages = unanswered_messages().filter(claim__in=claims)
     years_url = reverse("admin:claims_claimyear_changelist")
     kinds = {
@@ -110,6 +125,18 @@ def work_waiting(user: User) -> list[Queue]:
             label,
             f"{claims_url}?work=messages",
             **messages.aggregate(count=Count("claim", distinct=True), oldest=Min("sent_at")),
+        ),
+        Queue(
+            appeals_label,
+            f"{claims_url}?work=appeals",
+            **_appeals_for(user).aggregate(count=Count("pk"), oldest=Min("lodged_at")),
+        ),
+        Queue(
+            "Need a second person",
+            reverse("admin:review_amendment_changelist", query={"status__exact": "waiting"}),
+            **proposals.exclude(proposed_by=user).aggregate(
+                count=Count("pk"), oldest=Min("proposed_at")
+            ),
         ),
     ]
 

@@ -1,5 +1,6 @@
 """The review screen: what it shows, and what each of its forms does."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -7,31 +8,68 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from portal.formatting import counted, labelled
+from portal.formatting import counted
 from portal.models import Event, Role, User
 from rebates.claims import conversation
-from rebates.claims.models import Claim, ClaimYear, Message
+from rebates.claims.models import Claim, ClaimYear, Message, Statement
 from rebates.networks.models import Evidence
-from rebates.review import approval, assignment, decisions
-from rebates.review.checks import Weight, run_checks
+from rebates.portfolios.models import Client
+from rebates.review import amendments, approval, assignment, decisions, posted_claims, remedies
+from rebates.review.appeals import appealable_decisions
+from rebates.review.checks import Outcome, results_of
+from rebates.review.facts import Facts
+from rebates.review.models import Amendment, Note
+from rebates.review.notes import add_note
+from rebates.review.second_person import SecondPersonNeeded, approval_grounds
+from rebates.review.statements import total_added
 from rebates.review.unanswered import set_aside, unanswered_messages
 from rebates.web.staff.networks.evidence import can_read_evidence, network_history
 from rebates.web.staff.review import forms
+from rebates.web.staff.review.proposing import outcome_of
 from rebates.web.staff.review.queue import age, next_for
+from rebates.web.staff.review.sources import source_context
+from tariffs.labels import is_estimate
 from tariffs.method.rounding import NIL
 
 RECENT_EVENTS = 10
-EXAMPLES = 3
+
+
+def approve_or_propose(
+    claim: Claim, reviewer: User, *, reason: str, **answers: Any
+) -> list[Statement] | Amendment:
+    """Approve the claim or, if that takes two and there is a reason, ask a second person."""
+    today = timezone.localdate()
+    try:
+        return approval.approve_claim(claim=claim, approver=reviewer, today=today, **answers)
+    except SecondPersonNeeded:
+        if not reason:
+            raise
+    remedy = remedies.ApproveClaim(claim.pk, **answers)
+    return amendments.propose(remedy, reviewer=reviewer, reason=reason, today=today)
 
 
 def _approve(claim: Claim, reviewer: User, **answers: Any) -> str:
-    today = timezone.localdate()
-    statements = approval.approve_claim(claim=claim, approver=reviewer, today=today, **answers)
-    if not statements:
+    outcome = approve_or_propose(claim, reviewer, **answers)
+    if isinstance(outcome, Amendment):
+        return outcome_of(outcome)
+    if not outcome:
         return f"You approved {claim}. No year is ready to pay yet."
-    is_illustrative = any(each.calculation.is_illustrative for each in statements)
-    total = labelled(sum(statement.total for statement in statements), is_illustrative)
-    return f"You approved {claim}: {total} in {counted(len(statements), 'statement')}."
+    return f"You approved {claim}: {total_added(outcome)} in {counted(len(outcome), 'statement')}."
+
+
+def _accept(claim: Claim, reviewer: User, seen_list: str) -> str:
+    count = decisions.accept_mpans(claim=claim, reviewer=reviewer, seen_list=seen_list)
+    return f"You accepted {counted(count, 'MPAN')}."
+
+
+def _note(claim: Claim, reviewer: User, note: str) -> str:
+    add_note(claim=claim, reviewer=reviewer, text=note)
+    return "You added a note."
+
+
+def _invite(claim: Claim, reviewer: User, email: str) -> str:
+    posted_claims.invite_claimant(claim=claim, reviewer=reviewer, email=email)
+    return f"We have emailed an invitation to {email}."
 
 
 def _query(claim: Claim, reviewer: User, question: str) -> str:
@@ -74,49 +112,98 @@ ACTIONS = {
     "message": ReviewAction(forms.MessageForm, _message),
     "set_aside": ReviewAction(forms.SetAsideForm, _set_aside),
     "assign": ReviewAction(forms.AssignForm, _assign),
+    "accept": ReviewAction(forms.AcceptForm, _accept),
+    "note": ReviewAction(forms.NoteForm, _note),
+    "invite": ReviewAction(forms.InviteForm, _invite),
 }
 
 
 def screen(claim: Claim, user: User) -> dict[str, Any]:
-    """The context of admin/claims/review.html."""
-    years = list(claim.years.with_state())
-    ready = [row for row in years if row.state == ClaimYear.State.READY]
-    results = run_checks(claim)
+    """Return the context of staff/review/review.html."""
+    facts = Facts(claim)
+    ready = [row for row in facts.all_years if row.state == ClaimYear.State.READY]
+    is_live = claim.status not in (Claim.Status.REJECTED, Claim.Status.WITHDRAWN)
     context = {
         "claim": claim,
         "network": claim.network,
+        "is_live": is_live,
         "waited": age(claim.status_changed_at).lower(),
-        "mpans": claim.network.mpan_count,
-        "years": years,
+        "mpans": len(facts.records.listed),
+        "unaccepted": len(facts.records.acceptance.to_accept()),
+        "list_digest": facts.records.acceptance.digest,
+        "years": facts.all_years,
         "ready": ready,
         "ready_total": sum((row.difference for row in ready), NIL),
-        "ready_is_illustrative": any(row.current.is_illustrative for row in ready),
-        "statements": claim.statements.select_related("calculation", "previous__calculation"),
-        "problems": [(check, len(found), found[:EXAMPLES]) for check, found in results if found],
-        "passed": [check for check, found in results if not found],
-        "is_stopped": any(
-            found for check, found in results if check.weight is Weight.STOPS_APPROVAL
+        "ready_is_estimate": is_estimate(*(row.current for row in ready)),
+        "statements": claim.statements.select_related(
+            "calculation", "previous__calculation", "approved_by", "agreed_by"
         ),
+        "client": _agents_client(claim),
         "events": history(claim, user)[:RECENT_EVENTS],
         "is_auditor": claim.area in user.areas_for(Role.AUDITOR),
+        **check_context(facts),
+        **source_context(facts.years if is_live else []),
     }
     if can_read_evidence(user, claim.network):
-        evidence = Evidence.objects.visible_to(user).filter(network=claim.network)
-        messages = Message.objects.visible_to(user).filter(claim=claim)
-        context |= {
-            "reads_papers": True,
-            "evidence": evidence.select_related("file", "added_by"),
-            "conversation": messages.select_related("author", "attachment"),
-        }
+        context |= _papers(claim, user)
     if claim.area in user.areas_for(Role.REVIEWER):
-        context |= {
-            "forms": {
-                name: step.form(claim=claim, reviewer=user) for name, step in ACTIONS.items()
-            },
-            "unanswered": unanswered_messages().filter(claim=claim).last(),
-            "next_claim": next_for(user).exclude(pk=claim.pk).first(),
-        }
+        context |= _for_reviewer(claim, ready, user)
     return context
+
+
+def check_context(facts: Facts) -> dict[str, Any]:
+    """Return the context of staff/review/screen/_checks.html."""
+    results = results_of(facts)
+    with_outcome = {
+        outcome: [result for result in results if result.outcome is outcome] for outcome in Outcome
+    }
+    not_made = defaultdict(list)
+    for result in with_outcome[Outcome.NOT_MADE]:
+        not_made[result.obstacle].append(result.check)
+    return {
+        "found": with_outcome[Outcome.FOUND],
+        "not_made": list(not_made.items()),
+        "not_made_count": len(with_outcome[Outcome.NOT_MADE]),
+        "passed": [result.check for result in with_outcome[Outcome.PASSED]],
+        "is_stopped": any(result.stops_approval for result in results),
+    }
+
+
+def _agents_client(claim: Claim) -> Client | None:
+    clients = Client.objects.filter(
+        portfolio__blocks__claim=claim, operator=claim.network.operator_id
+    )
+    return clients.select_related("portfolio", "authority_given_by").first()
+
+
+def _papers(claim: Claim, user: User) -> dict[str, Any]:
+    """Return what reviewers and auditors read, and Finance does not."""
+    evidence = Evidence.objects.visible_to(user).filter(network=claim.network)
+    messages = Message.objects.visible_to(user).filter(claim=claim)
+    own = Amendment.objects.visible_to(user).filter(network=claim.network)
+    return {
+        "reads_papers": True,
+        "evidence": evidence.select_related("file", "added_by"),
+        "conversation": messages.select_related("author", "attachment"),
+        "notes": Note.objects.visible_to(user).filter(claim=claim).select_related("author"),
+        "amendments": list(own.select_related("proposed_by", "decided_by")),
+        "appeals": [
+            (appeal, user in appeal.against.all())
+            for appeal in claim.appeals.open().select_related("message")
+        ],
+    }
+
+
+def _for_reviewer(claim: Claim, ready: list[ClaimYear], user: User) -> dict[str, Any]:
+    is_in_review = claim.status == Claim.Status.SUBMITTED
+    return {
+        "forms": {name: each.form(claim=claim, reviewer=user) for name, each in ACTIONS.items()},
+        "grounds": approval_grounds(claim, ready, user) if is_in_review else [],
+        "awaits_claimant": posted_claims.awaits_claimant(claim),
+        "can_be_appealed": bool(appealable_decisions(claim)),
+        "unanswered": unanswered_messages().filter(claim=claim).last(),
+        "next_claim": next_for(user).exclude(pk=claim.pk).first(),
+    }
 
 
 def history(claim: Claim, user: User) -> QuerySet[Event]:

@@ -4,7 +4,7 @@ import pytest
 
 from portal.models import Role
 from tests import build
-from tests.desk import Desk, words
+from tests.desk import Desk, boxes, words
 
 TRANSFER = "networks_network_transfer"
 
@@ -12,10 +12,6 @@ TRANSFER = "networks_network_transfer"
 @pytest.fixture
 def desk(db):
     return Desk(build.staff(Role.REVIEWER, areas=[22]))
-
-
-def boxes(name, day, month, year):
-    return {f"{name}_day": day, f"{name}_month": month, f"{name}_year": year}
 
 
 def test_the_mpan_list_is_paged_and_searchable(desk):

@@ -44,6 +44,10 @@ def pages_that_act(claim):
     return [
         *((f"claims_claim_{name}", claim.pk) for name in (*ACTIONS, "frequency")),
         *((f"networks_network_{name}", claim.network_id) for name in ("nation", "end", "transfer")),
+        ("claims_claim_appeal", claim.pk),
+        ("review_amendment_correct", claim.network_id),
+        *((f"review_amendment_{name}", claim.pk) for name in ("revoke", "reopen", "redate")),
+        *((f"review_amendment_{name}", build.ready(claim)[0].pk) for name in ("refuse", "query")),
         ("claims_claimyear_change", build.ready(claim)[0].pk),
     ]
 

@@ -9,6 +9,7 @@ from rebates.claims.models import Declaration
 from rebates.networks.supplies import replace_list
 from tests import build
 from tests.desk import Desk, figures_posted, relist, words
+from tests.reviewing import registered
 
 REVIEW = "claims_claim_change"
 
@@ -31,13 +32,15 @@ def approve(desk, claim, page, checked=Declaration.values):
     return outcome
 
 
-def test_a_clean_claim_is_approved_from_one_screen(desk, claim):
+def test_a_clean_claim_is_approved_from_one_screen(desk, settings):
+    settings.STRICT_CONTROLS = True
+    claim = build.submitted_claim(supplies=registered(build.homes()), wires_owner="operator")
     following = build.submitted_claim()
     page = desk.get(REVIEW, claim.pk)
     evidence = reverse("networks:evidence_file", args=[claim.network.evidence.get().pk])
 
     assert f'<iframe src="{evidence}?in_place' in page.text
-    assert "All 11 checks found nothing" in words(page)
+    assert "All 16 checks passed" in words(page)
     assert "Approving adds £42.44 for 1 year" in words(page)
 
     outcome = words(approve(desk, claim, page))
