@@ -7,20 +7,24 @@ from django.forms import Form
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 
 from portal.access import signed_in
 from portal.security.ratelimit import rate_limited
 from portal.views import form_page, posted
-from rebates.networks.describing import describe_supply
+from rebates.networks.describing import describe_supply, name_of
 from rebates.networks.list_rows import remove_row, save_row
+from rebates.networks.lists.cautions import cautions_for
 from rebates.networks.models import Network
+from rebates.operators.access import require_member
 from rebates.uploads.models import Upload
 from rebates.uploads.services import PASTED_NAME
+from rebates.web.common.mpan_list import list_context, list_file
 from rebates.web.common.upload_forms import ListForm
-from rebates.web.common.uploads import list_context, list_file
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.mpan_row import RowForm
-from rebates.web.operator.views.common import own_network
+from rebates.web.operator.links import after_task_url
+from rebates.web.operator.views.common import can_act, own_network
 from rebates.web.operator.views.uploads import (
     start_from_form,
     upload_context,
@@ -33,11 +37,15 @@ def mpans(request: HttpRequest, pk: int) -> HttpResponse:
     network = own_network(request, pk)
     form = ListForm(posted(request), request.FILES or None)
     form.initial["pasted"] = _pasted_before(request, network)
-    return start_from_form(request, network, Upload.Kind.LIST, form) or render(
-        request,
-        "operator/mpans/list.html",
-        upload_context(request, network, Upload.Kind.LIST, form) | list_context(request, network),
-    )
+    if started := start_from_form(request, network, Upload.Kind.LIST, form):
+        return started
+    context = {
+        **upload_context(request, network, Upload.Kind.LIST, form),
+        **list_context(request, network),
+        "editable": can_act(request, network),
+        "next_url": after_task_url(network),
+    }
+    return render(request, "operator/mpans/list.html", context)
 
 
 @operator_page
@@ -48,13 +56,18 @@ def download_list(request: HttpRequest, pk: int, ending: str) -> FileResponse:
 @operator_page
 def edit_row(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpResponse:
     network = own_network(request, pk)
+    require_member(signed_in(request), network.operator_id)
     row = None if row_id is None else get_object_or_404(network.supplies, pk=row_id)
     form = RowForm(network, row, posted(request))
     back_url = reverse("uploads:mpans", args=[pk])
 
     def save(**_: object) -> HttpResponse:
-        save_row(network=network, user=signed_in(request), supply=form.supply, replacing=row)
-        messages.success(request, f"We saved MPAN {form.supply.mpan}.")
+        supply = form.supply
+        save_row(network=network, user=signed_in(request), supply=supply, replacing=row)
+        messages.success(request, f"We saved {name_of(supply)}.")
+        its_rows = [each.supply for each in network.supplies.filter(mpan=supply.mpan)]
+        for caution in cautions_for(network, its_rows, timezone.localdate()):
+            messages.warning(request, caution.message)
         return redirect(back_url)
 
     return form_page(
@@ -73,6 +86,7 @@ def edit_row(request: HttpRequest, pk: int, row_id: int | None = None) -> HttpRe
 @operator_page
 def delete_row(request: HttpRequest, pk: int, row_id: int) -> HttpResponse:
     network = own_network(request, pk)
+    require_member(signed_in(request), network.operator_id)
     row = get_object_or_404(network.supplies, pk=row_id)
 
     def save() -> HttpResponse:
@@ -95,7 +109,7 @@ def delete_row(request: HttpRequest, pk: int, row_id: int) -> HttpResponse:
 
 
 def _pasted_before(request: HttpRequest, network: Network) -> str:
-    """The text of the refused upload that `?again=` names, so that it can be put right in place."""
+    """Return the text of the upload that `?again=` names, so that it can be put right in place."""
     again = request.GET.get("again", "")
     uploads = Upload.objects.visible_to(signed_in(request)).filter(network=network)
     upload = uploads.filter(pk=again).first() if re.fullmatch("[0-9]{1,9}", again) else None
