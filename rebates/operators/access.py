@@ -1,6 +1,7 @@
 """What each of an operator's users may do. Every one of them may read."""
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
 
 from portal.models import User
 from rebates.operators.models import Membership, Operator
@@ -49,17 +50,21 @@ def require_manager(user: User, operator_id: int) -> None:
 
 
 def may_change_bank(user: User, operator_id: int) -> bool:
-    """Whether the user may give bank details.
+    """Whether the user may give the operator's bank details."""
+    return with_bank_permission(user).filter(pk=operator_id).exists()
+
+
+def with_bank_permission(user: User) -> QuerySet[Operator]:
+    """Return the operators whose bank details the user may give.
 
     An agent that registered its client may give the first account. Any other needs permission.
     """
-    membership = membership_of(user, operator_id)
-    if membership is None:
-        return False
-    if membership.role == Role.OWNER or membership.may_change_bank:
-        return True
-    is_first = Operator.objects.filter(pk=operator_id, bank_accounts=None).exists()
-    return is_first and may_manage(user, operator_id)
+    if user.is_staff:
+        return Operator.objects.none()
+    owned = Membership.objects.filter(role=Role.OWNER).values("operator")
+    is_first = Q(operator__bank_accounts=None) & ~Q(operator__in=owned)
+    allowed = Q(role=Role.OWNER) | Q(may_change_bank=True) | Q(is_first, role=Role.AGENT)
+    return Operator.objects.filter(pk__in=user.memberships.filter(allowed).values("operator"))
 
 
 def require_bank_permission(user: User, operator_id: int) -> None:

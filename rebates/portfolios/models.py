@@ -2,6 +2,7 @@
 
 from typing import Self
 
+import msgspec
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -9,6 +10,7 @@ from django.utils import timezone
 from portal.models import User
 from rebates.claims.models.claims import Claim, ClaimQuerySet
 from rebates.operators.models import Operator
+from rebates.portfolios.answers import BlockAnswers
 from rebates.uploads.models import Upload
 
 
@@ -49,6 +51,10 @@ class Portfolio(models.Model):
     @property
     def reference(self) -> str:
         return f"PF-{self.pk:06}"
+
+    @property
+    def block_answers(self) -> BlockAnswers:
+        return msgspec.convert(self.answers, BlockAnswers)
 
     @property
     def claims(self) -> ClaimQuerySet:
