@@ -8,5 +8,6 @@ urlpatterns = [
     path("", include("rebates.web.common.usage_urls")),
     path("", include("rebates.web.operator.payments_urls")),
     path("", include("rebates.web.common.statement_urls")),
+    path("portfolios/", include("rebates.web.operator.portfolios.urls")),
     path("api/", include("rebates.web.api.urls")),
 ]

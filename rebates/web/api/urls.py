@@ -13,6 +13,7 @@ from rebates.web.api.resources import (
     networks,
     operators,
     payments,
+    portfolios,
     public,
     reports,
     statements,
@@ -31,6 +32,7 @@ router.register("years", figures.Years, "year")
 router.register("calculations", figures.Calculations)
 router.register("statements", statements.Statements)
 router.register("payments", payments.Payments)
+router.register("portfolios", portfolios.Portfolios)
 router.register("reports", reports.Reports, "report")
 
 v1 = [

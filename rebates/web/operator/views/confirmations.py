@@ -1,7 +1,10 @@
 """The yearly confirmation that a standing claim's network still qualifies."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from django.contrib import messages
-from django.db import transaction
+from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -13,9 +16,14 @@ from portal.paging import page_of
 from portal.views import form_page, posted
 from rebates.claims.annual import confirm_year
 from rebates.claims.models import ClaimYear
+from rebates.networks.models import ListedSupply
+from rebates.operators.access import require_member
+from rebates.portfolios.confirmations import confirm_years, years_to_confirm
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.claims import YES, ConfirmSeveralForm, ConfirmYearForm
 from tariffs.method.periods import year_label
+
+YEARS_A_PAGE = 2000
 
 
 @operator_page
@@ -23,6 +31,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in(request)
     row = get_object_or_404(ClaimYear.objects.visible_to(user), pk=pk)
     claim, network, year = row.claim, row.claim.network, year_label(row.year)
+    require_member(user, network.operator_id)
     days = claim.window.days_in(row.year)
     if not (days and claim.years.to_confirm().filter(pk=pk).exists()):
         messages.info(request, f"There is nothing left to confirm for {year}.")
@@ -57,27 +66,35 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
 def confirm_several(request: HttpRequest) -> HttpResponse:
     """Confirm any number of networks' years on one page."""
     user = signed_in(request)
-    due = ClaimYear.objects.visible_to(user).to_confirm().select_related("claim__network")
-    page = page_of(request, due.order_by("claim__network__name", "claim", "year"), 100)
+    page = page_of(request, years_to_confirm(user), YEARS_A_PAGE)
     if not page:
         return redirect("home")
+    form = ConfirmSeveralForm(posted(request), years=page)
 
-    @transaction.atomic
     def save(years: list[int]) -> HttpResponse:
-        # Claims are locked in order of id, as everywhere else.
-        rows = due.filter(pk__in=years).order_by("claim_id", "year")
-        for row in rows:
-            confirm_year(claim_year=row, user=user)
-        messages.success(request, f"You have confirmed {counted(len(rows), 'year')}.")
+        chosen = set(years)
+        confirm_years(claim_years=[row for row in page if row.pk in chosen], user=user)
+        messages.success(request, f"You have confirmed {counted(len(chosen), 'year')}.")
         return redirect("claims:confirm_several")
 
     return form_page(
         request,
-        ConfirmSeveralForm(posted(request), years=page),
+        form,
         save,
         "operator/claims/confirm_several.html",
-        title="Confirm several networks",
+        title="Confirm your networks",
         button="Confirm",
         page=page,
+        rows=_with_boxes(page, form),
         back_url=reverse("home"),
     )
+
+
+def _with_boxes(years: Sequence[ClaimYear], form: ConfirmSeveralForm) -> list[dict[str, Any]]:
+    """Pair each year with its tick box and its network's number of MPANs."""
+    listed = ListedSupply.objects.filter(network__in={row.claim.network_id for row in years})
+    counts = dict(listed.order_by().values_list("network").annotate(Count("mpan", distinct=True)))
+    return [
+        {"year": row, "box": box, "mpan_count": counts.get(row.claim.network_id, 0)}
+        for row, box in zip(years, form["years"].subwidgets, strict=True)
+    ]

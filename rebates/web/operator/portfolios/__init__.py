@@ -1,0 +1,1 @@
+"""A managing agent's pages for claiming for many blocks at once."""

@@ -1,0 +1,37 @@
+from rebates.networks.mpans import invented_mpan
+from tests import portfolios
+from tests.routes.page import FIGURES, OWNER, form, show
+from tests.world import SECRET
+
+
+def add_records(world):
+    """One draft block for the owner's own organisation."""
+    name = world.dress(f"{SECRET} block").replace('"', '""')
+    client = world.operator.name.replace('"', '""')
+    text = (
+        f'Client,Block,Address,MPAN\n"{client}","{name}",1 Quay EX1 1AA,{invented_mpan(22, 9001)}'
+    )
+    firm = world.dress(f"{SECRET} agent")
+    world.portfolio = portfolios.drafted(world.owner, text.encode(), agent_name=firm)
+
+
+PAGES = [
+    *show(OWNER, "portfolios:list"),
+    *form(OWNER, "portfolios:new", is_personal=True),
+    *show(OWNER, "portfolios:export", "csv"),
+    *show(OWNER, "portfolios:export", "xlsx"),
+    *show(OWNER, "portfolios:saved", ".portfolio.upload", status=302),
+    *show(OWNER, "portfolios:detail", ".portfolio"),
+    *form(OWNER, "portfolios:blocks answer_for_all evidence authority send", ".portfolio"),
+    *form(OWNER, "portfolios:bank", ".portfolio", status=302),  # The owner has an account.
+    *show(OWNER | FIGURES, "api:portfolio-list", changers=OWNER, is_personal=True),
+    *show(OWNER, "api:portfolio-export"),
+    *form(OWNER, "api:portfolio-confirm-years", status=405),
+    *show(OWNER, "api:portfolio-detail portfolio-blocks", ".portfolio"),
+    *form(
+        OWNER,
+        "api:portfolio-answer portfolio-evidence portfolio-authority portfolio-submit",
+        ".portfolio",
+        status=405,
+    ),
+]
