@@ -62,7 +62,7 @@ MOVES = {
     "rebates.claims.calculation:CLAIMS_A_JOB": (
         "rebates.claims.calculation.recalculation:CLAIMS_A_JOB"
     ),
-    "rebates.claims.calculation:Result": "rebates.claims.calculation.recalculation:Result",
+    "rebates.claims.calculation:Result": "rebates.claims.calculation.figures:Result",
     "rebates.claims.calculation:calculate_claims": (
         "rebates.claims.calculation.recalculation:calculate_claims"
     ),
@@ -90,6 +90,9 @@ MOVES = {
     "rebates.claims.gathering": "rebates.claims.calculation.load_inputs",
     "rebates.claims.gathering:Gathered": "rebates.claims.calculation.load_inputs:LoadedInputs",
     "rebates.claims.gathering:gather": "rebates.claims.calculation.load_inputs:load_inputs",
+    "rebates.claims.gathering:no_values": "rebates.claims.calculation.year_plan:no_values",
+    "rebates.claims.gathering:not_ended": "rebates.claims.calculation.year_plan:not_ended",
+    "rebates.claims.gathering:period_ends": "rebates.claims.calculation.year_plan:period_ends",
     "rebates.claims.gathering:records_of": (
         "rebates.claims.calculation.load_inputs:prefetch_records"
     ),
@@ -102,6 +105,9 @@ MOVES = {
     "rebates.claims.trial:Trial": "rebates.claims.calculation.dry_run:DryRun",
     "rebates.claims.unanswered": "rebates.review.unanswered",
     "rebates.claims.unusual": "rebates.review.flags",
+    "rebates.claims.unusual:sharing_an_mpan_with_a_statement": (
+        "rebates.review.facts:sharing_an_mpan_with_a_statement"
+    ),
     "rebates.claims.unusual:what_is_unusual": "rebates.review.flags:flags_for",
     "rebates.claims.urls": "rebates.web.common.statement_urls",
     "rebates.claims.verification": "rebates.auditing.verification",
@@ -173,14 +179,16 @@ MOVES = {
     "rebates.payments.views": "rebates.web.operator.views.payments",
     "rebates.public": "rebates.web.public",
     "rebates.public.estimating:MOST_CUSTOMERS": "rebates.web.public.estimating:MAX_CUSTOMERS",
-    "rebates.public.journey:Step": "rebates.web.public.journey:EstimatePage",
+    "rebates.public.journey:Step": "rebates.web.common.wizard:WizardPage",
     "rebates.public.views": "rebates.web.public.tables",
     "rebates.public.views:scheme": "rebates.web.public.views:scheme",
     "rebates.record": "rebates.auditing.claim_record",
     "rebates.uploads.admin": "rebates.web.staff.uploads",
-    "rebates.uploads.contents:MOST_FILES_SHOWN": "rebates.uploads.contents:MAX_FILES_SHOWN",
+    "rebates.uploads.contents:MOST_FILES_SHOWN": "rebates.uploads.usage_contents:MAX_FILES_SHOWN",
+    "rebates.uploads.contents:problems_in": "portal.tables.problems:problems_in",
     "rebates.uploads.forms": "rebates.web.common.upload_forms",
     "rebates.uploads.forms:MOST_RADIOS": "rebates.web.common.upload_forms:MAX_RADIOS",
+    "rebates.uploads.forms:SeveralFilesInput": "portal.forms:SeveralFilesInput",
     "rebates.uploads.pages": "rebates.web.common.uploads",
     "rebates.uploads.reports": "rebates.uploads.previews",
     "rebates.uploads.reports:Report": "rebates.uploads.previews:Preview",

@@ -48,9 +48,11 @@ ACCOUNTS = (
     Account("operator", "Operator (flats)"),
     Account("port", "Operator (port)"),
     Account("reviewer", "Reviewer", Role.REVIEWER),
+    Account("second", "Reviewer (agrees)", Role.REVIEWER),
     Account("finance", "Finance (prepares)", Role.FINANCE),
     Account("authoriser", "Finance (authorises)", Role.FINANCE),
     Account("charging", "Charging", Role.CHARGING),
+    Account("publisher", "Charging (agrees)", Role.CHARGING),
     Account("auditor", "Auditor", Role.AUDITOR),
     Account("admin", "Administrator", is_administrator=True),
 )

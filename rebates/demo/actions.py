@@ -1,7 +1,8 @@
 """What an operator and a reviewer would do on the pages, done through the same services."""
 
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from django.utils import timezone
@@ -72,6 +73,8 @@ class Claimant:
             boundary=boundary,
             arrangement=arrangement,
             fully_settled_from=date(2019, 6, 1) if settled else None,
+            wires_owner=Network.WiresOwner.OPERATOR,
+            claimant_capacity=Network.ClaimantCapacity.OFFICER,
         )
         replace_list(network=network, user=self.user, supplies=supplies)
         return network
@@ -90,6 +93,17 @@ class Claimant:
 def customers(area: int, first_serial: int, count: int, tariff: str) -> list[Supply]:
     serials = range(first_serial, first_serial + count)
     return [Supply(invented_mpan(area, serial), tariff=tariff) for serial in serials]
+
+
+def with_labels(supplies: Sequence[Supply]) -> list[Supply]:
+    """Number the homes as flats, and the others as units."""
+    labels: dict[str, str] = {}
+    numbers = {"Flat": itertools.count(1), "Unit": itertools.count(1)}
+    for supply in supplies:
+        if supply.mpan not in labels:
+            kind = "Flat" if supply.tariff == HOME else "Unit"
+            labels[supply.mpan] = f"{kind} {next(numbers[kind])}"
+    return [replace(supply, label=labels[supply.mpan]) for supply in supplies]
 
 
 def calculate(claim: Claim) -> None:

@@ -1,6 +1,7 @@
 """The demo's claims: one in every state, an adjustment and a paid run."""
 
 import gzip
+from dataclasses import replace
 from datetime import date
 
 from django.conf import settings
@@ -17,17 +18,19 @@ from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim
 from rebates.demo import SAMPLES
 from rebates.demo.accounts import ACCOUNTS
-from rebates.demo.actions import HOME, SHOP, Claimant, approve, calculate, customers
+from rebates.demo.actions import HOME, SHOP, Claimant, approve, calculate, customers, with_labels
 from rebates.demo.alternatives import seed_alternatives
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
 from rebates.networks.lists import read_list
 from rebates.networks.models import Network
+from rebates.networks.registration import save_extract
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.operators.bank import verify_bank_account
+from rebates.payments.downloads import take_bacs_file
 from rebates.payments.runs import authorise_run, prepare_run
 from rebates.payments.settlement import mark_paid, mark_sent
-from rebates.payments.working_days import is_working_day
+from rebates.payments.working_days import previous_working_day
 from rebates.review import decisions
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import ONE_DAY, year_of
@@ -49,6 +52,7 @@ def seed() -> None:
         estates = Claimant.register(people["operator"], "Example Estates Ltd")
         harbour = Claimant.register(people["port"], "Sample Harbour Company Ltd")
         _paid_and_adjusted(estates, people)
+        _port_with_records(harbour, people["second"])
         _not_yet_approved(estates, harbour, people["reviewer"])
         seed_alternatives(
             owner=people["port"], reviewer=people["reviewer"], charging=people["charging"]
@@ -61,12 +65,15 @@ def seed() -> None:
 
 
 def _paid_and_adjusted(estates: Claimant, people: dict[str, User]) -> None:
-    reviewer = people["reviewer"]
+    """Someone other than the approver loads the records, so that one reviewer is enough."""
+    reviewer, loader = people["reviewer"], people["second"]
     flats = estates.submit(_sample(estates, "flats", "Example Court", 18, Boundary.LV))
+    units = with_labels(customers(14, 20_000, 20, SHOP))
     park = estates.submit(
-        estates.add_network("Placeholder Business Park", 14, "HV", customers(14, 20_000, 18, SHOP)),
+        estates.add_network("Placeholder Business Park", 14, "HV", units[:18]),
         request_date=date(2025, 6, 2),  # So that later years need confirming.
     )
+    save_extract(reviewer=loader, supplies=listed_supplies(flats.network) + units)
     approve(flats, reviewer)
     approve(park, reviewer)
     for account in estates.operator.bank_accounts.all():
@@ -76,29 +83,35 @@ def _paid_and_adjusted(estates: Claimant, people: dict[str, User]) -> None:
     send_message(
         claim=park, author=estates.user, text="We left out two units, and have added them."
     )
-    corrected = listed_supplies(park.network) + customers(14, 20_100, 2, SHOP)
-    replace_list(network=park.network, user=estates.user, supplies=corrected)
+    replace_list(network=park.network, user=estates.user, supplies=units)
     approve(park, reviewer)
     send_message(claim=park, author=reviewer, text="Thank you. We have revised your statement.")
 
 
 def _pay(preparer: User, authoriser: User) -> None:
-    day = timezone.localdate()
-    while not is_working_day(day):
-        day -= ONE_DAY
-    run = prepare_run(preparer=preparer, areas=AREAS, processing_date=day, today=day)
-    authorise_run(run=run, authoriser=authoriser, today=day)
+    """Take a run through the three days of the Bacs cycle, ending on the latest working day."""
+    paid = previous_working_day(timezone.localdate() + ONE_DAY)
+    processed = previous_working_day(paid)
+    sent = previous_working_day(processed)
+    run = prepare_run(preparer=preparer, areas=AREAS, processing_date=processed, today=sent)
+    authorise_run(run=run, authoriser=authoriser, today=sent)
+    take_bacs_file(run=run, user=preparer)
     mark_sent(run=run, user=preparer)
-    mark_paid(run=run, user=preparer, paid_date=day, today=day)
+    mark_paid(run=run, user=preparer, paid_date=paid, today=paid)
+
+
+def _port_with_records(harbour: Claimant, loader: User) -> None:
+    port = _sample(harbour, "port", "Sample Port", 22, Boundary.HV)
+    harbour.submit(port)
+    save_extract(reviewer=loader, supplies=listed_supplies(port))
+    readings = gzip.decompress((SAMPLES / "port" / "readings-D0036.txt.gz").read_bytes())
+    source = Source.from_bytes("readings-D0036.txt", readings)
+    save_usage(file=store_file(source.name, readings), contents=read(source), user=loader)
 
 
 def _not_yet_approved(estates: Claimant, harbour: Claimant, reviewer: User) -> None:
-    port = _sample(harbour, "port", "Sample Port", 22, Boundary.HV)
-    readings = gzip.decompress((SAMPLES / "port" / "readings-D0036.txt.gz").read_bytes())
-    source = Source.from_bytes("readings-D0036.txt", readings)
-    stored = store_file(source.name, readings)
-    save_usage(file=stored, contents=read(source), user=harbour.user, network=port)
-    harbour.submit(port)
+    bare = [replace(home, tariff="") for home in with_labels(customers(12, 25_000, 24, HOME))]
+    estates.submit(estates.add_network("Specimen House", 12, "LV", bare))  # It waits for records.
 
     draft = estates.add_network("Specimen Mews", 20, "LV", customers(20, 21_000, 9, HOME))
     workflow.start_claim(network=draft, user=estates.user)
@@ -123,4 +136,4 @@ def _sample(claimant: Claimant, folder: str, name: str, area: int, boundary: Bou
     listed = read_list(
         Source.from_path(SAMPLES / folder / "mpans.csv"), area=area, boundary=boundary
     )
-    return claimant.add_network(name, area, boundary, listed.supplies)
+    return claimant.add_network(name, area, boundary, with_labels(listed.supplies))

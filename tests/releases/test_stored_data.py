@@ -49,7 +49,6 @@ def postgresql(tmp_path):
 def test_the_released_data_opens_whole_and_a_claim_goes_on_to_payment(database, request):
     environment = os.environ | request.getfixturevalue(database)
     environment |= {"DJANGO_SETTINGS_MODULE": "portal.settings.local", "PORTAL_DEMO": "1"}
-    environment |= {"PORTAL_STRICT_CONTROLS": "0"}
 
     done = subprocess.run(
         [sys.executable, "-m", "tests.releases.upgrade"],

@@ -15,7 +15,7 @@ from portal.models import StoredFile, User  # noqa: E402
 from rebates.claims.calculation.recalculation import calculate_claims  # noqa: E402
 from rebates.claims.models import Claim, ClaimYear, Statement  # noqa: E402
 from rebates.operators.models import BankAccount  # noqa: E402
-from tests import build, pay  # noqa: E402
+from tests import build, pay, reviewing  # noqa: E402
 
 
 def run(*command):
@@ -48,7 +48,9 @@ def recalculate():
 
 def pay_the_port():
     port = Claim.objects.get(network__name="Sample Port")
-    build.approve(port, User.objects.get(email="reviewer@demo.example"))
+    reviewer = User.objects.get(email="reviewer@demo.example")
+    # Its figure is provisional, and the demo has strict controls.
+    reviewing.agree(reviewing.propose(reviewing.approval_of(port), reviewer))
     build.verify_bank(port.network.operator)
     payment = pay.paid_run().payments.get(operator=port.network.operator)
     build.work()

@@ -6,25 +6,31 @@ from django.db import transaction
 
 from portal.files import PDF, XLSX, store_file
 from portal.pdf import render_pdf
-from rebates.claims.models import Statement, StatementDocuments
+from rebates.claims.models import Calculation, Statement, StatementDocuments
+from rebates.claims.operator_view import as_operator_sees
 from rebates.claims.statements.explanation import day_runs, explain_customer, explain_tariff
 from rebates.claims.statements.spreadsheet import calculation_workbook
+from rebates.networks.supplies import labels_of
 from tariffs.method.working import Note, Status
 
 # WeasyPrint needs 30 seconds for 5,000 rows, so the PDF summarises and the spreadsheet lists.
 MAX_CUSTOMERS_IN_PDF = 12
+MAX_LABELS_IN_PDF = 150
 # Where there are too many Site Specific customers to show them all, a few serve as examples.
 EXAMPLE_CUSTOMERS = 3
 
 
 def issue_documents(*, statement_id: int) -> None:
     """Write and store a statement's PDF and spreadsheet, unless it already has them."""
-    statement = Statement.objects.select_related("calculation__detail").get(pk=statement_id)
+    statement = Statement.objects.select_related("calculation__detail", "claim__network").get(
+        pk=statement_id
+    )
     issued = StatementDocuments.objects.filter(statement=statement)
     if issued.exists():
         return
-    pdf = render_pdf("statements/statement.html", _context(statement))
-    workbook = calculation_workbook(statement.calculation, f"Statement {statement}")
+    calculation = as_operator_sees(statement.calculation)
+    pdf = render_pdf("statements/statement.html", _context(statement, calculation))
+    workbook = calculation_workbook(calculation, f"Statement {statement}")
     with transaction.atomic():
         statement.claim.lock()
         if not issued.exists():
@@ -35,9 +41,9 @@ def issue_documents(*, statement_id: int) -> None:
             )
 
 
-def _context(statement: Statement) -> dict[str, Any]:
-    calculation = statement.calculation
-    working = calculation.working
+def _context(statement: Statement, calculation: Calculation) -> dict[str, Any]:
+    working, labels = calculation.working, labels_of(statement.claim.network)
+    labelled = [(labels.get(line.mpan, ""), line) for line in working.lines] if labels else []
     site_specific = [line for line in working.lines if line.priced]
     are_too_many = len(site_specific) > MAX_CUSTOMERS_IN_PDF
     shown = site_specific[:EXAMPLE_CUSTOMERS] if are_too_many else site_specific
@@ -46,13 +52,16 @@ def _context(statement: Statement) -> dict[str, Any]:
     return {
         "statement": statement,
         "calculation": calculation,
-        "illustrative": calculation.is_illustrative,
+        "illustrative": calculation,
         "day_runs": day_runs(calculation),
         "totals": working.by_tariff(),
         "tariffs": [explain_tariff(tariff) for tariff in working.tariffs],
-        "customers": [(line, explain_customer(line, working)) for line in shown],
+        "labelled": labelled if len(labelled) <= MAX_LABELS_IN_PDF else [],
+        "customers": [
+            (labels.get(line.mpan), line, explain_customer(line, working)) for line in shown
+        ],
         "more_customers": len(site_specific) - len(shown),
-        "held": held[:MAX_CUSTOMERS_IN_PDF],
+        "held": [(labels.get(line.mpan), line) for line in held[:MAX_CUSTOMERS_IN_PDF]],
         "more_held": max(0, len(held) - MAX_CUSTOMERS_IN_PDF),
         "notes": [(note, count) for note, count in noted.items() if count],
     }

@@ -1,5 +1,6 @@
 """A calculation MPAN by MPAN, with its working."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from portal.tables.writer import Table, Value, to_xlsx
@@ -10,14 +11,16 @@ from rebates.claims.statements.explanation import (
     explain_line,
     explain_tariff,
 )
+from rebates.networks.supplies import labels_of
 from tariffs.labels import labelled
 from tariffs.method.periods import year_label
 from tariffs.method.working import YearRebate
 
 
 def calculation_workbook(calculation: Calculation, heading: str) -> bytes:
+    """Write the workbook. For an operator, pass a calculation from `operator_view`."""
     working = calculation.working
-    total = labelled(calculation.total, calculation.is_illustrative)
+    total = labelled(calculation.total, calculation)
     notes = [
         f"{heading}: {calculation.claim.network}, {year_label(calculation.year)}",
         f"Rebate: {total}. Values: {calculation.value_set or 'none'}",
@@ -27,7 +30,7 @@ def calculation_workbook(calculation: Calculation, heading: str) -> bytes:
         for run in day_runs(calculation)
     ]
     tables = [
-        _mpans(working),
+        _mpans(working, labels_of(calculation.claim.network)),
         _site_specific(working),
         _tariffs(working),
         Table("Days", ["From", "To", "Days", "Counted", "Why"], days),
@@ -35,7 +38,7 @@ def calculation_workbook(calculation: Calculation, heading: str) -> bytes:
     return to_xlsx(*(replace(table, notes=notes) for table in tables if table.rows))
 
 
-def _mpans(working: YearRebate) -> Table:
+def _mpans(working: YearRebate, labels: Mapping[str, str]) -> Table:
     return Table(
         "MPANs",
         [
@@ -51,6 +54,7 @@ def _mpans(working: YearRebate) -> Table:
             "Status",
             "Working",
             "Notes",
+            "Flat or unit",
         ],
         [
             [
@@ -66,6 +70,7 @@ def _mpans(working: YearRebate) -> Table:
                 line.status.value,
                 "; ".join(explain_line(line, working)),
                 line.reason,
+                labels.get(line.mpan, ""),
             ]
             for line in working.lines
         ],

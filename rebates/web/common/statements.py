@@ -1,5 +1,7 @@
 """How a rebate was worked out, and its documents. These serve operators and staff alike."""
 
+from collections.abc import Sequence
+
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -12,7 +14,7 @@ from portal.files import XLSX, download, download_stored
 from portal.paging import page_of
 from rebates.auditing.claim_record import claim_record
 from rebates.claims.models import Calculation, Claim, Statement, StatementDocuments
-from rebates.claims.operator_view import lines_for
+from rebates.claims.operator_view import calculation_for, years_for
 from rebates.claims.statements.explanation import (
     day_runs,
     explain_customer,
@@ -20,14 +22,18 @@ from rebates.claims.statements.explanation import (
     explain_tariff,
 )
 from rebates.claims.statements.spreadsheet import calculation_workbook
-from rebates.networks.search import mpan_search
+from rebates.networks.models import Network
+from rebates.networks.search import mpan_in, rows_matching
+from rebates.networks.supplies import labels_of
+from tariffs.method.working import MpanRebate
 
 MPANS_A_PAGE = 50
 
 
 def _calculation(request: HttpRequest, pk: int) -> Calculation:
-    calculations = Calculation.objects.visible_to(signed_in(request))
-    return get_object_or_404(calculations.select_related("claim__network", "detail"), pk=pk)
+    viewer = signed_in(request)
+    visible = Calculation.objects.visible_to(viewer).select_related("claim__network", "detail")
+    return calculation_for(viewer, get_object_or_404(visible, pk=pk))
 
 
 def _claim_page(request: HttpRequest, claim: Claim) -> str:
@@ -36,29 +42,44 @@ def _claim_page(request: HttpRequest, claim: Claim) -> str:
     return claim.get_absolute_url()
 
 
+def _matching(lines: Sequence[MpanRebate], network: Network, search: str) -> Sequence[MpanRebate]:
+    """Find lines by label or MPAN, including an MPAN that has since left the list."""
+    if not search:
+        return lines
+    listed = set(network.supplies.filter(rows_matching(search)).values_list("mpan", flat=True))
+    typed = mpan_in(search) or "".join(search.split())
+    return [line for line in lines if line.mpan in listed or typed in line.mpan]
+
+
 @login_required
 @require_safe
 def working(request: HttpRequest, pk: int) -> HttpResponse:
     calculation = _calculation(request, pk)
     figures, claim = calculation.working, calculation.claim
-    search = mpan_search(request.GET.get("mpan", ""))
-    lines = [line for line in figures.lines if search in line.mpan]
-    page = page_of(request, lines, MPANS_A_PAGE)
+    labels, search = labels_of(claim.network), request.GET.get("mpan", "").strip()
+    years = years_for(signed_in(request), claim.years.filter(year=calculation.year))
+    page = page_of(request, _matching(figures.lines, claim.network, search), MPANS_A_PAGE)
     context = {
         "calculation": calculation,
         "claim": claim,
         "back_url": _claim_page(request, claim),
         "back_text": "Back to the claim",
         "statement": Statement.objects.filter(calculation=calculation).first(),
-        "latest": claim.years.get(year=calculation.year).current,
+        "latest": years[0].current if years else calculation,
+        "year": years[0] if years else None,
         "day_runs": day_runs(calculation),
         "totals": figures.by_tariff(),
         "tariffs": [explain_tariff(tariff) for tariff in figures.tariffs],
         "search": search,
         "page": page,
         "lines": [
-            (line, explain_line(line, figures), explain_customer(line, figures))
-            for line in lines_for(signed_in(request), calculation, page)
+            (
+                labels.get(line.mpan),
+                line,
+                explain_line(line, figures),
+                explain_customer(line, figures),
+            )
+            for line in page
         ],
     }
     return render(request, "common/working/working.html", context)

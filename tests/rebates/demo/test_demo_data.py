@@ -18,7 +18,8 @@ def run(command):
     return output.getvalue()
 
 
-def test_the_demo_shows_every_state_verifies_and_is_safe_to_repeat(db):
+def test_the_demo_shows_every_state_verifies_and_is_safe_to_repeat(db, settings):
+    settings.STRICT_CONTROLS = True
     sign_ins = run("load_demo")
     events = Event.objects.count()
 

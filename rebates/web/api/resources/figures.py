@@ -1,6 +1,7 @@
 from typing import Any
 
 import msgspec
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -9,8 +10,9 @@ from rest_framework.response import Response
 
 from rebates.claims.annual import confirm_year
 from rebates.claims.models import Calculation, ClaimYear
-from rebates.claims.operator_view import lines_for
-from rebates.web.api.base import Resource, money
+from rebates.claims.operator_view import calculation_for, years_for
+from rebates.networks.supplies import labels_of
+from rebates.web.api.base import About, Resource, money
 from tariffs.method.working import MpanRebate
 
 
@@ -52,6 +54,13 @@ class LineSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField()
     priced = serializers.SerializerMethodField(help_text="A Site Specific customer's totals.")
 
+    label = serializers.SerializerMethodField(
+        help_text="The operator's name for it: a flat or unit."
+    )
+
+    def get_label(self, line: MpanRebate) -> str:
+        return str(self.context["labels"].get(line.mpan, ""))
+
     def get_priced(self, line: MpanRebate) -> list[dict[str, Any]]:
         return [msgspec.to_builtins(part) for part in line.priced]
 
@@ -62,6 +71,9 @@ class Calculations(Resource[Calculation]):
     queryset = Calculation.objects.order_by("pk")
     serializer_class = CalculationSerializer
     filterset_fields = ["claim", "year"]
+
+    def get_object(self) -> Calculation:
+        return calculation_for(self.user, super().get_object())
 
     @extend_schema(responses=WorkingSerializer)
     @action(["get"], detail=True)
@@ -74,15 +86,19 @@ class Calculations(Resource[Calculation]):
     def lines(self, request: Request, pk: int) -> Response:
         """Each MPAN's rebate."""
         calculation = self.get_object()
-        page = self.paginate_queryset(calculation.working.lines) or []
-        lines = lines_for(self.user, calculation, page)
-        return self.get_paginated_response(LineSerializer(lines, many=True).data)
+        page = self.paginate_queryset(calculation.working.lines)
+        context = {"labels": labels_of(calculation.claim.network)}
+        return self.get_paginated_response(LineSerializer(page, many=True, context=context).data)
 
 
 class YearSerializer(serializers.ModelSerializer[ClaimYear]):
     state = serializers.ChoiceField(ClaimYear.State.choices)
     calculation = CalculationSerializer(source="current")
     approved_total = money()
+    why_waiting = serializers.CharField(read_only=True)
+    estimate = money(allow_null=True, help_text="Still to come, for days that have no figure yet.")
+    about = About(source="estimate", allow_null=True)
+    why_not_final = serializers.CharField(read_only=True)
 
     class Meta:
         model = ClaimYear
@@ -96,15 +112,39 @@ class YearSerializer(serializers.ModelSerializer[ClaimYear]):
             "approved_total",
             "needs_confirmation",
             "confirmed_at",
+            "why_waiting",
+            "unaccepted_mpans",
+            "estimate",
+            "about",
+            "estimate_through",
+            "why_not_final",
         ]
+        extra_kwargs = {
+            "unaccepted_mpans": {
+                "help_text": "Until these are accepted, an operator sees its own answers' figure."
+            }
+        }
 
 
 class Years(Resource[ClaimYear]):
     """Where each charging year of a claim stands. 2022 means 2022/23."""
 
-    queryset = ClaimYear.objects.with_state()
+    queryset = ClaimYear.objects.all()
     serializer_class = YearSerializer
     filterset_fields = ["claim", "year"]
+
+    def get_queryset(self) -> QuerySet[ClaimYear]:
+        rows = super().get_queryset()
+        return rows if self.user.is_staff else rows.exclude(shown=None)
+
+    def get_serializer(self, *args: Any, **kwargs: Any) -> serializers.BaseSerializer[ClaimYear]:
+        """Swap the rows for what this user may see of them."""
+        if args:
+            is_many = kwargs.get("many", False)
+            ids = [row.pk for row in (args[0] if is_many else args)]
+            rows = years_for(self.user, ClaimYear.objects.filter(pk__in=ids))
+            args = (rows if is_many else rows[0],)
+        return super().get_serializer(*args, **kwargs)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

@@ -138,6 +138,25 @@ def test_a_statement_gives_amounts_first_and_leaves_credits_to_their_page(client
         assert unwanted not in text
 
 
+def test_a_label_reaches_the_working_the_statement_and_the_spreadsheet(client):
+    flat, other = *build.homes(label="Flat 17"), *build.homes(label="Flat 2")
+    statement = build.approved_claim(supplies=[flat, other]).statements.get()
+    build.work()
+    client.force_login(build.owner(statement.claim))
+
+    page = client.get(
+        reverse("statements:working", args=[statement.calculation_id]), {"mpan": "flat 17"}
+    )
+    pdf = fetch(client, "statements:pdf", statement.pk).read().decode()
+    workbook = CalamineWorkbook.from_object(fetch(client, "statements:spreadsheet", statement.pk))
+
+    assert f"Flat 17, {flat.mpan}" in page.text
+    assert other.mpan not in page.text
+    assert f'<td>Flat 17</td><th scope="row">{flat.mpan}</th>' in pdf
+    rows = workbook.get_sheet_by_name("MPANs").to_python()[4:]
+    assert {row[0]: row[-1] for row in rows} == {flat.mpan: "Flat 17", other.mpan: "Flat 2"}
+
+
 def test_the_timeline_accounts_for_every_day_of_the_year(clock):
     clock.move_to(date(2027, 9, 15))
     claim = build.submitted_claim(area=18, boundary="LV")
