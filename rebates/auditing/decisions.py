@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import QuerySet
 
 from portal.erasure import is_erased
+from portal.formatting import pounds
 from portal.models import Event, User
+from rebates.auditing.amendments import acceptance_faults, amendment_faults, appeal_faults
 from rebates.claims.models import Claim, Statement
 from rebates.operators.models import BankAccount, Operator
 from rebates.payments.models import Hold, PaymentRun
@@ -27,6 +30,9 @@ def decision_faults() -> Iterator[str]:
         _publication_faults,
         _claim_faults,
         _statement_faults,
+        amendment_faults,
+        appeal_faults,
+        acceptance_faults,
         _bank_faults,
         _hold_faults,
         _run_faults,
@@ -38,25 +44,39 @@ def decision_faults() -> Iterator[str]:
 
 
 def _statement_faults() -> Iterator[str]:
-    statements = Statement.objects.values_list("pk", "number", "approved_by")
-    logged = _events("claim.statement").values_list("actor", "details")
+    statements = Statement.objects.values_list(
+        "pk", "number", "approved_by", "agreed_by", "calculation__total", named=True
+    )
+    events = _events("claim.statement").only("actor", "summary", "details")
+    logged = {event.details["statement"]: event for event in events}
     yield from _differences(
         "approved",
-        names={pk: f"Statement {number}" for pk, number, _ in statements},
-        recorded={pk: (approver,) for pk, _, approver in statements},
-        logged={details["statement"]: (actor,) for actor, details in logged},
+        names={each.pk: f"Statement {each.number}" for each in statements},
+        recorded={each.pk: (each.approved_by, each.agreed_by) for each in statements},
+        logged={pk: (each.actor_id, each.details.get("agreed_by")) for pk, each in logged.items()},
         kind="Statement",
     )
+    for each in statements:
+        total = pounds(each.calculation__total)
+        if each.pk in logged and not _is_approval_of(logged[each.pk], total):
+            yield f"Statement {each.number}: it is for {total}, which is not what was approved."
+
+
+def _is_approval_of(event: Event, total: str) -> bool:
+    """Whether the event gives this total. The first release gave it only in the summary."""
+    if "total" in event.details:
+        return pounds(Decimal(event.details["total"])) == total
+    return total in event.summary
 
 
 def _publication_faults() -> Iterator[str]:
     published = ValueSet.objects.published().defer("data")
-    logged = _events("values.published").values_list("subject_id", "actor")
+    logged = _events("values.published").values_list("subject_id", "actor", "details")
     yield from _differences(
         "published",
         names={values.pk: f"Values {values}" for values in published},
-        recorded={values.pk: (values.published_by_id,) for values in published},
-        logged={pk: (actor,) for pk, actor in logged},
+        recorded={each.pk: (each.published_by_id, each.requested_by_id) for each in published},
+        logged={pk: (actor, details.get("requested_by")) for pk, actor, details in logged},
         kind="Version of the values",
     )
 

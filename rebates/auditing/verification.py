@@ -1,13 +1,16 @@
 """Proving that each approved rebate is what its stored inputs give, and what the ledger holds."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from portal.formatting import pounds
 from portal.hashing import sha256_of
+from rebates.claims.calculation.replay import replay
 from rebates.claims.models import Claim, Statement
 from rebates.claims.paid_days import days_covered
 from rebates.payments.models import LedgerEntry
 from tariffs.method.periods import year_label
+from tariffs.method.working import YearRebate
 from tariffs.models import ValueSet
 
 
@@ -17,14 +20,18 @@ def value_set_faults() -> Iterator[str]:
             yield f"Values {value_set}: they no longer match their SHA-256."
 
 
-def claim_faults(claim: Claim) -> Iterator[str]:
+def claim_faults(claim: Claim, ways_checked: Counter[str] | None = None) -> Iterator[str]:
+    """Describe each fault in a claim's statements, and count in `ways_checked` how each was."""
     statements = list(
         claim.statements.select_related("calculation__detail", "previous__calculation", "entry")
     )
     latest = {statement.year: statement for statement in statements}
     for statement in statements:
         try:
-            faults = [*_replay_faults(statement), *_ledger_faults(statement)]
+            again = replay(statement.calculation)
+            if ways_checked is not None:
+                ways_checked[again.how] += 1
+            faults = [*_replay_faults(statement, again.working), *_ledger_faults(statement)]
             if statement is latest[statement.year]:
                 faults += _span_faults(statement)
         except Exception as error:  # Damaged data fails in many ways; the rest is still checked.
@@ -44,13 +51,12 @@ def _span_faults(statement: Statement) -> Iterator[str]:
         yield f"the days recorded as paid for MPAN {mpan} differ from it for {period}."
 
 
-def _replay_faults(statement: Statement) -> Iterator[str]:
+def _replay_faults(statement: Statement, replayed: YearRebate) -> Iterator[str]:
     calculation = statement.calculation
     if sha256_of(calculation.detail.inputs) != calculation.fingerprint:
         yield "its inputs no longer match their SHA-256."
     if calculation.value_set_id != calculation.inputs.value_set_id:
         yield "it names values other than those that it was calculated with."
-    replayed = calculation.inputs.calculate(calculation.value_set)
     if replayed.total != calculation.total:
         yield f"it says {pounds(calculation.total)}, but its inputs give {pounds(replayed.total)}."
     stored = {line.mpan: line for line in calculation.working.lines}

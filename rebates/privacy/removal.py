@@ -81,7 +81,7 @@ def remove_operator_data(operator: Operator) -> None:
     operator.contact_name = operator.contact_email = operator.contact_phone = ""
     operator.save(update_fields=["contact_name", "contact_email", "contact_phone"])
     operator.invitations.all().delete()
-    operator.holds.update(reason=ERASED_TEXT)
+    _blank_finance_notes(operator)
     operator.bank_accounts.filter(replaced_at=None).update(replaced_at=timezone.now())
     paid_into = Payment.objects.filter(operator=operator).values("account")
     for account in operator.bank_accounts.exclude(pk__in=paid_into):
@@ -121,6 +121,15 @@ def remove_portfolio_data(portfolio: Portfolio) -> None:
     audit.record(portfolio, DATA_REMOVED, "Removed the agent's spreadsheet and contact", actor=None)
 
 
+def _blank_finance_notes(operator: Operator) -> None:
+    operator.holds.update(reason=ERASED_TEXT)
+    operator.write_off_requests.update(reason=ERASED_TEXT)
+    operator.bank_accounts.exclude(recheck_reason="").update(recheck_reason=ERASED_TEXT)
+    payments = Payment.objects.filter(operator=operator)
+    payments.exclude(return_reason="").update(return_reason=ERASED_TEXT)
+    payments.exclude(drop_reason="").update(drop_reason=ERASED_TEXT)
+
+
 def _take_evidence(network: Network) -> Collection[StoredFile]:
     """Delete the network's evidence, and return its files with any that it dropped earlier."""
     files = set(StoredFile.objects.filter(pk__in=network.evidence.values("file")))
@@ -142,7 +151,7 @@ def _unused(files: QuerySet[StoredFile]) -> QuerySet[StoredFile]:
 
 def _blank_uploads(uploads: QuerySet[Upload]) -> list[StoredFile]:
     """Remove the rows that the uploads' reports quote, and return their files."""
-    uploads.update(answers={}, answers_to_remember={}, report_data={})
+    uploads.update(answers={}, answers_to_remember={}, report_data={}, is_deleted=True)
     return list(StoredFile.objects.filter(pk__in=uploads.values("files")))
 
 

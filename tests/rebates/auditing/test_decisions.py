@@ -1,6 +1,7 @@
 import pytest
 
 from portal.models import Role
+from rebates.networks.models.supplies import AcceptedSupply
 from rebates.operators.bank import set_bank_account
 from rebates.payments.holds import place_hold
 from tests import build, pay
@@ -24,6 +25,8 @@ def change_bank(operator, number):
     ("table", "column", "report"),
     [
         ("claims_statement", "approved_by_id", "recorded as approved by {}, but the audit log"),
+        ("claims_statement", "agreed_by_id", "and {}, but the audit log"),
+        ("tariffs_valueset", "requested_by_id", "published by {}, but the audit log says nobody"),
         ("operators_bankaccount", "verified_by_id", "recorded as verified by {}, but"),
         ("tariffs_valueset", "published_by_id", "published by {}, but the audit log says nobody"),
         ("payments_paymentrun", "authorised_by_id", "recorded as authorised by {}, but"),
@@ -92,6 +95,13 @@ def test_a_hold_that_was_lifted_without_a_word_is_reported(finance):
     tamper("DELETE FROM payments_hold")
 
     assert "differ on whether its payments are held" in differences()
+
+
+def test_mpans_marked_as_accepted_are_reported():
+    claim = build.submitted_claim()
+    AcceptedSupply.objects.create(network=claim.network, mpan=claim.network.supplies.get().mpan)
+
+    assert f"{claim.network}: its MPANs are accepted, but" in differences()
 
 
 def test_a_claim_marked_as_approved_is_reported():

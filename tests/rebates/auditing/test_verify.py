@@ -1,6 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
+from rebates.claims.calculation.inputs import Inputs
 from rebates.networks.supplies import replace_list
+from tariffs.method.catalogue import Boundary
+from tariffs.method.version import METHOD_VERSION
 from tests import build
 from tests.rebates.auditing.tampering import differences, passes, tamper
 
@@ -20,7 +25,47 @@ def claim():
 
 
 def test_an_untouched_record_passes(claim):
-    assert "No differences in 2 statements" in passes()
+    report = passes()
+
+    assert "No differences in 2 statements" in report
+    assert f"Checked 2 statements by replaying version {METHOD_VERSION} of the method" in report
+
+
+def change_the_formula(monkeypatch):
+    """Make today's method give an HV network the LV rebate, £15.18 a home."""
+    calculate = Inputs.calculate
+    monkeypatch.setattr(
+        Inputs,
+        "calculate",
+        lambda self, *rest: calculate(replace(self, boundary=Boundary.LV), *rest),
+    )
+
+
+def test_a_formula_changed_without_a_new_version_is_reported(claim, monkeypatch):
+    change_the_formula(monkeypatch)
+
+    assert "it says £42.44, but its inputs give £15.18" in differences()
+
+
+def test_what_an_earlier_version_approved_passes_and_verify_says_how(claim, monkeypatch):
+    tamper("UPDATE claims_calculation SET method_version = 1")
+    assert "Checked 2 statements by replaying version 1 of the method" in passes()
+
+    tamper("UPDATE claims_calculation SET method_version = 0")
+    assert "which gives what version 0 gave" in passes()
+
+    change_the_formula(monkeypatch)
+    assert "Checked 2 statements against the stored working, as version 0" in passes()
+
+
+def test_a_figure_cannot_be_raised_by_passing_it_off_as_an_earlier_versions():
+    build.approved_claim()
+
+    tamper("UPDATE claims_calculation SET method_version = 0, total = 99.99")
+    tamper("UPDATE claims_calculationdetail SET working = replace(working, '42.44', '99.99')")
+    tamper("UPDATE payments_ledgerentry SET amount = 99.99")
+
+    assert "it is for £99.99, which is not what was approved" in differences()
 
 
 @pytest.mark.parametrize(
