@@ -37,23 +37,24 @@ class MailSenderStep(bootsteps.StartStopStep):
 
     requires = ("celery.worker.components:Timer",)
 
-    def create(self, worker: Any) -> None:
+    def create(self, parent: Any) -> None:
         from portal.jobs.mail_sender import MailSender  # This module loads before models do.
 
         self.sender, self.watch = MailSender(), None
 
-    def start(self, worker: Any) -> None:
+    def start(self, parent: Any) -> None:
         self.sender.keep_running()
-        self.watch = worker.timer.call_repeatedly(
+        self.watch = parent.timer.call_repeatedly(
             MAIL_SENDER_CHECK_SECONDS, self.sender.keep_running
         )
 
-    def stop(self, worker: Any) -> None:
+    def stop(self, parent: Any) -> None:
         if self.watch:
             self.watch.cancel()
         self.sender.stop()
 
-    terminate = stop
+    def terminate(self, parent: Any) -> None:
+        self.stop(parent)
 
 
 app.steps["worker"].add(MailSenderStep)

@@ -25,16 +25,6 @@ def figure(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def labelled(amount: Decimal | int, is_illustrative: bool) -> str:
-    """Pounds, marked if they rest on illustrative values."""
-    return f"{pounds(amount)} (illustrative)" if is_illustrative else pounds(amount)
-
-
-def labelled_name(stem: str, is_illustrative: bool) -> str:
-    """The same mark for a file's name, which may be all that its reader sees."""
-    return f"{stem}-illustrative" if is_illustrative else stem
-
-
 def first_few(names: Sequence[str], most: int = 5) -> str:
     """`A, B and 3 more`."""
     named = ", ".join(names[:most])

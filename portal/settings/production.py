@@ -58,7 +58,7 @@ REST_FRAMEWORK["NUM_PROXIES"] = ALLAUTH_TRUSTED_PROXY_COUNT  # noqa: F405
 LOGGING = logging_config(structured=True, level=env.str("PORTAL_LOG_LEVEL", "INFO"))
 
 if _bucket:
-    from botocore.config import Config
+    from botocore.config import Config  # type: ignore[import-untyped]
 
     # Other stores often reject the checksum trailers that boto3 adds for Amazon's.
     _endpoint = env.str("PORTAL_S3_ENDPOINT", "") or None

@@ -23,7 +23,7 @@ def amendment_faults() -> Iterator[str]:
     events = Event.objects.filter(action__startswith="amendment.")
     amendments = list(Amendment.objects.defer("terms", "summary", "reason", "answer"))
     recorded = Counter(step for amendment in amendments for step in _steps(amendment))
-    logged = Counter(events.values_list("subject_type", "subject_id", "action", "actor"))
+    logged = Counter[Step](events.values_list("subject_type", "subject_id", "action", "actor"))
     yield from _unmatched(recorded, logged)
     effects = {amendment.pk: amendment.effect for amendment in amendments}
     for details in events.filter(action="amendment.made").values_list("details", flat=True):

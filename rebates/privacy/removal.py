@@ -21,7 +21,7 @@ from rebates.claims.models import Message
 from rebates.metering.models import UsageFile
 from rebates.networks.models import Evidence, Network
 from rebates.operators.models import Invitation, Operator
-from rebates.payments.models import Payment
+from rebates.payments.models import Payment, PaymentRun
 from rebates.portfolios.models import Portfolio
 from rebates.review.models import Note
 from rebates.uploads.models import Upload
@@ -128,6 +128,9 @@ def _blank_finance_notes(operator: Operator) -> None:
     payments = Payment.objects.filter(operator=operator)
     payments.exclude(return_reason="").update(return_reason=ERASED_TEXT)
     payments.exclude(drop_reason="").update(drop_reason=ERASED_TEXT)
+    about_runs = audit.events_about(*PaymentRun.objects.filter(payments__in=payments))
+    own = list(payments.values_list("pk", flat=True))
+    _erase_words(about_runs.filter(details__payment__in=own), operator)
 
 
 def _take_evidence(network: Network) -> Collection[StoredFile]:

@@ -87,6 +87,16 @@ def test_a_paid_run_marked_as_cancelled_so_as_to_pay_again_is_reported():
     assert f"{run}: it is cancelled, but that is not its last step" in differences()
 
 
+def test_a_payment_marked_as_returned_so_as_to_pay_again_is_reported():
+    pay.payable_claim()
+    payment = pay.paid_run().payments.get()
+
+    tamper("UPDATE payments_payment SET status = 'returned', returned_date = paid_date")
+    tamper("UPDATE payments_paymentline SET is_live = false")
+
+    assert differences() == f"{payment}: the audit log does not show that it was returned.\n"
+
+
 def test_a_hold_that_was_lifted_without_a_word_is_reported(finance):
     operator = pay.payable_claim().network.operator
     place_hold(operator=operator, user=finance, reason="A dispute")

@@ -14,11 +14,14 @@ from rebates.networks.evidence import add_evidence, attach_evidence, remove_evid
 from rebates.networks.models import Network
 from rebates.networks.services import end_network
 from rebates.networks.supplies import listed_supplies
+from rebates.payments.holds import place_hold, release_hold
 from rebates.payments.models import LedgerEntry
 from rebates.privacy.retention import apply_retention
-from rebates.review.models import Note
+from rebates.review.appeals import lodge_appeal
+from rebates.review.notes import add_note
+from rebates.review.remedies import DismissAppeal
 from rebates.uploads.services import confirm_upload, start_upload
-from tests import build, pay
+from tests import build, pay, reviewing
 from tests.rebates.auditing.tampering import passes
 from tests.rebates.privacy.looking import places_holding
 
@@ -68,8 +71,16 @@ def settled_claim():
     add_evidence(network=network, user=owner, upload=private_file())
     claim = build.approved_claim(network)
     send_message(claim=claim, author=owner, text=PRIVATE, attachment=private_file())
-    Note.objects.create(claim=claim, author=build.staff(Role.REVIEWER), text=PRIVATE)
+    add_note(claim=claim, reviewer=build.staff(Role.REVIEWER), text=PRIVATE)
+    appeal = lodge_appeal(claim=claim, user=owner, grounds=PRIVATE, year=2022)
+    reviewing.propose(DismissAppeal(claim.pk, appeal.pk), reason=PRIVATE)
+    finance = build.staff(Role.FINANCE)
+    place_hold(operator=network.operator, user=finance, reason=PRIVATE)
+    release_hold(operator=network.operator, user=finance, reason=PRIVATE)
     build.verify_bank(network.operator)
+    pay.send_back(pay.paid_run().payments.get(), PRIVATE)
+    if not network.operator.bank_account.verified_at:
+        build.verify_bank(network.operator)
     pay.paid_run()
     close(network)
     build.approve(claim)
