@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -14,7 +14,7 @@ from portal import audit
 from portal.areas import AREAS
 from portal.errors import Refused
 from portal.formatting import counted
-from portal.mail import notify
+from portal.mail import Notice, notify_all
 from portal.models import Event, Job, User
 from rebates.claims.calculation.recalculation import follow_basis, queue_calculations
 from rebates.claims.models import Claim, ClaimYear
@@ -26,6 +26,7 @@ from tariffs.method.periods import charging_year, long_date, year_label
 REMINDER_INTERVAL = timedelta(days=14)
 MAX_REMINDERS = 3
 MAX_NAMED = 20
+OPERATORS_AT_ONCE = 100
 
 
 @transaction.atomic
@@ -60,26 +61,34 @@ def ask_for_confirmations() -> None:
         Q(asked_date=None) | Q(asked_date__lte=today - REMINDER_INTERVAL),
         times_asked__lte=MAX_REMINDERS,
     )
+    operator_ids = sorted(set(due.values_list("claim__network__operator", flat=True)))
+    for start in range(0, len(operator_ids), OPERATORS_AT_ONCE):
+        batch = operator_ids[start : start + OPERATORS_AT_ONCE]
+        _ask(due.filter(claim__network__operator__in=batch), today)
+
+
+@transaction.atomic
+def _ask(due: QuerySet[ClaimYear], today: date) -> None:
+    locked = due.select_related("claim__network__operator").select_for_update(
+        of=["self"], no_key=True
+    )
+    rows = list(locked)
     by_operator = defaultdict(list)
-    for row_id, operator_id in due.values_list("pk", "claim__network__operator"):
-        by_operator[operator_id].append(row_id)
-    for row_ids in by_operator.values():
-        with transaction.atomic():
-            own = due.filter(pk__in=row_ids).select_related("claim__network__operator")
-            if rows := list(own.select_for_update(of=["self"], no_key=True)):
-                _ask(rows[0].claim.network.operator, rows, today)
-
-
-def _ask(operator: Operator, rows: list[ClaimYear], today: date) -> None:
+    for row in rows:
+        by_operator[row.claim.network.operator].append(row)
     ClaimYear.objects.filter(pk__in=[row.pk for row in rows]).update(
         asked_date=today, times_asked=F("times_asked") + 1
     )
+    notify_all(_request(operator, own) for operator, own in by_operator.items())
     audit.record_all(map(_asked, rows))
+
+
+def _request(operator: Operator, rows: list[ClaimYear]) -> Notice:
     named = [f"{row.claim.network}, {year_label(row.year)}" for row in rows[:MAX_NAMED]]
     if unnamed := len(rows) - len(named):
         named.append(f"and {counted(unnamed, 'other')}")
     reminder = all(row.times_asked for row in rows)
-    notify(
+    return Notice(
         operator.member_emails(),
         f"{'Reminder: confirm' if reminder else 'Confirm'} your networks to get your rebate",
         [

@@ -2,27 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from functools import cache
 from itertools import groupby
 
 import numpy as np
-from django.conf import settings
 from django.db.models import Min
+from django.utils import timezone
 
 from rebates.metering.parsed_file import total_kwh
-from rebates.metering.stored import bills_for, blocks_for, load_meters
+from rebates.metering.stored import bills_for, find_blocks, load_meters
 from rebates.networks.models import Network
-from rebates.networks.supplies import effective_supplies
+from rebates.networks.schedules import Schedules
+from rebates.networks.supplies import supplies_of
+from rebates.networks.window import window_for
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.halfhours import MISSING, Channel, Meter, Quantity, count_by_day, slots_of
-from tariffs.method.periods import ONE_DAY, Period, charging_year, describe, merged
-from tariffs.method.supplies import Bill
-from tariffs.method.window import Window, claim_window
-from tariffs.models import ValueSet
+from tariffs.method.periods import ONE_DAY, Period, charging_year, describe, merged, year_of
+from tariffs.method.supplies import ALWAYS, Bill
+from tariffs.method.window import Window
 
 
 class Cover(StrEnum):
@@ -39,6 +39,7 @@ class Need:
     period: Period
     active: Quantity
     tariff: str
+    is_withheld: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,13 @@ class Run:
 
 @dataclass(frozen=True)
 class YearCoverage:
-    """`kwh` is for the whole year, so that changing a list's dates cannot reveal a day's usage."""
+    """One MPAN's year. If it `is_dnos`, it is for an operator, and has a total but no days."""
 
     year: int
     runs: Sequence[Run]
     kwh: Decimal | None
     lacking: Sequence[Quantity]
+    is_dnos: bool = False
 
     @property
     def length(self) -> int:
@@ -85,52 +87,74 @@ class CustomerCoverage:
 
 
 def window_so_far(network: Network, today: date) -> Window:
-    """The past days that a claim covers, or would if it were made today."""
-    return claim_window(
-        request_date=network.claims.aggregate(first=Min("request_date"))["first"] or today,
-        scottish=network.is_scottish,
-        scheme_start=settings.SCHEME_START,
-        qualified_from=network.fully_settled_from or date.min,
-        qualified_to=min(network.last_day or today, today - ONE_DAY),
-    )
+    """Return the past days that a claim covers, or would if it were made today."""
+    request_date = network.claims.aggregate(first=Min("request_date"))["first"] or today
+    last_day = min(network.last_day or today, today - ONE_DAY)
+    return replace(window_for(network, request_date), last_day=last_day)
 
 
-def needs_of(network: Network, window: Window) -> dict[str, list[Need]]:
-    """Each MPAN that needs readings within the window."""
-    schedules = ValueSet.objects.current_by_year([network.area]).values()
+def needs_of(
+    network: Network, window: Window, *, for_operator: bool = False
+) -> dict[str, list[Need]]:
+    """Return each MPAN that needs readings in the window.
 
-    @cache
-    def tariffs_for(llfc: str) -> list[str]:
-        return sorted({name for row in schedules for name in row.values.tariffs_for_llfc(llfc)})
-
+    An operator is told only what follows from its own answers and its accepted MPANs' records.
+    """
+    schedules = Schedules(network.area)
+    supplies = supplies_of([network])[network.pk]
+    withheld = supplies.withheld(ALWAYS) if for_operator else set()
     needs = defaultdict(list)
-    for supply in sorted(effective_supplies(network), key=lambda s: (s.mpan, s.period)):
-        names = [supply.tariff] if supply.tariff else tariffs_for(supply.llfc)
+    for supply in supplies.without_records_of(withheld):
+        names = [supply.tariff] if supply.tariff else sorted(schedules.ever_for(supply.llfc))
         tariff = next((TARIFFS[name] for name in names if TARIFFS[name].is_site_specific), None)
         last_day = min(supply.period.last, window.last_day or date.max)
-        if tariff and max(supply.period.first, window.first_day) <= last_day:
+        has_days = max(supply.period.first, window.first_day) <= last_day
+        if tariff and has_days and not supply.is_de_energised:
             active = Quantity.AE if tariff.is_export else Quantity.AI
-            needs[supply.mpan].append(Need(supply.period, active, tariff.name))
+            need = Need(supply.period, active, tariff.name, supply.mpan in withheld)
+            needs[supply.mpan].append(need)
     return dict(needs)
 
 
 def coverage(
-    network: Network, window: Window, needs: Mapping[str, Sequence[Need]]
+    network: Network,
+    window: Window,
+    needs: Mapping[str, Sequence[Need]],
+    *,
+    for_operator: bool = False,
 ) -> list[CustomerCoverage]:
-    """For a page of MPANs, with a fixed number of queries a year."""
+    """Sort the days of a page of MPANs, with a fixed number of queries a year.
+
+    An operator sees the DNO's usage only as the total of a year that has ended.
+    """
+    withheld = {mpan for mpan, own in needs.items() if own[0].is_withheld}
     years = defaultdict(list)
     for year in window.years(window.last_day or window.request_date) if needs else ():
-        meters = load_meters(blocks_for(network, year, list(needs)), year)
+        blocks = find_blocks(network, year, list(needs)).only(needs, withheld=withheld)
+        meters = load_meters(blocks.by_mpan, year, blocks.displacing)
         bills, span = bills_for(network, year), window.days_in(year)
         for mpan, own in needs.items():
             within = [(days, n.active) for n in own if span and (days := n.period.overlap(span))]
-            if within:
-                own_bills = [bill for bill in bills if bill.mpan == mpan]
-                years[mpan].append(_year(year, within, meters.get(mpan, {}), own_bills))
+            if not within:
+                continue
+            billed = [bill for bill in bills if bill.mpan == mpan and mpan not in withheld]
+            meter = meters.get(mpan, {})
+            if for_operator and (billed or mpan in blocks.dno):
+                years[mpan].append(_dnos_year(year, within, meter))
+            else:
+                years[mpan].append(_year(year, within, meter, billed))
     return [
         CustomerCoverage(mpan, ", then ".join(dict.fromkeys(n.tariff for n in own)), years[mpan])
         for mpan, own in needs.items()
     ]
+
+
+def _dnos_year(year: int, needs: Sequence[tuple[Period, Quantity]], meter: Meter) -> YearCoverage:
+    """Total only the accepted days, and not while each night's readings would add to them."""
+    channels = [meter[active].over(slots_of(days)) for days, active in needs if active in meter]
+    has_ended = year < year_of(timezone.localdate())
+    kwh = sum(map(total_kwh, channels), Decimal(0)) if channels and has_ended else None
+    return YearCoverage(year, (), kwh, (), is_dnos=True)
 
 
 def _year(

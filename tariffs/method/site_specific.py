@@ -32,6 +32,8 @@ from tariffs.method.working import Note, PricedUsage
 # Gives an MPAN's readings when they are needed, so that a large network's are never all in memory.
 Meters = Callable[[str], Meter]
 
+OVER_CAPACITY = "over ten times its agreed capacity"
+
 
 class Held(Exception):
     """A customer's year cannot be calculated until something is supplied. The message says what."""
@@ -186,7 +188,7 @@ def _hold_if_impossible(term: Supply, flows: Flows) -> None:
         return
     if dates := impossible_days(flows, term.capacity_kva or ZERO):
         raise Held(
-            f"MPAN {term.mpan} has half hours at over ten times its agreed capacity on {dates}. "
+            f"MPAN {term.mpan} has half hours at {OVER_CAPACITY} on {dates}. "
             "It waits for the amount that the DNO billed, or for the capacity or the readings to "
             "be corrected."
         )

@@ -10,6 +10,7 @@ import msgspec
 from rebates.claims.calculation.estimates import YearEstimate, estimate_year
 from rebates.claims.calculation.load_inputs import InputLoader, LoadedInputs
 from rebates.claims.models import Calculation, CalculationDetail, Claim, ClaimYear
+from rebates.claims.records.facts import YearFacts
 from tariffs.method.periods import charging_year
 from tariffs.method.version import METHOD_VERSION
 from tariffs.method.working import Status
@@ -35,6 +36,7 @@ class YearFigures:
     current: Result
     shown: Result
     unaccepted_mpans: int
+    needs_records: bool
     estimates: dict[str, object] = field(default_factory=dict)
 
 
@@ -48,12 +50,14 @@ def figures_for(loader: InputLoader, year: int, row: ClaimYear | None) -> YearFi
     else:
         current = _result(claim, loaded, row, Audience.STAFF)
         shown = _result(claim, own, row, Audience.OPERATOR)
+    facts = YearFacts(loaded, current.calculation, loader.supplies.registered)
     return YearFigures(
         claim,
         year,
         current=current,
         shown=shown,
         unaccepted_mpans=len(loader.supplies.acceptance.to_accept(charging_year(year))),
+        needs_records=facts.needs_records(),
         estimates=_estimates(loader, withheld, current.calculation, shown.calculation),
     )
 

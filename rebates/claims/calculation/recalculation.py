@@ -24,8 +24,7 @@ from rebates.claims.calculation.load_inputs import (
     prefetch_records,
 )
 from rebates.claims.calculation.storing import save_results, store_figures
-from rebates.claims.models import Claim, ClaimYear
-from rebates.claims.models.basis import CalculationBasis
+from rebates.claims.models import CalculationBasis, Claim, ClaimYear
 from rebates.networks.acceptance import Acceptance
 from rebates.networks.models import Network
 from tariffs.method.periods import charging_year
@@ -53,12 +52,23 @@ def queue_calculations(claim_ids: list[int], year: int | None = None) -> list[Jo
     return enqueue_all(calculate_claims, [{"claim_ids": ids, "year": year} for ids in batches])
 
 
+def calculations_queued_since(job_id: int) -> list[Job]:
+    function = f"{calculate_claims.__module__}.{calculate_claims.__name__}"
+    return list(Job.objects.filter(pk__gt=job_id, function=function).order_by("pk"))
+
+
 def on_inputs_changed(*, networks: QuerySet[Network], **kwargs: Any) -> None:
     request_calculation(Claim.objects.filter(network__in=networks))
 
 
 def on_values_published(*, value_set: ValueSet, **kwargs: Any) -> None:
     request_calculation(Claim.objects.filter(network__area=value_set.area))
+
+
+def on_estimates_changed(*, area: int, **kwargs: Any) -> None:
+    """Refresh the area's estimates. No figure that can be approved is out of date meanwhile."""
+    claims = Claim.objects.calculable().filter(network__area=area)
+    queue_calculations(list(claims.order_by("pk").values_list("pk", flat=True)))
 
 
 def on_supplies_accepted(*, network: Network, acceptance: Acceptance, **kwargs: Any) -> None:

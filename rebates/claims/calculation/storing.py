@@ -18,6 +18,7 @@ FIELDS = (
     "shown_id",
     "needs_confirmation",
     "method_version",
+    "needs_records",
     "unaccepted_mpans",
     "estimate",
     "unestimated_mpans",
@@ -29,8 +30,8 @@ FIELDS = (
 
 def store_figures(pairs: Sequence[tuple[ClaimYear, YearFigures]], today: date) -> None:
     """Save each new calculation, and bring each row into line. The caller locks the claims."""
-    new = [(each, figures) for _, figures in pairs for each in _unsaved(figures)]
-    save_results([result for result, _ in new])
+    save_results([result for _, figures in pairs for result in _distinct(figures) if result.detail])
+    events = [event for row, figures in pairs for event in _events(row, figures)]
     changed = [row for row, figures in pairs if _update(row, figures, today)]
     # One statement that inserts or updates is far quicker than `bulk_update`'s CASE for each row.
     for row in changed:
@@ -38,8 +39,7 @@ def store_figures(pairs: Sequence[tuple[ClaimYear, YearFigures]], today: date) -
     ClaimYear.objects.bulk_create(
         changed, update_conflicts=True, unique_fields=["claim", "year"], update_fields=FIELDS
     )
-    priced = ((result.calculation, figures) for result, figures in new)
-    audit.record_all(_calculated(each, figures) for each, figures in priced if each.value_set_id)
+    audit.record_all(events)
 
 
 def save_results(results: Sequence[Result]) -> None:
@@ -53,11 +53,18 @@ def save_results(results: Sequence[Result]) -> None:
         insert_rows(CalculationDetail, ("calculation_id", "window", "inputs", "working"), rows)
 
 
-def _unsaved(figures: YearFigures) -> Iterator[Result]:
-    if figures.current.detail:
-        yield figures.current
-    if figures.shown.detail and figures.shown is not figures.current:
-        yield figures.shown
+def _distinct(figures: YearFigures) -> list[Result]:
+    return [figures.current, *([figures.shown] if figures.shown is not figures.current else [])]
+
+
+def _events(row: ClaimYear, figures: YearFigures) -> Iterator[Event]:
+    """Log each priced calculation that takes another's place, even one that was stored before."""
+    current, shown = figures.current.calculation, figures.shown.calculation
+    is_private = current != shown
+    if current.value_set_id and current.pk != row.current_id:
+        yield _calculated(current, figures, "claim.calculated", is_private=is_private)
+    if shown.value_set_id and is_private and shown.pk != row.shown_id:
+        yield _calculated(shown, figures, "claim.calculated_for_operator", is_private=False)
 
 
 def _update(row: ClaimYear, figures: YearFigures, today: date) -> bool:
@@ -69,20 +76,22 @@ def _update(row: ClaimYear, figures: YearFigures, today: date) -> bool:
         row.needs_confirmation = figures.current.has_days and year_end < today and not is_declared
     row.current, row.shown = figures.current.calculation, figures.shown.calculation
     row.method_version, row.unaccepted_mpans = METHOD_VERSION, figures.unaccepted_mpans
+    row.needs_records = figures.needs_records
     for name, value in figures.estimates.items():
         setattr(row, name, value)
     return before != [getattr(row, name) for name in FIELDS]
 
 
-def _calculated(calculation: Calculation, figures: YearFigures) -> Event:
-    is_private = calculation.audience == Calculation.Audience.STAFF
+def _calculated(
+    calculation: Calculation, figures: YearFigures, action: str, *, is_private: bool
+) -> Event:
     total = pounds(calculation.total) + suffix(calculation)
     summary = f"Calculated {year_label(calculation.year)}: {total}"
     if figures.unaccepted_mpans and not is_private:
         summary += ", from the operator's own answers"
     return audit.event(
         figures.claim,
-        "claim.calculated",
+        action,
         summary,
         actor=None,
         staff_only=is_private,

@@ -25,6 +25,14 @@ SCHEME_START_CHANGED = "The rebate scheme's start date has changed"
 TRANSFERRED = "The network was transferred to another operator"
 
 
+class RecordsNeeded(Claim):
+    """Gives the staff's list of the records that claims need its own place in the admin."""
+
+    class Meta:
+        proxy = True
+        verbose_name_plural = "records needed"
+
+
 class ClaimYearQuerySet(models.QuerySet["ClaimYear"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(claim__in=Claim.objects.visible_to(user))
@@ -102,6 +110,7 @@ class ClaimYear(models.Model):
         default=1, help_text="The latest version known to give `current`."
     )
     refused = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
+    needs_records = models.BooleanField(default=False, help_text="Some fact is unconfirmed.")
     unaccepted_mpans = models.PositiveIntegerField(default=0)
     estimate = models.DecimalField(
         max_digits=12, decimal_places=2, null=True, help_text="For days that `current` leaves."

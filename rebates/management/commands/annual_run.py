@@ -2,15 +2,16 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.core.management.base import CommandError
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Sum
 from django.utils import timezone
 
 from portal.commands import PortalCommand
-from portal.formatting import counted, labelled
+from portal.formatting import counted
 from portal.jobs import run_until_finished
 from rebates.claims.annual import ask_for_confirmations, start_annual_run
 from rebates.claims.models import Claim, ClaimYear
 from tariffs.arguments import add_year
+from tariffs.labels import estimated, labelled
 from tariffs.method.periods import year_label
 
 
@@ -30,7 +31,7 @@ class Command(PortalCommand):
             found = rows.in_state(state).aggregate(
                 claims=Count("pk"),
                 total=Sum("current__total"),
-                illustrative=Count("pk", filter=Q(current__is_illustrative=True)),
+                illustrative=Count("pk", filter=estimated("current")),
             )
             if found["claims"]:
                 total = labelled(found["total"], bool(found["illustrative"]))

@@ -58,16 +58,18 @@ def coverage(request: HttpRequest, pk: int) -> HttpResponse:
     network = _network(user, pk)
     today = timezone.localdate()
     window = window_so_far(network, today)
-    needs = needs_of(network, window)
+    for_operator = not user.is_staff
+    needs = needs_of(network, window, for_operator=for_operator)
     search = mpan_search(request.GET.get("mpan", ""))
     page = page_of(request, [mpan for mpan in needs if search in mpan], CUSTOMERS_A_PAGE)
+    shown = {mpan: needs[mpan] for mpan in page}
     context = _links(user, network) | {
         "this_year": year_of(today),
         "search": search,
         "is_long": len(needs) > CUSTOMERS_A_PAGE,
         "has_customers": bool(needs),
         "page": page,
-        "customers": coverage_of(network, window, {mpan: needs[mpan] for mpan in page}),
+        "customers": coverage_of(network, window, shown, for_operator=for_operator),
     }
     return render(request, "common/usage/coverage.html", context)
 
@@ -78,6 +80,7 @@ def files(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in(request)
     network = _network(user, pk)
     found = UsageFile.objects.visible_to(user).about(network).order_by("-pk")
+    found = found.select_related("network__successor")
     context = _links(user, network) | {"page": page_of(request, found)}
     return render(request, "common/usage/files.html", context)
 

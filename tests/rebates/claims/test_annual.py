@@ -19,6 +19,7 @@ from rebates.review.frequency import agree_frequency
 from tariffs.publishing import draft_values, publish_values
 from tariffs.reference import reference_values
 from tests import build
+from tests.desk import relist
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -182,3 +183,42 @@ def test_one_claims_failure_does_not_hold_up_the_rest_of_its_job(monkeypatch):
 
     assert sound.years.get(year=2022).current.total == build.HOME_REBATE
     assert [claim.is_calculating for claim in Claim.objects.order_by("pk")] == [True, False]
+
+
+@pytest.mark.parametrize(("declared", "expected"), [((3, 31), "unconfirmed"), ((4, 1), "ready")])
+def test_a_declaration_covers_only_the_years_that_had_ended(on, declared, expected):
+    on(2023, *declared)
+    claim = build.submitted_claim()
+    on(2023, 5, 1)
+    assert state(claim, 2022) == expected
+
+
+def test_taking_money_back_waits_for_no_confirmation(on, reviewer):
+    on(2022, 6, 1)
+    homes = build.homes(2)
+    claim = build.approved_claim(supplies=homes)
+    agree_frequency(claim=claim, reviewer=reviewer, frequency=Claim.Frequency.QUARTERLY)
+    on(2023, 1, 1)
+    build.approve(claim)
+    on(2023, 4, 1)
+    assert state(claim, 2022) == "unconfirmed"
+
+    relist(claim, homes[:1])
+
+    # Each home had 42.44 x 275 / 365 = 31.98, and one now has the whole year.
+    assert [s.difference for s in build.approve(claim)] == [build.HOME_REBATE - Decimal("63.96")]
+
+
+@pytest.mark.parametrize("frequency", [Claim.Frequency.MONTHLY, Claim.Frequency.QUARTERLY])
+def test_a_new_years_periods_wait_until_the_last_year_is_confirmed(on, reviewer, frequency):
+    values = replace(reference_values(22), year=2023)
+    publish_values(draft=draft_values(values=values, source="Test", author=None), publisher=None)
+    on(2022, 6, 1)
+    claim = build.approved_claim()
+    agree_frequency(claim=claim, reviewer=reviewer, frequency=frequency)
+
+    on(2023, 7, 1)
+    assert (state(claim, 2023), build.approve(claim)) == ("unconfirmed", [])
+
+    confirm(claim, 2022)
+    assert [statement.year for statement in build.approve(claim)] == [2022, 2023]

@@ -12,6 +12,7 @@ from portal.tables.sources import Source
 from rebates.demo.invented_files import daily_pattern, readings
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
+from rebates.networks.acceptance import accept_supplies
 from rebates.web.api.tokens import issue_token
 from tariffs.method.periods import Period
 from tests import build
@@ -36,6 +37,7 @@ def test_a_row_for_each_day_does_not_reveal_the_dnos_readings_day_by_day(
         network=network,
     )
     calculation = build.submitted_claim(network).years.get(year=2022).current
+    accept_supplies(network=network, reviewer=reviewer)
 
     def seen_by(user):
         client.force_login(user)

@@ -15,6 +15,7 @@ from rebates.metering.coverage import coverage, needs_of, window_so_far
 from rebates.metering.models import ReadingBlock, UsageFile
 from rebates.metering.readers import read
 from rebates.metering.stored import bills_for, blocks_for, meters_from
+from rebates.networks.acceptance import accept_supplies
 from rebates.networks.mpans import invented_mpan
 from tariffs.method.halfhours import slots_of
 from tariffs.method.periods import Period
@@ -169,6 +170,8 @@ def test_an_operator_sees_the_total_of_the_dnos_readings_but_never_the_file(
 ):
     [dnos] = save(flow(usage(SUMMER)), network, reviewer)
     client.force_login(build.owner(network))
+    assert "598 kWh" not in client.get(reverse("metering:coverage", args=[network.pk])).text
+    accept_supplies(network=network, reviewer=reviewer)
     assert "598 kWh" in client.get(reverse("metering:coverage", args=[network.pk])).text
     assert "usage.csv" not in client.get(reverse("metering:files", args=[network.pk])).text
     for route in ("metering:download", "metering:withdraw"):
