@@ -5,14 +5,30 @@ from datetime import date
 
 from django.core.files import File
 from django.db import transaction
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from portal.models import User
 from rebates.claims.conversation import send_message
-from rebates.claims.models import Claim
+from rebates.claims.models import Claim, Message, Statement
 from rebates.claims.workflow import submit_claim
 from rebates.networks.evidence import add_evidence_files
 from rebates.networks.services import lock_network
 from rebates.operators.access import require_member
+
+
+def open_questions_about_figures() -> QuerySet[Message]:
+    """Return the questions on approved claims that no reply, decision or statement has followed."""
+    later = Message.objects.filter(claim=OuterRef("claim"), pk__gt=OuterRef("pk"))
+    answers = later.filter(Q(author__is_staff=False) | Q(kind=Message.Kind.DECISION))
+    statements = Statement.objects.filter(
+        claim=OuterRef("claim"), approved_at__gt=OuterRef("sent_at")
+    )
+    asked = Message.objects.filter(
+        kind=Message.Kind.QUERY,
+        claim__status=Claim.Status.APPROVED,
+        sent_at__gte=F("claim__status_changed_at"),
+    )
+    return asked.filter(~Exists(answers), ~Exists(statements))
 
 
 @transaction.atomic

@@ -7,6 +7,7 @@ from rebates.networks.models import Network
 from tariffs.reference import load_reference
 from tests import build
 from tests.browser import KeyboardUser
+from tests.journeys import claimant
 
 pytestmark = pytest.mark.browser
 
@@ -23,32 +24,29 @@ def test_an_estimate_made_by_keyboard_carries_into_a_new_claim(stack, arrive, cl
     visitor.click(visitor.link("Skip to main content"))
     expect(visitor.main).to_be_focused()
     visitor.follow("Check if you qualify, and for how much")
-    for choice in ("No", "Yes, all of them", "High voltage (HV) network"):
+    for choice in (
+        "The organisation that is claiming",
+        "Every customer has their own meter and supplier",
+        "High voltage (HV) network",
+    ):
         visitor.tick(choice)
-        visitor.press("Continue")
-
     visitor.press("Continue")
+
+    visitor.press("See the estimate")
     visitor.click(visitor.link("Enter an MPAN, or choose the area."))
     mpan = "Any one supply number (MPAN) on your network"
     expect(visitor.field(mpan)).to_be_focused()
-    visitor.fill({mpan: "2299990006005"})
-    visitor.press("Continue")
-    visitor.fill({"Homes": "10"})
+    visitor.fill({mpan: "2299990006005", "Homes": "10"})
     visitor.press("See the estimate")
     visitor.sees(f"£{10 * build.HOME_REBATE}")
 
     visitor.follow("Start a claim")
+    visitor.go(visitor.main.get_by_role("link", name="sign in"))
     visitor.fill({"Email address": account.email, "Password": build.PASSWORD})
     visitor.press("Sign in")
-    visitor.fill(
-        {"Name of the site": "Example Wharf", "Site address": "Quay", "Postcode": "EX2 2BB"}
-    )
-    visitor.press("Continue")
-    for carried in ("South Western (22)", "Fully Settled", "High voltage (HV) network"):
-        expect(visitor.field(carried)).to_be_checked()
-        visitor.press("Continue")
-    visitor.fill({"Day": "1", "Month": "6", "Year": "2019"})
-    visitor.press("Continue")
+    visitor.sees("From your estimate")
+    claimant.describe_site(visitor, "Example Wharf")
+    visitor.press("I do not have them yet")
 
     visitor.is_on("Claim a rebate")
     assert Network.objects.values_list("area", "boundary").get() == (22, "HV")

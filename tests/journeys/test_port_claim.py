@@ -18,6 +18,7 @@ from rebates.claims.models import Claim, Declaration
 from rebates.demo import SAMPLES
 from tariffs.reference import load_reference
 from tests import build
+from tests.journeys import claimant
 
 pytestmark = pytest.mark.browser
 
@@ -34,14 +35,16 @@ def test_the_port_is_owed_the_same_on_its_page_its_statement_and_the_report(stac
     stack.start_all()
 
     operator = arrive(javascript=False)
-    sign_up(operator, stack)
-    register_organisation(operator)
-    add_network(operator)
+    operator.follow("Start a claim")
+    claimant.sign_up(operator, stack, EMAIL)
+    claimant.register(operator, COMPANY)
+    claimant.describe_network(operator, "High voltage (HV) network")
+    claimant.describe_site(operator, "Sample Port")
     add_mpans(operator)
     leave_and_resume(operator)
     add_readings(operator, stack)
-    add_evidence(operator, "Single-line diagram", "diagram.pdf")
-    reference = declare_and_send(operator)
+    add_evidence(operator)
+    reference = claimant.send(operator)
     stack.wait_for_jobs()
 
     reviewer = arrive(reviewer_account)
@@ -59,7 +62,7 @@ def test_the_port_is_owed_the_same_on_its_page_its_statement_and_the_report(stac
     stack.wait_for_jobs()
     assert Claim.objects.get().request_date == date(2026, 12, 21)
 
-    operator.open(emailed_link(stack, "approved"))
+    operator.open(claimant.emailed_link(stack, EMAIL, "approved"))
     operator.sees("Your claim is approved")
     year = operator.main.get_by_role("listitem").filter(
         has=operator.page.get_by_role("heading", name="2022/23")
@@ -75,13 +78,6 @@ def test_the_port_is_owed_the_same_on_its_page_its_statement_and_the_report(stac
     check_report(finance)
 
 
-def emailed_link(stack, subject):
-    def sent():
-        return [mail for mail in stack.emails() if mail.to == EMAIL and subject in mail.subject]
-
-    return re.search(rf"{stack.url}/\S+", stack.wait_until(sent)[0].text)[0]
-
-
 def pdf_text(content):
     return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
 
@@ -90,51 +86,7 @@ def code_from(secret):
     return format_hotp_value(hotp_value(secret, int(time.time()) // 30))
 
 
-def sign_up(operator, stack):
-    operator.follow("Start a claim")
-    operator.fill({"Email address": EMAIL, "Create a password": build.PASSWORD})
-    operator.press("Create account")
-    operator.open(emailed_link(stack, "Confirm"))
-    operator.press("Confirm")
-
-
-def register_organisation(operator):
-    operator.follow("Register your organisation")
-    operator.fill(
-        {
-            "Organisation's name": COMPANY,
-            "Address": "1 Sample Quay\nExampleton",
-            "Postcode": "ex1 1aa",
-            "Contact's name": "Harbour manager",
-        }
-    )
-    operator.press("Save and continue")
-    operator.fill(
-        {
-            "Name on the account": "Sample Harbour",
-            "Sort code": "00-00-01",
-            "Account number": "00000011",
-            "Your password": build.PASSWORD,
-        }
-    )
-    operator.press("Save bank details")
-
-
-def add_network(operator):
-    operator.fill(
-        {"Name of the site": "Sample Port", "Site address": "Sample Quay", "Postcode": "EX2 2BB"}
-    )
-    operator.press("Continue")
-    for choice in ("South Western (22)", "Fully Settled", "High voltage (HV) network"):
-        operator.tick(choice)
-        operator.press("Continue")
-    operator.fill({"Day": "1", "Month": "6", "Year": "2019"})
-    operator.press("Continue")
-    operator.is_on("Claim a rebate")
-
-
 def add_mpans(operator):
-    operator.follow("Customers' MPANs")
     operator.attach("Upload a file", "mpans.csv", (SAMPLES / "port/mpans.csv").read_bytes())
     operator.press("Check my list")
     operator.press("Confirm and save")
@@ -160,24 +112,11 @@ def add_readings(operator, stack):
     operator.follow("Continue")
 
 
-def add_evidence(operator, kind, name):
+def add_evidence(operator):
     operator.follow("Evidence")
-    operator.tick(kind)
-    operator.attach("File", name, build.PDF + name.encode())
-    operator.press("Upload")
-    operator.sees(name)
-    operator.follow("Continue")
-
-
-def declare_and_send(operator):
-    operator.follow("Declaration")
-    for statement in Declaration.labels:
-        operator.tick(statement)
-    operator.press("Save and continue")
-    operator.follow("Check your answers and send")
-    operator.press("Send the claim")
-    operator.is_on("Claim sent")
-    return operator.reads(r"(?<=Your reference is\n)\S+")
+    operator.attach("Choose or drop files", "diagram.pdf", build.PDF)
+    operator.press("Upload and continue")
+    operator.sees("diagram.pdf")
 
 
 def set_up_second_factor(staff):
@@ -200,13 +139,12 @@ def ask_for_more(reviewer, reference):
 
 
 def answer(operator, stack):
-    operator.open(emailed_link(stack, "more"))
+    operator.open(claimant.emailed_link(stack, EMAIL, "more"))
     operator.sees(QUESTION)
-    operator.follow("Update the claim and answer")
-    add_evidence(operator, "Connection agreement", "agreement.pdf")
-    operator.follow("Check your answers and send")
-    operator.fill({"Your answer": ANSWER})
-    operator.press("Send the claim again")
+    operator.follow("Reply")
+    operator.fill({"Your reply": ANSWER})
+    operator.attach("Documents to add as evidence (optional)", "agreement.pdf", build.PDF)
+    operator.press("Reply and send the claim back")
 
 
 def clicks_to_approve(reviewer, reference):

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -103,6 +104,8 @@ class Wizard:
         pages = list(self.steps())
         page = next((page for page in pages if page.name == name), None)
         if page is None:
+            if request.method == "POST" and not self.answers:
+                messages.warning(request, "Your earlier answers have expired. Give them again.")
             return redirect(self.url(pages[-1]))
         if request.method == "POST":
             form = self.form(page, request.POST, request.FILES)

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, TextChoices
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery, TextChoices
 from django.urls import reverse
 
 from portal.formatting import counted
 from rebates.claims.models import Claim, ClaimYear
+from rebates.claims.replies import open_questions_about_figures
 from rebates.networks.models import Network
 from rebates.networks.search import mpan_search, networks_listing
 from rebates.operators.models import BankAccount, Operator
+from rebates.portfolios.models import Block, Portfolio
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import year_label
 
@@ -23,7 +25,7 @@ class Show(TextChoices):
     ALL = "", "All networks"
     QUERIED = "queried", "More information needed"
     TO_CONFIRM = "confirm", "A year to confirm"
-    HELD = "held", "Customers held for data"
+    HELD = "held", "Waiting for our records"
     DRAFT = "draft", "Draft"
     UNCLAIMED = "unclaimed", "Not claimed yet"
     SUBMITTED = "submitted", "In review"
@@ -42,7 +44,6 @@ WORDS = {
         "Finish your claims for",
         "A claim is dated from the day you send it.",
     ),
-    Show.HELD: ("Fill gaps in the data for", "Fill gaps in the data for", "Some rebates are held."),
     Show.UNCLAIMED: ("Start a claim for", "Start claims for", "You may be due a rebate."),
 }
 
@@ -77,16 +78,21 @@ def narrowed(networks: QuerySet[Network], show: str) -> QuerySet[Network]:
             return networks.filter(Exists(years.to_confirm()))
         case Show.HELD:
             return networks.filter(
-                Exists(claims.calculable().filter(years__current__held_mpans__gt=0))
+                Exists(claims.calculable().filter(years__shown__held_mpans__gt=0))
             )
         case Show.UNCLAIMED:
             return _eligible(networks).filter(~Exists(claims))
+        case Show.QUERIED:
+            asked = open_questions_about_figures().values("claim__network")
+            return networks.filter(Q(Exists(claims.filter(status=show))) | Q(pk__in=asked))
         case _:
             return _eligible(networks).filter(Exists(claims.filter(status=show)))
 
 
 def _eligible(networks: QuerySet[Network]) -> QuerySet[Network]:
-    return networks.filter(arrangement=Network.Arrangement.FULLY_SETTLED, boundary__in=Boundary)
+    return networks.filter(
+        arrangement=Network.Arrangement.FULLY_SETTLED, boundary__in=Boundary
+    ).exclude(wires_owner=Network.WiresOwner.DISTRIBUTOR)
 
 
 def matching(networks: QuerySet[Network], text: str) -> QuerySet[Network]:
@@ -102,29 +108,47 @@ def matching(networks: QuerySet[Network], text: str) -> QuerySet[Network]:
     return networks.filter(found | networks_listing(mpan_search(text)))
 
 
-def next_steps(operators: QuerySet[Operator], networks: QuerySet[Network]) -> Iterator[NextStep]:
-    """The most pressing first. Many of one kind become a single step."""
+def next_steps(
+    operators: QuerySet[Operator],
+    networks: QuerySet[Network],
+    portfolios: QuerySet[Portfolio] | None = None,
+) -> Iterator[NextStep]:
+    """Yield the most pressing first. Many of one kind become one step, as do a portfolio's."""
     yield from _claim_steps(networks, Show.QUERIED)
     yield from _confirmations(networks)
+    unsent = [] if portfolios is None else _with_drafts(portfolios)
+    for portfolio, drafts in unsent[:MAX_OF_A_KIND]:
+        text = f"Finish your portfolio's {counted(drafts, 'draft claim')}"
+        yield NextStep(text, WORDS[Show.DRAFT][2], reverse("portfolios:detail", args=[portfolio]))
+    if in_hand := [portfolio for portfolio, _ in unsent[:MAX_OF_A_KIND]]:
+        blocks = Block.objects.filter(portfolio__in=in_hand, claim__status=Claim.Status.DRAFT)
+        networks = networks.exclude(pk__in=blocks.values("claim__network"))
+        operators = operators.exclude(pk__in=blocks.values("claim__network__operator"))
     accounts = BankAccount.objects.filter(operator=OuterRef("pk"), replaced_at=None)
     for operator in operators.filter(~Exists(accounts))[:MAX_OF_A_KIND]:
         url = reverse("operators:bank", args=[operator.pk])
         yield NextStep(f"Give bank details for {operator}", "We cannot pay without them.", url)
-    for show in (Show.DRAFT, Show.HELD, Show.UNCLAIMED):
+    for show in (Show.DRAFT, Show.UNCLAIMED):
         yield from _claim_steps(networks, show)
+
+
+def _with_drafts(portfolios: QuerySet[Portfolio]) -> list[tuple[int, int]]:
+    """Return the id of each portfolio that has drafts, and how many."""
+    drafts = portfolios.filter(blocks__claim__status=Claim.Status.DRAFT)
+    return list(drafts.order_by("-pk").values_list("pk").annotate(Count("blocks")))
 
 
 def _claim_steps(networks: QuerySet[Network], show: Show) -> Iterator[NextStep]:
     for_one, for_many, detail = WORDS[show]
-    found = narrowed(networks, show).annotate(claim_pk=_of_latest_claim("pk"))
-    rows = list(found.values_list("pk", "name", "claim_pk"))
-    if len(rows) > MAX_OF_A_KIND:
+    found = list(narrowed(networks, show).values_list("pk", flat=True))
+    if len(found) > MAX_OF_A_KIND:
         url = f"{reverse('home')}?show={show}#networks"
-        yield NextStep(f"{for_many} {counted(len(rows), 'network')}", detail, url)
-        return
-    for pk, name, claim_pk in rows:
-        route = "claims:detail" if claim_pk else "networks:detail"
-        yield NextStep(f"{for_one} {name}", detail, reverse(route, args=[claim_pk or pk]))
+        yield NextStep(f"{for_many} {counted(len(found), 'network')}", detail, url)
+    elif found:
+        few = networks.filter(pk__in=found).annotate(claim_pk=_of_latest_claim("pk"))
+        for pk, name, claim_pk in few.values_list("pk", "name", "claim_pk"):
+            route = "claims:detail" if claim_pk else "networks:detail"
+            yield NextStep(f"{for_one} {name}", detail, reverse(route, args=[claim_pk or pk]))
 
 
 def _confirmations(networks: QuerySet[Network]) -> Iterator[NextStep]:

@@ -8,6 +8,7 @@ from django.utils.http import urlencode
 
 from portal.formatting import counted
 from rebates.claims.models import Claim, Message
+from rebates.claims.replies import open_questions_about_figures
 from rebates.claims.workflow import missing_from
 from rebates.metering.models import UsageFile
 from rebates.networks.models import Network
@@ -43,6 +44,8 @@ def is_open(claim: Claim) -> bool:
 
 def open_question(claim: Claim) -> Message | None:
     """Return the request for more information that the operator has yet to answer."""
+    if claim.status == Claim.Status.APPROVED:
+        return open_questions_about_figures().filter(claim=claim).last()
     if claim.status != Claim.Status.QUERIED:
         return None
     return claim.messages.filter(kind=Message.Kind.QUERY).last()
@@ -98,7 +101,7 @@ def _readings_task(network: Network, *, has_mpans: bool) -> Task:
     title = "Half-hourly readings"
     if not has_mpans:
         return Task(title, "These are optional. Add MPANs first.", Progress.BLOCKED)
-    if not may_need_readings(network):
+    if not may_need_readings(network, own_answers=True):
         return Task(title, "None of your customers' rebates depends on them.", Progress.NOT_NEEDED)
     if files := UsageFile.objects.filter(network=network, withdrawn_at=None).count():
         hint = f"{counted(files, 'file')} uploaded. Open this to check for gaps or add more."

@@ -3,13 +3,23 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from portal.models import User
 from rebates.claims.models import Claim, ClaimYear, Statement
+from rebates.claims.operator_totals import UNAPPROVED
+from rebates.claims.operator_view import as_operator_sees, years_for
+from tariffs import labels
 from tariffs.method.periods import Period
 from tariffs.method.rounding import NIL
 from tariffs.method.working import MpanRebate, Status
 
 MAX_HELD_SHOWN = 5
-UNAPPROVED = (ClaimYear.State.READY, ClaimYear.State.UNCONFIRMED)
+State = ClaimYear.State
+TAG_COLOURS = {
+    State.APPROVED: "green",
+    State.READY: "blue",
+    State.UNCONFIRMED: "yellow",
+    State.REFUSED: "red",
+}
 
 
 @dataclass(frozen=True)
@@ -23,8 +33,28 @@ class Year:
     must_confirm: bool
 
     @property
+    def label(self) -> str:
+        return "Waiting for our records" if self.row.state == State.HELD else self.row.state_label
+
+    @property
+    def colour(self) -> str:
+        return TAG_COLOURS.get(State(self.row.state), "grey")
+
+    @property
+    def has_unaccepted_changes(self) -> bool:
+        """Whether its list has changed since approval, so that the two figures do not compare."""
+        row = self.row
+        return bool(row.statement_id and row.unaccepted_mpans and row.state != State.APPROVED)
+
+    @property
     def has_new_figure(self) -> bool:
-        return self.row.state in UNAPPROVED
+        return self.row.state in UNAPPROVED and not self.has_unaccepted_changes
+
+    @property
+    def causes(self) -> list[str]:
+        """Why the new figure differs from the approved one."""
+        statement = self.row.statement
+        return self.row.current.changes_since(statement.calculation) if statement else []
 
     @property
     def others_held(self) -> int:
@@ -43,36 +73,36 @@ class Total:
 
 def years_of(claim: Claim) -> list[Year]:
     statements = claim.statements.select_related("calculation", "documents").order_by("-revision")
-    to_confirm = set(claim.years.to_confirm().values_list("pk", flat=True))
+    is_standing, window = claim.status == Claim.Status.APPROVED, claim.window
     return [
         Year(
             row,
-            claim.window.days_in(row.year),
+            window.days_in(row.year),
             [statement for statement in statements if statement.year == row.year],
             _held(row),
-            row.pk in to_confirm,
+            is_standing and row.needs_confirmation and not row.confirmed_at,
         )
-        for row in claim.years.with_state()
+        for row in years_for(User(is_staff=False), claim.years.all())
     ]
 
 
 def approved_total(years: list[Year]) -> Total:
     approved = [year.statements[0].calculation for year in years if year.statements]
     return Total(
-        sum((calculation.total for calculation in approved), NIL),
-        any(calculation.is_illustrative for calculation in approved),
+        sum((calculation.total for calculation in approved), NIL), labels.is_estimate(*approved)
     )
 
 
 def unapproved_total(years: list[Year]) -> Total:
-    """What approving every new figure would add."""
+    """Return what approving every new figure would add."""
     rows = [year.row for year in years if year.has_new_figure]
     return Total(
-        sum((row.difference for row in rows), NIL), any(row.current.is_illustrative for row in rows)
+        sum((row.difference for row in rows), NIL),
+        labels.is_estimate(*(row.current for row in rows)),
     )
 
 
 def _held(row: ClaimYear) -> list[MpanRebate]:
     if not row.current.held_mpans:
         return []  # Spares loading the working.
-    return row.current.working.with_status(Status.HELD)[:MAX_HELD_SHOWN]
+    return as_operator_sees(row.current).working.with_status(Status.HELD)[:MAX_HELD_SHOWN]

@@ -19,7 +19,7 @@ from tariffs.method.periods import year_of
 from tariffs.method.rates import Usage
 from tariffs.method.values import YearValues
 
-YES, NO = "yes", "no"
+YES, NO, SOME = "yes", "no", "some"
 HOMES = "Domestic Aggregated"
 SMALL = "Non-Domestic Aggregated"
 BUSINESS_SIZES = ("Very small", "Small", "Medium", "Larger")
@@ -31,11 +31,22 @@ LARGE = {
 
 
 class MeterForm(forms.Form):
+    """`meter` says whether there is a main meter. Only a plain no earns a rebate."""
+
     meter = radios(
-        "Is there a main meter for the whole site?",
-        "Select yes if there is a main meter for the whole site.",
-        (NO, "No", "The only meters are those of each flat, shop, unit or shared area."),
-        (YES, "Yes", "One meter measures all the electricity that comes into the site."),
+        "How is the electricity metered?",
+        "Select how the electricity is metered.",
+        (
+            NO,
+            "Every customer has their own meter and supplier",
+            "There is no main meter for the whole site. This is usual for flats.",
+        ),
+        (
+            YES,
+            "There is a main meter for the whole site",
+            "It measures all the electricity that comes in.",
+        ),
+        (SOME, "There is no main meter, but some customers have no supplier of their own", ""),
     )
 
 
@@ -44,8 +55,8 @@ class SuppliersForm(forms.Form):
         "Does each customer choose their own electricity supplier?",
         "Select whether each customer chooses their own supplier.",
         (YES, "Yes, all of them", "Each has its own meter, supply number (MPAN) and supplier."),
-        ("some", "Only some of them", ""),
-        (NO, "No, none of them", "We buy the electricity and pass it on."),
+        (SOME, "Only some of them", ""),
+        (NO, "No, none of them", "The landlord buys the electricity and passes it on."),
     )
 
 
@@ -55,7 +66,7 @@ class SharingForm(forms.Form):
         "Select how the readings are divided, or that you do not know.",
         (
             Network.Arrangement.DIFFERENCE,
-            "Some customers' use is taken off, and we pay for the rest",
+            "Some customers' use is taken off, and the landlord pays for the rest",
             "This is called Difference Metering.",
         ),
         (
@@ -67,7 +78,7 @@ class SharingForm(forms.Form):
     )
 
 
-class NetworkForm(BoundaryForm, SuppliersForm, MeterForm, WiresForm):
+class NetworkForm(BoundaryForm, MeterForm, WiresForm):
     """What decides whether a network earns a rebate."""
 
 

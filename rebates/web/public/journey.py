@@ -9,7 +9,15 @@ from portal.areas import AREAS
 from rebates.networks.eligibility import NoRebate, why_no_rebate
 from rebates.networks.models import Network
 from rebates.web.common.wizard import Wizard, WizardPage
-from rebates.web.public.forms import NO, YES, AreaAndCustomersForm, NetworkForm, SharingForm
+from rebates.web.public.forms import (
+    HOMES,
+    NO,
+    YES,
+    AreaAndCustomersForm,
+    NetworkForm,
+    SharingForm,
+    SuppliersForm,
+)
 from tariffs.method.catalogue import Boundary
 from tariffs.method.values import YearValues
 from tariffs.models import ValueSet
@@ -40,6 +48,7 @@ _METERS = {"help": "common/help/_arrangements.html", "help_title": "See where th
 METER = WizardPage(
     "meter", NetworkForm, "Check if you can claim", template="public/start.html", **_METERS
 )
+SUPPLIERS = WizardPage("suppliers", SuppliersForm, "About the suppliers")
 SHARING = WizardPage("sharing", SharingForm, "About the main meter", **_METERS)
 CUSTOMERS = WizardPage(
     "customers",
@@ -58,6 +67,8 @@ class Journey(Wizard):
 
     def route(self) -> Iterator[WizardPage]:
         yield METER
+        if self._has_main_meter:
+            yield SUPPLIERS
         if self._is_main_meter_divided:
             yield SHARING
         elif self.no_rebate is None:
@@ -76,9 +87,12 @@ class Journey(Wizard):
         return typed
 
     @property
+    def _has_main_meter(self) -> bool:
+        return bool(self.cleaned(METER)["meter"] == YES)
+
+    @property
     def _is_main_meter_divided(self) -> bool:
-        given = self.cleaned(METER)
-        return bool(given["meter"] == YES and given["suppliers"] != NO)
+        return self._has_main_meter and self.cleaned(SUPPLIERS)["suppliers"] != NO
 
     @property
     def arrangement(self) -> str:
@@ -86,7 +100,7 @@ class Journey(Wizard):
         if self._is_main_meter_divided:
             sharing = self.cleaned(SHARING).get("sharing", "")
             return str(sharing) if sharing in Network.Arrangement.values else ""
-        is_fully_settled = self.cleaned(METER)["suppliers"] == YES
+        is_fully_settled = self.cleaned(METER)["meter"] == NO
         return Network.Arrangement.FULLY_SETTLED.value if is_fully_settled else ""
 
     @property
@@ -98,9 +112,9 @@ class Journey(Wizard):
                 boundary=given["boundary"],
                 wires_owner=given["wires_owner"],
             )
-        if given["meter"] == NO:
+        if not self._has_main_meter:
             return NOT_EVERY_CUSTOMER
-        return ONE_SUPPLY if given["suppliers"] == NO else BOUNDARY_METER
+        return BOUNDARY_METER if self._is_main_meter_divided else ONE_SUPPLY
 
     @property
     def is_boundary_assumed(self) -> bool:
@@ -121,6 +135,10 @@ class Journey(Wizard):
     @property
     def customers(self) -> dict[str, int]:
         return dict(self.cleaned(CUSTOMERS)["customers"])
+
+    @property
+    def has_only_homes(self) -> bool:
+        return self.customers.keys() == {HOMES}
 
     @property
     def for_a_claim(self) -> dict[str, Any] | None:

@@ -15,9 +15,10 @@ def walk(gallery, client, url, *pages):
 
 
 def estimate(gallery, world):
-    qualifying = {"wires_owner": "unsure", "meter": "no", "suppliers": "yes", "boundary": "HV"}
+    qualifying = {"wires_owner": "unsure", "meter": "no", "boundary": "HV"}
     url, owner = reverse("public:estimate"), world.client("owner")
-    walk(gallery, Client(), url, qualifying | {"meter": "yes"}, {"sharing": "difference"})
+    main_meter = (qualifying | {"meter": "yes"}, {"suppliers": "some"}, {"sharing": "difference"})
+    walk(gallery, Client(), url, *main_meter)
     walk(gallery, owner, url, qualifying, {"area": 22, "domestic-aggregated": 9})
     gallery.visit(owner, reverse("networks:start"))
 

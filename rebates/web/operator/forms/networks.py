@@ -111,13 +111,14 @@ class ArrangementForm(forms.Form):
         (
             Arrangement.FULLY_SETTLED,
             "Every customer has their own meter and supplier",
-            "There is no main meter for the whole site. This is called Fully Settled.",
+            "There is no main meter for the whole site. This is usual for flats, and is called "
+            "Fully Settled.",
         ),
         (
             Arrangement.DIFFERENCE,
-            "There is a main meter, and we pay for what others do not",
-            "Any customer with its own supplier has its use taken off. This is called Difference "
-            "Metering.",
+            "There is a main meter, and the landlord pays its bill",
+            "If a customer has their own supplier, their use is taken off. This is called "
+            "Difference Metering.",
         ),
         (
             Arrangement.SHARED,

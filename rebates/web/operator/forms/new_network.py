@@ -1,5 +1,6 @@
 """The forms for adding a network, each of which puts several questions on one page."""
 
+import re
 from typing import Any
 
 from django import forms
@@ -12,19 +13,44 @@ from rebates.networks.lists import area_of_list
 from rebates.uploads.services import MAX_LIST_BYTES
 from rebates.web.common.upload_forms import ListForm
 from rebates.web.operator.forms import networks
+from rebates.web.operator.forms.fields import Text
 
 LATER = "later"
+MAX_NAME_CHARACTERS = 160
+# An address up to the first comma or line's end that follows a word, so "12, Quay Road" is whole.
+FIRST_PART = re.compile(r".*?[^\W\d]{2}[^,\n]*", re.DOTALL)
 
 
 class EligibilityForm(networks.BoundaryForm, networks.ArrangementForm, networks.WiresForm):
     """What decides whether a network earns a rebate."""
 
 
-class UndatedSiteForm(networks.CapacityForm, networks.SiteForm):
+class NewSiteForm(networks.SiteForm):
+    """Names the site by the start of its address, unless a program sends `name` by itself."""
+
+    name = Text("Name of the site", max_length=MAX_NAME_CHARACTERS)
+    name.widget = forms.HiddenInput()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        address = self.fields["address"]
+        address.label = "Name and address of the site, with postcode"
+        address.help_text = "For example, Harbour Court, 2 Quay Road, Exampleton, EX2 2BB."
+
+    def clean(self) -> dict[str, Any] | None:
+        cleaned = super().clean()
+        if (address := self.cleaned_data.get("address")) and not self.cleaned_data.get("name"):
+            start = FIRST_PART.match(address)
+            name = " ".join((start[0] if start else address).split())
+            self.cleaned_data["name"] = name[:MAX_NAME_CHARACTERS]
+        return cleaned
+
+
+class UndatedSiteForm(networks.CapacityForm, NewSiteForm):
     """For a network that is not Fully Settled."""
 
 
-class DatedSiteForm(networks.CapacityForm, networks.FullySettledForm, networks.SiteForm):
+class DatedSiteForm(networks.CapacityForm, networks.FullySettledForm, NewSiteForm):
     """For a network that is Fully Settled."""
 
 

@@ -19,19 +19,21 @@ from portal.security.ratelimit import rate_limited
 from portal.views import form_page, posted
 from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim, Message
+from rebates.claims.operator_totals import combined, outlooks
 from rebates.claims.replies import reply_to_question
 from rebates.claims.workflow import missing_from, withdraw_claim
 from rebates.web.common.unsent import keeps_unsent_message, unsent_message
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.claims import MessageForm, ReplyForm
-from rebates.web.operator.tasks import open_question
+from rebates.web.operator.tasks import is_open, open_question
+from rebates.web.operator.views.appeals import appeal_context
 from rebates.web.operator.views.common import can_act, own_claim
 from rebates.web.operator.years import approved_total, unapproved_total, years_of
 
 
 @operator_page
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    claim = own_claim(request, pk)
+    claim, user = own_claim(request, pk), signed_in(request)
     if claim.status == Claim.Status.DRAFT:
         return redirect("claims:tasks", pk)
     if claim.request_date is None:
@@ -39,8 +41,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     is_live = claim.status not in (Claim.Status.REJECTED, Claim.Status.WITHDRAWN)
     years = years_of(claim) if is_live else []
     is_calculating = is_live and claim.is_calculating
-    conversation = claim.messages.select_related("author", "attachment")
-    history = audit.history(claim, claim.network, viewer=signed_in(request))
+    latest = list(claim.messages.select_related("author", "attachment").reverse()[:2])
+    history = audit.history(claim, claim.network, viewer=user)
     context = {
         "claim": claim,
         "network": claim.network,
@@ -51,13 +53,22 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "is_changing": is_calculating or any(year.is_being_written for year in years),
         "years": years,
         "has_held": any(year.held for year in years),
+        "has_unaccepted": any(year.row.unaccepted_mpans for year in years),
+        "estimate": combined(outlooks(claim.years.all()).values()).estimate,
         "approved": approved_total(years),
         "unapproved": unapproved_total(years),
-        "reason": conversation.filter(kind__in=[Message.Kind.QUERY, Message.Kind.REJECTION]).last(),
-        "conversation": conversation.reverse()[:2],
+        "reason": _reason_for_status(claim),
+        "question": open_question(claim) if latest else None,
+        "conversation": latest,
         "history": page_of(request, history, 8),
     }
-    return render(request, "operator/claims/detail.html", context)
+    return render(request, "operator/claims/detail.html", context | appeal_context(claim, user))
+
+
+def _reason_for_status(claim: Claim) -> Message | None:
+    if claim.status != Claim.Status.REJECTED:
+        return None
+    return claim.messages.filter(kind=Message.Kind.REJECTION).last()
 
 
 @keeps_unsent_message
@@ -121,7 +132,8 @@ def _reply(request: HttpRequest, claim: Claim, context: dict[str, Any]) -> HttpR
         "operator/claims/reply.html",
         blame="attachment",
         title="Reply to our question",
-        can_send_back=missing_from(claim).keys() <= {"evidence"},
+        is_with_operator=is_open(claim),
+        can_send_back=is_open(claim) and missing_from(claim).keys() <= {"evidence"},
         **context,
     )
 

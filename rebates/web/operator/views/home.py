@@ -8,11 +8,14 @@ from django.views.decorators.http import require_safe
 
 from portal.access import signed_in
 from portal.paging import page_of
+from rebates.claims.models import ClaimYear
+from rebates.claims.operator_totals import Outlook, combined, outlooks
 from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import Network
 from rebates.operators.models import Operator
 from rebates.payments.balances import Balance, balances, total
 from rebates.payments.models import LedgerEntry
+from rebates.portfolios.models import Portfolio
 from rebates.web.operator import overview
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.search import SearchForm
@@ -41,10 +44,17 @@ def _dashboard(request: HttpRequest) -> HttpResponse:
     by_network = balances(ledger.filter(network__in=[network.pk for network in page]), "network")
     # One organisation's overpayment is never set against what another is due.
     by_operator = balances(ledger, "operator").values()
+    ahead = outlooks(ClaimYear.objects.filter(claim__network__operator__in=list(operators)))
+    steps = overview.next_steps(
+        Operator.objects.acted_for_by(user),
+        networks.filter(operator__in=Operator.objects.acted_for_by(user)),
+        Portfolio.objects.visible_to(user),
+    )
     context = {
+        "outlook": combined(ahead.values()),
         "operators": operators,
         "is_agent": len(operators) > 1,
-        "steps": list(overview.next_steps(operators, networks)),
+        "steps": list(steps),
         "balance": total(by_operator),
         "due": sum(balance.due for balance in by_operator),
         "owed_back": sum(balance.owed_back for balance in by_operator),
@@ -55,6 +65,7 @@ def _dashboard(request: HttpRequest) -> HttpResponse:
             (
                 network,
                 by_network.get(network.pk, Balance()),
+                ahead.get(network.pk, Outlook()),
                 no_rebate_for(network),
             )
             for network in page

@@ -12,6 +12,7 @@ from portal.access import signed_in
 from portal.security.ratelimit import rate_limited
 from rebates.claims.workflow import start_claim
 from rebates.networks.services import add_network
+from rebates.networks.uses import Use
 from rebates.operators.models import Operator
 from rebates.uploads.models import Upload
 from rebates.uploads.services import start_upload
@@ -39,7 +40,7 @@ def start(request: HttpRequest) -> HttpResponse:
     is_wanted = "estimate" in request.GET or FINISHED not in journey.answers
     if is_wanted and (estimated := journey.for_a_claim):
         wizard.carry_over(estimated)
-        wizard.answers[ESTIMATE] = {"run": journey.run}
+        wizard.answers[ESTIMATE] = {"run": journey.run, "only_homes": journey.has_only_homes}
     wizard.save(request)
     *_, first_unanswered = wizard.steps()
     return redirect(wizard.url(first_unanswered))
@@ -71,7 +72,14 @@ def _finish(request: HttpRequest, wizard: NewNetwork) -> HttpResponse:
     if wizard.no_rebate is None:
         url = start_claim(network=network, user=user).get_absolute_url()
     if files := wizard.cleaned(MPANS).get("files"):
-        upload = start_upload(kind=Upload.Kind.LIST, user=user, files=files, network=network)
+        only_homes = wizard.answers.get(ESTIMATE, {}).get("only_homes")
+        upload = start_upload(
+            kind=Upload.Kind.LIST,
+            user=user,
+            files=files,
+            network=network,
+            answers={"tariff": Use.HOME} if only_homes else None,
+        )
         url = upload.get_absolute_url()
     if ESTIMATE in wizard.answers:
         journey = Journey.resume(request, wizard.answers[ESTIMATE]["run"])

@@ -85,11 +85,11 @@ def test_only_the_areas_reviewers_and_auditors_share_the_operators_files(client,
         (Role.FINANCE, 22, 404),
     ]:
         client.force_login(build.staff(role, areas=[area]))
-        assert [client.get(pages[name]).status_code for name in FILES] == [status, status]
+        assert [client.get(pages[name]).status_code for name in FILES] == [status] * len(FILES)
 
 
 def test_files_download_unless_asked_for_in_place(client, pages):
-    for name in FILES:
+    for name in ("networks:evidence_file", "claims:attachment"):
         assert client.get(pages[name])["Content-Disposition"].startswith("attachment")
         shown = client.get(f"{pages[name]}?in_place")
         assert shown["Content-Disposition"].startswith("inline")

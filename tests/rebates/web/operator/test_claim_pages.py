@@ -15,7 +15,7 @@ from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.review import decisions
 from rebates.review.assignment import assign_claim
 from rebates.review.transfers import transfer_network
-from tariffs.reference import load_illustrative
+from tariffs.reference import load_estimates
 from tests import build
 from tests.reading import errors, typed_date, words
 
@@ -53,13 +53,10 @@ def test_readings_are_asked_for_only_with_site_specific_customers(operator, netw
     assert progress(client, larger)["Half-hourly readings"] == "Optional"
 
 
-def test_readings_are_asked_for_when_the_extract_makes_a_customer_site_specific(
-    network, reviewer, client
-):
+def test_the_tasks_do_not_give_away_a_tariff_from_our_records(network, reviewer, client):
     [home] = listed_supplies(network)
     save_extract(reviewer=reviewer, supplies=[replace(home, tariff="LV Site Specific Band 1")])
-    tasks = progress(client, build.draft_claim(network))
-    assert tasks["Half-hourly readings"] == "Optional"
+    assert progress(client, build.draft_claim(network))["Half-hourly readings"] == "Not needed"
 
 
 def test_every_part_of_the_declaration_must_be_confirmed(network, client):
@@ -100,12 +97,12 @@ def test_the_claim_page_refreshes_until_the_figures_are_in(network, client):
     assert "2023/24 Waiting" in words(response)
 
 
-def test_figures_from_illustrative_values_are_labelled(network, client, settings):
+def test_figures_from_estimated_values_are_labelled(network, client, settings):
     settings.DEMO = True
-    load_illustrative(22, up_to_year=2023)
+    load_estimates(22, up_to_year=2023)
     text = words(client.get(page("detail", build.submitted_claim(network))))
-    assert re.search(r"31 March 2024 £[0-9.]+ illustrative", text)
-    assert re.search(r"not yet approved £[0-9.]+ illustrative", text)
+    assert re.search(r"31 March 2024 £[0-9.]+ estimate", text)
+    assert re.search(r"In review £[0-9.]+ estimate", text)
     assert "31 March 2023 £42.44 How" in text
 
 
@@ -113,19 +110,19 @@ def test_a_held_customer_is_named_with_the_remedy(operator, client):
     held = site_specific()
     claim = build.submitted_claim(run_by=operator, supplies=build.homes() + held)
     response = client.get(page("detail", claim))
-    assert "1 customer is held for data" in words(response)
+    assert "1 MPAN waits for our records" in words(response)
     assert held[0].mpan in words(response)
     assert reverse("uploads:usage", args=[claim.network_id]) in response.text
 
 
-def test_a_correction_shows_beside_the_approved_statement(network, client):
+def test_a_changed_list_shows_beside_the_approved_statement(network, client):
     claim = build.approved_claim(network)
     supplies = listed_supplies(network) + build.homes()
     replace_list(network=network, user=build.owner(network), supplies=supplies)
     build.work()
     response = client.get(page("detail", claim))
-    assert "£84.88 We have approved £42.44 for this year" in words(response)
-    assert "changes that by £42.44" in words(response)
+    assert "£42.44 The approved figure stands while we check your changes" in words(response)
+    assert "the year would come to £84.88" in words(response)
     assert reverse("statements:pdf", args=[claim.statements.get().pk]) in response.text
 
 

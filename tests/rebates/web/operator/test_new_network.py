@@ -21,7 +21,7 @@ SITE = {
 LIST = {"pasted": invented_mpan(17, 1)}
 LATER = ({"later": ""}, {"area": 17})
 ESTIMATED = (
-    {"wires_owner": "unsure", "meter": "no", "suppliers": "yes", "boundary": "LVS"},
+    {"wires_owner": "unsure", "meter": "no", "boundary": "LVS"},
     {"area": 22, "domestic-aggregated": 10},
 )
 
@@ -48,6 +48,20 @@ def test_three_pages_make_the_network_and_its_draft_and_read_the_list(operator, 
     assert network.claims.get().window.first_day == date(2022, 4, 1)
     assert response.wsgi_request.path == Upload.objects.get().get_absolute_url()
     assert LIST["pasted"] not in str(dict(client.session))
+
+
+@pytest.mark.parametrize(
+    ("address", "name"),
+    [
+        ("Harbour Court, 2 Quay Road, EX2 2BB", "Harbour Court"),
+        ("Tŷ Glas 2\r\nQuay Road\r\nEX2 2BB", "Tŷ Glas 2"),
+        ("12a, Quay Road, Exampleton EX2 2BB", "12a, Quay Road"),
+        ("12 EX2 2BB", "12"),
+    ],
+)
+def test_a_site_is_named_by_the_start_of_its_address(operator, client, address, name):
+    answer(client, ABOUT, SITE | {"name": "", "address": address}, *LATER)
+    assert operator.networks.get().name == name
 
 
 def test_a_file_reaches_the_upload_whole(operator, client):
@@ -121,6 +135,13 @@ def test_a_page_out_of_turn_saves_nothing(operator, client):
     first = start(client).wsgi_request.get_full_path()
     assert client.post(first.replace("metering", "mpans"), LIST).url == first
     assert not Network.objects.exists()
+
+
+def test_answers_that_went_with_an_expired_session_are_asked_for_with_a_reason(operator, client):
+    page = answer(client, ABOUT)
+    client.logout()
+    client.force_login(build.owner(operator))
+    assert "Your earlier answers have expired" in words(answer(client, SITE, on=page))
 
 
 def test_going_back_shows_what_was_typed(operator, client):

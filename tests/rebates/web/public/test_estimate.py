@@ -12,7 +12,7 @@ from tariffs.reference import load_reference
 from tests.reading import words
 
 HOMES = "Domestic Aggregated"
-QUALIFYING = {"wires_owner": "operator", "meter": "no", "suppliers": "yes", "boundary": "HV"}
+QUALIFYING = {"wires_owner": "operator", "meter": "no", "boundary": "HV"}
 TEN_HOMES = (QUALIFYING, {"area": 22, "domestic-aggregated": 10})
 
 
@@ -89,19 +89,19 @@ def test_customers_that_cannot_be_there_are_refused(customers):
 
 
 @pytest.mark.parametrize(
-    ("given", "sharing", "reason"),
+    ("given", "later", "reason"),
     [
-        ({"meter": "yes", "suppliers": "no"}, None, "through one meter"),
-        ({"meter": "yes", "suppliers": "some"}, "difference", "is taken off its"),
-        ({"meter": "yes"}, "shared", "called Shared Metering"),
-        ({"meter": "yes"}, "unsure", "However its readings"),
-        ({"suppliers": "some"}, None, "from the day on which they all do"),
-        ({"boundary": "EHV"}, None, "extra high voltage"),
-        ({"wires_owner": "distributor"}, None, "not a private network"),
+        ({"meter": "yes"}, [{"suppliers": "no"}], "through one meter"),
+        ({"meter": "yes"}, [{"suppliers": "some"}, {"sharing": "difference"}], "is taken off its"),
+        ({"meter": "yes"}, [{"suppliers": "yes"}, {"sharing": "shared"}], "called Shared Metering"),
+        ({"meter": "yes"}, [{"suppliers": "yes"}, {"sharing": "unsure"}], "However its readings"),
+        ({"meter": "some"}, [], "from the day on which they all do"),
+        ({"boundary": "EHV"}, [], "extra high voltage"),
+        ({"wires_owner": "distributor"}, [], "not a private network"),
     ],
 )
-def test_a_visitor_who_does_not_qualify_is_told_why(client, given, sharing, reason):
-    page = answer(client, QUALIFYING | given, *([{"sharing": sharing}] if sharing else []))
+def test_a_visitor_who_does_not_qualify_is_told_why(client, given, later, reason):
+    page = answer(client, QUALIFYING | given, *later)
     assertContains(page, "What applies instead")
     assertContains(page, reason)
     assert page.context["journey"].for_a_claim is None
@@ -123,7 +123,7 @@ def test_an_mpan_gives_the_area_and_is_not_kept(client):
 @pytest.mark.parametrize(
     ("position", "given", "error"),
     [
-        (0, {"meter": ""}, "Select yes if there is a main meter"),
+        (0, {"meter": ""}, "Select how the electricity is metered"),
         (1, {"area": ""}, "Enter an MPAN, or choose the area"),
         (1, {"mpan": "2299990001230"}, "fails its check digit"),
         (1, {"mpan": "2299990001239", "area": 14}, "is in South Western"),
