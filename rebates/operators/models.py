@@ -1,4 +1,4 @@
-from typing import Self
+from typing import Self, TypeVar
 
 from django.db import models
 from django.urls import reverse
@@ -6,6 +6,8 @@ from django.utils import timezone
 
 from portal.encryption import EncryptedTextField
 from portal.models import Role, User
+
+A = TypeVar("A", bound="Access")
 
 
 class OperatorQuerySet(models.QuerySet["Operator"]):
@@ -58,6 +60,11 @@ class Operator(models.Model):
         return list(members.values_list("user__email", flat=True))
 
 
+class AccessQuerySet(models.QuerySet[A]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(operator__in=Operator.objects.visible_to(user))
+
+
 class Access(models.Model):
     """What a member, or someone invited, may do. `rebates.operators.access` applies it."""
 
@@ -70,6 +77,8 @@ class Access(models.Model):
     may_change_bank = models.BooleanField(
         default=False, help_text="Granted to an agent or a reader. Full access includes it."
     )
+
+    objects = AccessQuerySet.as_manager()
 
     class Meta:
         abstract = True

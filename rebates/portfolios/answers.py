@@ -5,23 +5,30 @@ from datetime import date
 from typing import Self, TypedDict
 
 from django.conf import settings
+from django.db.models import TextChoices
 
 from rebates.networks.models import Network
 from tariffs.method.periods import ONE_DAY
 
-UNSURE = "unsure"
-# The answers under which a block can earn a rebate, in words short enough for a table.
-BOUNDARIES: dict[str, str] = {
-    "LV": "LV network",
-    "LVS": "LV substation",
-    "HV": "HV network",
-    UNSURE: "Not sure",
-}
-WIRES_OWNERS: dict[str, str] = {
-    Network.WiresOwner.OPERATOR.value: "The client",
-    Network.WiresOwner.ANOTHER.value: "Another private owner",
-    Network.WiresOwner.UNSURE.value: "Not sure",
-}
+
+class BlockBoundary(TextChoices):
+    """The boundaries behind which a block can earn a rebate, in words short enough for a table."""
+
+    LV = "LV", "LV network"
+    LVS = "LVS", "LV substation"
+    HV = "HV", "HV network"
+    UNSURE = "unsure", "Not sure"
+
+
+class BlockWiresOwner(TextChoices):
+    """The owners with which a block can earn a rebate, as an agent would put them."""
+
+    OPERATOR = "operator", "The client"
+    ANOTHER = "another", "Another private owner"
+    UNSURE = "unsure", "Not sure"
+
+
+UNSURE = BlockBoundary.UNSURE.value
 
 
 class NetworkDetails(TypedDict):

@@ -1,9 +1,11 @@
 """What each of a portfolio's drafts still needs."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import Count, OuterRef, Prefetch, Subquery
+from django.db.models import Count, Prefetch
 
 from portal.models import User
 from rebates.claims.models import Claim
@@ -56,6 +58,12 @@ class BlockProgress:
         return [thing for thing, is_given in has.items() if not is_given]
 
 
+def mpan_counts(network_ids: Iterable[int]) -> Counter[int]:
+    """Count the MPANs on each network's list, in one query."""
+    rows = ListedSupply.objects.filter(network__in=set(network_ids)).order_by()
+    return Counter(dict(rows.values_list("network").annotate(Count("mpan", distinct=True))))
+
+
 class Progress:
     """Covers only the clients for which `user` may still act."""
 
@@ -65,22 +73,20 @@ class Progress:
 
     @cached_property
     def blocks(self) -> list[BlockProgress]:
-        rows = ListedSupply.objects.filter(network=OuterRef("network")).order_by().values("network")
         claims = (
             self.portfolio.claims.filter(network__operator__in=self.operators)
             .select_related("network__operator")
             .prefetch_related(
                 Prefetch("network__evidence", Evidence.objects.select_related("file"))
             )
-            .annotate(mpans=Subquery(rows.annotate(n=Count("mpan", distinct=True)).values("n")))
             .order_by("network_id")
         )
-        clients = self._clients()
+        clients, counts = self._clients(), mpan_counts(claim.network_id for claim in claims)
         return [
             BlockProgress(
                 claim,
                 clients[claim.network.operator_id],
-                claim.mpans or 0,
+                counts[claim.network_id],
                 list(claim.network.evidence.all()),
             )
             for claim in claims

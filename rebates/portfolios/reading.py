@@ -192,7 +192,7 @@ def _read_client(block: ListedBlock, findings: Findings) -> None:
             if not client.address and (address := _text(entry.table, entry.written, column)):
                 client.address, client.postcode = split_address(address[-MAX_ADDRESS_LENGTH:])
         except ValidationError as error:
-            findings.problems.append(entry.problem(error.message, column))
+            findings.problems.append(entry.problem(error.messages[0], column))
             return
 
 

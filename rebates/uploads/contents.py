@@ -31,9 +31,8 @@ class RecordsContents:
         self.usage = UsageContents(upload, sources, passing_over=self.extracts.keys())
 
     def preview(self) -> Preview:
-        previews = [_titled(extract.preview(), name) for name, extract in self.extracts.items()] + [
-            self.usage.preview()
-        ]
+        previews = [_titled(extract.preview(), name) for name, extract in self.extracts.items()]
+        previews.append(self.usage.preview())
         return Preview(
             warnings=tuple(warning for each in previews for warning in each.warnings),
             sections=tuple(section for each in previews for section in each.sections),
@@ -42,8 +41,9 @@ class RecordsContents:
 
     def save(self, user: User) -> None:
         # Extracts go first, as they say which MPANs' readings are export.
-        for contents in (*self.extracts.values(), self.usage):
-            contents.save(user)
+        for extract in self.extracts.values():
+            extract.save(user)
+        self.usage.save(user)
 
 
 CONTENTS: dict[str, type[Contents]] = {

@@ -13,6 +13,7 @@ from portal.tables.display import ShownTable
 from portal.tables.problems import MAX_PROBLEMS, Problem, Question
 from portal.tables.sources import Source
 from portal.tables.writer import Table
+from rebates.networks.corrections import keeping_corrections
 from rebates.networks.describing import as_table, describe_supply, describe_tariff, name_of
 from rebates.networks.list_rows import hosting_boundary
 from rebates.networks.lists import SupplyList, read_extract, read_list
@@ -21,7 +22,7 @@ from rebates.networks.lists.naming import FOR_ALL
 from rebates.networks.mpans import area_of
 from rebates.networks.registration import listings, save_extract
 from rebates.networks.schedules import with_known_tariffs
-from rebates.networks.supplies import keeping_corrections, listed_supplies, replace_list
+from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.networks.uses import CHOICES, Use
 from rebates.uploads.models import Upload
 from rebates.uploads.previews import ROWS_SHOWN, Preview, Section, sample_of
@@ -113,7 +114,7 @@ def mpans_by_tariff(supplies: Iterable[Supply]) -> list[tuple[str, int]]:
     alike = defaultdict(list)
     for s in supplies:
         alike[area_of(s.mpan), s.tariff, s.is_storage, s.llfc, s.use, s.llfc and s.period].append(s)
-    mpans = defaultdict(set)
+    mpans = defaultdict[str, set[str]](set)
     examples = with_known_tariffs(group[0] for group in alike.values())
     for example, group in zip(examples, alike.values(), strict=True):
         mpans[describe_tariff(example)].update(supply.mpan for supply in group)

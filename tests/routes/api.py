@@ -17,6 +17,8 @@ PAGES = [
     *show(ANYONE, "api:rebate-table", AREA, YEAR),
     *form(ANYONE, "api:estimate", status=405),
     *resource(FIGURES, "operator", ".operator", writes="bank-account", is_personal=True),
+    *resource(FIGURES, "member", ".membership"),
+    *resource(FIGURES, "invitation", ".invitation"),
     *resource(STAFF, "network", ".draft.network", writes="end"),
     *resource(STAFF, "mpan", ".row"),
     *resource(PAPERS, "upload", ".open_upload", writes="answer confirm discard"),

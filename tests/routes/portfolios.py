@@ -28,9 +28,10 @@ PAGES = [
     *show(OWNER, "api:portfolio-export"),
     *form(OWNER, "api:portfolio-confirm-years", status=405),
     *show(OWNER, "api:portfolio-detail portfolio-blocks", ".portfolio"),
+    *form(OWNER, "api:portfolio-answer portfolio-remove", ".portfolio", status=405),
     *form(
         OWNER,
-        "api:portfolio-answer portfolio-evidence portfolio-authority portfolio-submit",
+        "api:portfolio-evidence portfolio-authority portfolio-submit",
         ".portfolio",
         status=405,
     ),

@@ -6,6 +6,7 @@ from rest_framework.routers import SimpleRouter
 from rebates.web.api import views
 from rebates.web.api.resources import (
     claims,
+    colleagues,
     evidence,
     figures,
     messages,
@@ -22,6 +23,8 @@ from rebates.web.api.resources import (
 
 router = SimpleRouter(use_regex_path=False)
 router.register("operators", operators.Operators)
+router.register("members", colleagues.Members, "member")
+router.register("invitations", colleagues.Invitations)
 router.register("networks", networks.Networks)
 router.register("mpans", mpans.Mpans, "mpan")
 router.register("uploads", uploads.Uploads)

@@ -1,28 +1,20 @@
-"""The parts of the upload and list pages that operators and staff share."""
+"""The parts of the upload pages that operators and staff share."""
 
 from typing import Any
 
-from django.http import FileResponse, Http404, HttpRequest
+from django.http import FileResponse, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from portal.access import signed_in
 from portal.errors import Refused
-from portal.files import CSV, XLSX, download, download_stored
-from portal.paging import page_of
-from portal.tables.writer import to_csv_file, to_xlsx
+from portal.files import download_stored
 from portal.views import refusals_as_messages
-from rebates.networks.describing import as_table, describe_tariff
-from rebates.networks.models import Network
-from rebates.networks.schedules import with_known_tariffs
-from rebates.networks.search import mpan_search
-from rebates.networks.supplies import listed_supplies
 from rebates.uploads import services
 from rebates.uploads.kinds import DESCRIPTIONS
 from rebates.uploads.models import Upload
 from rebates.web.common.upload_forms import ColumnsForm, ConfirmForm, CorrectionsForm, QuestionsForm
 
 Status = Upload.Status
-ROWS_A_PAGE = 50
 TITLES: dict[str, str] = {
     Status.READING: "We are reading your upload",
     Status.ASKING: "Tell us a little more",
@@ -106,28 +98,3 @@ class UploadPage:
 
 def original_file(upload: Upload, file_id: int) -> FileResponse:
     return download_stored(get_object_or_404(upload.files, pk=file_id, erased_at=None))
-
-
-def list_context(request: HttpRequest, network: Network) -> dict[str, Any]:
-    search = mpan_search(request.GET.get("q", ""))
-    page = page_of(request, network.supplies.filter(mpan__contains=search), ROWS_A_PAGE)
-    supplies = with_known_tariffs(row.supply for row in page)
-    return {
-        "network": network,
-        "mpan_count": network.mpan_count,
-        "search": search,
-        "page": page,
-        "rows": list(zip(page, map(describe_tariff, supplies), strict=True)),
-        "has_sites": any(row.site for row in page),
-        "has_capacities": any(row.capacity_kva is not None for row in page),
-    }
-
-
-def list_file(network: Network, ending: str) -> FileResponse:
-    if ending not in ("csv", "xlsx"):
-        raise Http404
-    table, name = as_table(listed_supplies(network)), f"MPANs of {network}.{ending}"
-    name = name.replace("/", "-")
-    if ending == "csv":
-        return download(name, to_csv_file(table), CSV)
-    return download(name, to_xlsx(table), XLSX)

@@ -22,8 +22,9 @@ from rebates.networks.models import Network
 from rebates.networks.supplies import differences
 from rebates.uploads.models import Upload
 from rebates.uploads.services import start_upload
+from rebates.web.common.mpan_list import list_context, list_file
 from rebates.web.common.upload_forms import ExtractForm, ListForm, UsageForm
-from rebates.web.common.uploads import UploadPage, list_context, list_file, original_file
+from rebates.web.common.uploads import UploadPage, original_file
 
 Kind = Upload.Kind
 FORMS = {Kind.LIST: ListForm, Kind.EXTRACT: ExtractForm}

@@ -19,7 +19,7 @@ def a_portfolio(gallery, world):
         gallery.visit(client, reverse(f"portfolios:{name}", args=[portfolio.pk]), data)
 
     documents = {"Sample Court 1.pdf": build.PDF, "Sample Court 2.pdf": b"?", "scan.pdf": build.PDF}
-    visit("evidence", {"files": ContentFile(zipped(documents), "all.zip")})
+    visit("evidence", {"documents": ContentFile(zipped(documents), "all.zip")})
     visit("bank", {f"sort_code_{portfolio.clients.first().operator_id}": "1"})
     visit("send")
     portfolios.complete(portfolio)

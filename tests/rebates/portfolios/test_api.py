@@ -21,16 +21,17 @@ def test_a_portfolio_is_made_sent_confirmed_and_exported_through_the_api(db, clo
         assert response.status_code == status, response.content
         return response.data
 
-    file = SimpleUploadedFile("blocks.csv", portfolios.spreadsheet(2, 1))
+    file = SimpleUploadedFile("blocks.csv", portfolios.spreadsheet(3, 1))
     answers = {"wires_owner": "operator", "boundary": "LV"}
     made = post(
         "portfolios", {"file": file, "use": "home"} | portfolios.AGENT | answers, "multipart", 201
     )
     assert post(f"uploads/{made['upload']}/confirm")["status"] == "saved"
     own = f"portfolios/{made['id']}"
-    first, second = api.get(f"/api/v1/{own}/blocks/").json()["results"]
+    first, second, third = api.get(f"/api/v1/{own}/blocks/").json()["results"]
     assert first["needs"] == ["evidence", "your authority to act", "the client's bank details"]
 
+    post(f"{own}/remove", {"claims": [third["claim"]]})
     post(f"{own}/answer", answers | {"boundary": "HV", "claims": [second["claim"]]})
     files = [SimpleUploadedFile("all.zip", portfolios.evidence_zip([1, 2, 3]))]
     assert len(post(f"{own}/evidence", {"files": files}, "multipart")["unmatched"]) == 1

@@ -8,14 +8,25 @@ from rest_framework.response import Response
 from rebates.networks.list_rows import remove_row, save_row
 from rebates.networks.models import ListedSupply, Network
 from rebates.networks.mpans import parse_mpan
+from rebates.networks.uses import CHOICES, Use
 from rebates.web.api.base import Resource, Visible
-from tariffs.names import UnknownTariff, read_tariff
+from tariffs.names import NamedTariff, UnknownTariff, read_tariff
+
+# So that a program which does not know of these fields does not clear them.
+KEPT_IF_OMITTED = ("label", "use", "is_energised")
 
 
 class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
     network = Visible(queryset=Network.objects.all())
     mpan = serializers.CharField(max_length=60, help_text="13, 21 or 22 characters.")
-    tariff = serializers.CharField(max_length=100, help_text="As a schedule of charges names it.")
+    tariff = serializers.CharField(
+        max_length=100,
+        default="",
+        allow_blank=True,
+        help_text="As a schedule of charges names it. If blank, it follows from `use` or waits "
+        "for the DNO's records.",
+    )
+    use = serializers.ChoiceField(CHOICES, required=False, allow_blank=True)
 
     class Meta:
         model = ListedSupply
@@ -30,6 +41,7 @@ class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
             "capacity_kva",
             "site",
             *read_only_fields,
+            *KEPT_IF_OMITTED,
         ]
         extra_kwargs = {"capacity_kva": {"min_value": Decimal(0)}}
 
@@ -45,8 +57,11 @@ class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
         first, last = attrs.get("first_day"), attrs.get("last_day")
         if first and last and last < first:
             raise serializers.ValidationError({"last_day": "This cannot be before the first day."})
+        if self.instance:
+            attrs = {name: getattr(self.instance, name) for name in KEPT_IF_OMITTED} | attrs
+        name = attrs["tariff"] or Use(attrs.get("use") or Use.UNKNOWN).tariff
         try:
-            tariff = read_tariff(attrs["tariff"])
+            tariff = read_tariff(name) if name else NamedTariff("")
         except UnknownTariff as unknown:
             raise serializers.ValidationError({"tariff": str(unknown)}) from unknown
         return attrs | {"tariff": tariff.name, "is_storage": tariff.is_storage}

@@ -16,7 +16,7 @@ from rebates.claims.models import Claim, ClaimYear, Declaration
 from rebates.networks.models import Network
 from rebates.networks.uses import CHOICES
 from rebates.portfolios import services
-from rebates.portfolios.answers import BOUNDARIES, WIRES_OWNERS, BlockAnswers
+from rebates.portfolios.answers import BlockAnswers, BlockBoundary, BlockWiresOwner
 from rebates.portfolios.confirmations import confirm_years
 from rebates.portfolios.evidence import add_portfolio_evidence
 from rebates.portfolios.export import export_tables
@@ -35,8 +35,8 @@ class PortfolioSerializer(serializers.ModelSerializer[Portfolio]):
 
 
 class BlockAnswersSerializer(serializers.Serializer[Any]):
-    wires_owner = serializers.ChoiceField(list(WIRES_OWNERS.items()))
-    boundary = serializers.ChoiceField(list(BOUNDARIES.items()))
+    wires_owner = serializers.ChoiceField(BlockWiresOwner.choices)
+    boundary = serializers.ChoiceField(BlockBoundary.choices)
     fully_settled_from = serializers.DateField(
         required=False, allow_null=True, help_text="Null if it was before the scheme began."
     )
@@ -74,6 +74,10 @@ class CorrectionSerializer(BlockAnswersSerializer):
     claims = serializers.ListField(
         child=serializers.IntegerField(), required=False, help_text="Omit for every draft."
     )
+
+
+class RemovingSerializer(serializers.Serializer[Any]):
+    claims = serializers.ListField(child=serializers.IntegerField(), allow_empty=False)
 
 
 class PortfolioEvidenceSerializer(serializers.Serializer[Any]):
@@ -131,7 +135,7 @@ class Portfolios(Resource[Portfolio]):
     @action(["get"], detail=True)
     def blocks(self, request: Request, pk: int) -> Response:
         """Each block that you act for, and what it needs."""
-        page = self.paginate_queryset(Progress(self.get_object(), self.user).blocks)  # type: ignore[arg-type]
+        page = self.paginate_queryset(Progress(self.get_object(), self.user).blocks)
         return self.get_paginated_response(BlockSerializer(page, many=True).data)
 
     @extend_schema(request=CorrectionSerializer)
@@ -141,6 +145,15 @@ class Portfolios(Resource[Portfolio]):
         portfolio, given = self.get_object(), dict(self.given(CorrectionSerializer))
         drafts = [draft.claim.pk for draft in Progress(portfolio, self.user).drafts]
         answers = dict.fromkeys(given.get("claims", drafts), _answers_from(given))
+        services.correct_blocks(portfolio=portfolio, user=self.user, answers=answers)
+        return self.shown(portfolio)
+
+    @extend_schema(request=RemovingSerializer)
+    @action(["post"], detail=True)
+    def remove(self, request: Request, pk: int) -> Response:
+        """Remove drafts that earn no rebate, with their networks."""
+        portfolio = self.get_object()
+        answers = dict.fromkeys(self.given(RemovingSerializer)["claims"])
         services.correct_blocks(portfolio=portfolio, user=self.user, answers=answers)
         return self.shown(portfolio)
 

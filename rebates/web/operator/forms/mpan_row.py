@@ -117,7 +117,8 @@ class RowForm(forms.Form):
 
 def _as_initial(row: ListedSupply) -> dict[str, Any]:
     initial = model_to_dict(row, ["mpan", "label", "first_day", "last_day", "site"])
-    named = row.use or tariff_name(row.supply)
+    is_in_words = row.use and Use(row.use).tariff == row.tariff
+    named = row.use if is_in_words else tariff_name(row.supply)
     return initial | {
         "tariff": named or (BY_LLFC if row.llfc else Use.UNKNOWN.value),
         "is_de_energised": row.is_energised is False,

@@ -15,7 +15,7 @@ from rebates.networks.uses import Use
 from rebates.operators.bank import AccountDetails
 from rebates.operators.models import Operator
 from rebates.operators.validation import clean_phone
-from rebates.portfolios.answers import BOUNDARIES, UNSURE, WIRES_OWNERS, BlockAnswers
+from rebates.portfolios.answers import UNSURE, BlockAnswers, BlockBoundary, BlockWiresOwner
 from rebates.portfolios.models import Client
 from rebates.portfolios.progress import BlockProgress, ClientProgress
 from rebates.web.common.upload_forms import FILE_ERRORS
@@ -31,7 +31,7 @@ class AnswersForAllForm(BoundaryForm, FullySettledForm):
 
     wires_owner = forms.ChoiceField(
         label="Who owns the wires that run to each customer's meter?",
-        choices=list(WIRES_OWNERS.items()),
+        choices=BlockWiresOwner.choices,
         widget=Radios,
         error_messages={"required": "Select who owns the wires, or that you are not sure."},
     )
@@ -40,7 +40,7 @@ class AnswersForAllForm(BoundaryForm, FullySettledForm):
         super().__init__(*args, **kwargs)
         self.fields["boundary"].label = "Where does each block's network meet ours?"
         worded = dict(Network.Boundary.choices) | {UNSURE: "I am not sure"}
-        set_choices(self, "boundary", [(value, worded[value]) for value in BOUNDARIES])
+        set_choices(self, "boundary", [(value, worded[value]) for value in BlockBoundary.values])
 
     @property
     def answers(self) -> BlockAnswers:
@@ -131,8 +131,8 @@ def _fields_for(network: Network) -> list[forms.Field]:
     now = BlockAnswers.of(network)
     since = now.fully_settled_from
     return [
-        _select(f"Boundary of {network}", BOUNDARIES, now.boundary),
-        _select(f"Owner of the wires of {network}", WIRES_OWNERS, now.wires_owner),
+        _select(f"Boundary of {network}", dict(BlockBoundary.choices), now.boundary),
+        _select(f"Owner of the wires of {network}", dict(BlockWiresOwner.choices), now.wires_owner),
         TypedPastDate(
             label=f"Date from which {network} is Fully Settled",
             initial=f"{since:%d/%m/%Y}" if since else "",
@@ -142,7 +142,7 @@ def _fields_for(network: Network) -> list[forms.Field]:
     ]
 
 
-def _select(label: str, choices: dict[str, str], current: str) -> forms.ChoiceField:
+def _select(label: str, choices: dict[str, Any], current: str) -> forms.ChoiceField:
     """An answer given on the network's own pages stays on offer, so that saving keeps it."""
     others = dict(Network.Boundary.choices) | dict(Network.WiresOwner.choices)
     offered = choices if current in choices else choices | {current: others.get(current, "")}
@@ -153,7 +153,7 @@ def _select(label: str, choices: dict[str, str], current: str) -> forms.ChoiceFi
 
 
 class EvidenceForm(forms.Form):
-    files = SeveralFilesField(
+    documents = SeveralFilesField(
         label="Zip or documents",
         help_text="PDFs, photos, emails, drawings or Office files, each of up to 25 MB.",
         error_messages=FILE_ERRORS,

@@ -92,8 +92,9 @@ def _as_initial(portfolio: Portfolio) -> dict[str, Any]:
 @operator_page
 def saved(request: HttpRequest, pk: int) -> HttpResponse:
     """Lead from a saved upload to its portfolio's first step."""
-    portfolios = Portfolio.objects.visible_to(signed_in(request))
-    return redirect("portfolios:blocks", get_object_or_404(portfolios, upload=pk).pk)
+    user = signed_in(request)
+    upload = get_object_or_404(Upload.objects.visible_to(user).exclude(portfolio=None), pk=pk)
+    return redirect("portfolios:blocks", upload.portfolio.pk)
 
 
 @operator_page
@@ -112,7 +113,7 @@ def blocks(request: HttpRequest, pk: int) -> HttpResponse:
     if not progress.drafts:
         return redirect(progress.portfolio)
     page = page_of(request, progress.drafts, BLOCKS_A_PAGE)
-    form = forms.ExceptionsForm(posted(request), page.object_list)
+    form = forms.ExceptionsForm(posted(request), list(page))
 
     def save(**_: object) -> HttpResponse:
         answers = form.answers
@@ -168,11 +169,11 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponse:
     progress, result = _progress(request, pk), None
     form = forms.EvidenceForm(posted(request), request.FILES or None, progress.blocks)
     if form.is_valid():
-        with refusals_on(form, "files"):
+        with refusals_on(form, "documents"):
             result = add_portfolio_evidence(
                 portfolio=progress.portfolio,
                 user=signed_in(request),
-                files=form.cleaned_data["files"],
+                files=form.cleaned_data["documents"],
                 networks=form.chosen,
             )
             progress = _progress(request, pk)
@@ -216,7 +217,7 @@ def bank(request: HttpRequest, pk: int) -> HttpResponse:
     if not lacking:
         return redirect("portfolios:send", pk)
     page = page_of(request, lacking, CLIENTS_A_PAGE)
-    form = forms.ClientAccountsForm(posted(request), page.object_list)
+    form = forms.ClientAccountsForm(posted(request), list(page))
 
     def save(password: str, **_: str) -> HttpResponse:
         if accounts := form.accounts:

@@ -14,7 +14,7 @@ from portal.security.ratelimit import rate_limited
 from portal.views import form_page, next_url, posted, refusals_as_messages
 from rebates.operators import colleagues
 from rebates.operators.access import require_manager
-from rebates.operators.models import Invitation, Membership, Operator
+from rebates.operators.models import Invitation, Membership
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.operators import AccessForm, InvitationForm
 from rebates.web.operator.views.common import own_operator
@@ -104,9 +104,7 @@ def accept(request: HttpRequest, token: str) -> HttpResponse:
 @require_POST
 def cancel_invitation(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in(request)
-    invitation = get_object_or_404(
-        Invitation, pk=pk, operator__in=Operator.objects.visible_to(user)
-    )
+    invitation = get_object_or_404(Invitation.objects.visible_to(user), pk=pk)
     with refusals_as_messages(request):
         colleagues.cancel_invitation(invitation=invitation, user=user)
         messages.success(request, f"We have cancelled the invitation to {invitation.email}.")
@@ -140,5 +138,4 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _visible_membership(request: HttpRequest, pk: int) -> Membership:
-    operators = Operator.objects.visible_to(signed_in(request))
-    return get_object_or_404(Membership, pk=pk, operator__in=operators)
+    return get_object_or_404(Membership.objects.visible_to(signed_in(request)), pk=pk)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -16,9 +15,9 @@ from portal.paging import page_of
 from portal.views import form_page, posted
 from rebates.claims.annual import confirm_year
 from rebates.claims.models import ClaimYear
-from rebates.networks.models import ListedSupply
 from rebates.operators.access import require_member
 from rebates.portfolios.confirmations import confirm_years, years_to_confirm
+from rebates.portfolios.progress import mpan_counts
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.claims import YES, ConfirmSeveralForm, ConfirmYearForm
 from tariffs.method.periods import year_label
@@ -92,9 +91,8 @@ def confirm_several(request: HttpRequest) -> HttpResponse:
 
 def _with_boxes(years: Sequence[ClaimYear], form: ConfirmSeveralForm) -> list[dict[str, Any]]:
     """Pair each year with its tick box and its network's number of MPANs."""
-    listed = ListedSupply.objects.filter(network__in={row.claim.network_id for row in years})
-    counts = dict(listed.order_by().values_list("network").annotate(Count("mpan", distinct=True)))
+    counts = mpan_counts(row.claim.network_id for row in years)
     return [
-        {"year": row, "box": box, "mpan_count": counts.get(row.claim.network_id, 0)}
+        {"year": row, "box": box, "mpan_count": counts[row.claim.network_id]}
         for row, box in zip(years, form["years"].subwidgets, strict=True)
     ]

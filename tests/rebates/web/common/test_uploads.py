@@ -47,16 +47,16 @@ def file(text):
 
 
 def test_an_operator_pastes_an_mpan_chooses_its_tariff_and_keeps_the_others(client, network):
-    asking = paste(client, network, B)
+    asking = paste(client, network, f"MPAN,LLFC\n{B},ZZ9")
     assert "Answer this question" in answer(client, asking, "").text
     preview = answer(client, asking, SHOP)
     assert "Say whether to keep" in press(client, preview, "confirm").text
     assert "We saved your MPAN list" in press(client, preview, "confirm", others="keep").text
-    assert listed_supplies(network) == [Supply(A, tariff=HOME), Supply(B, tariff=SHOP)]
+    assert listed_supplies(network) == [Supply(A, tariff=HOME), Supply(B, tariff=SHOP, llfc="ZZ9")]
 
 
 def test_a_stale_page_cannot_confirm_different_answers(client, network):
-    stale = answer(client, paste(client, network, A), HOME)
+    stale = answer(client, paste(client, network, f"MPAN,LLFC\n{A},ZZ9"), HOME)
     answer(client, press(client, stale, "forget"), SHOP)
     assert "changed after you opened" in press(client, stale, "confirm").text
     assert listed_supplies(network) == [Supply(A, tariff=HOME)]

@@ -1,0 +1,32 @@
+from rebates.networks.mpans import invented_mpan
+from tests import build
+
+
+def test_a_row_needs_no_tariff_and_keeps_its_label_for_a_program_that_sends_none(api_as):
+    network = build.network()
+    api, row = api_as(build.owner(network)), {"network": network.pk, "mpan": invented_mpan(22, 77)}
+    bare = api.post("/api/v1/mpans/", row | {"label": "Flat 17"}, format="json").json()
+    assert (bare["tariff"], bare["label"], bare["is_energised"]) == ("", "Flat 17", None)
+    home = api.put(f"/api/v1/mpans/{bare['id']}/", row | {"use": "home"}, format="json").json()
+    assert (home["tariff"], home["label"]) == ("Domestic Aggregated", "Flat 17")
+
+
+def test_only_full_access_lets_an_agent_change_bank_details(api_as):
+    operator = build.operator()
+    member = operator.memberships.create(user=build.user(), role="agent")
+    url, allowed = f"/api/v1/members/{member.pk}/", {"role": "agent", "may_change_bank": True}
+    assert api_as(member.user).put(url, allowed, format="json").status_code == 403
+    owner = api_as(operator.memberships.get(role="owner").user)
+    assert owner.put(url, allowed, format="json").json()["may_change_bank"]
+    assert owner.delete(url).status_code == 204
+    assert api_as(member.user).get("/api/v1/members/").json()["results"] == []
+
+
+def test_an_invitation_is_sent_with_a_role_and_cancelled(api_as):
+    operator = build.operator()
+    api = api_as(build.owner(operator))
+    data = {"operator": operator.pk, "email": "Accounts@example.com", "role": "viewer"}
+    sent = api.post("/api/v1/invitations/", data, format="json").json()
+    assert (sent["email"], operator.invitations.get().role) == ("accounts@example.com", "viewer")
+    assert api.delete(f"/api/v1/invitations/{sent['id']}/").status_code == 204
+    assert not operator.invitations.exists()
