@@ -1,22 +1,46 @@
 """Telling the other side of a claim what has happened."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 from django.conf import settings
 from django.urls import reverse
 
-from portal.mail import notify
+from portal.mail import Notice, notify, notify_all
 from portal.models import Role, User
 from rebates.claims.models import Claim
+from rebates.operators.models import Membership
+
+
+@dataclass(frozen=True)
+class News:
+    claim: Claim
+    headline: str
+    paragraphs: Sequence[str]
 
 
 def tell_operator(claim: Claim, headline: str, *paragraphs: str) -> None:
-    notify(
-        claim.network.operator.member_emails(),
-        f"{headline}: {claim.network} ({claim.reference})",
-        paragraphs,
-        link_text="See your claim",
-        link_path=claim.get_absolute_url(),
+    tell_operators([News(claim, headline, paragraphs)])
+
+
+def tell_operators(news: Sequence[News]) -> None:
+    """Email the users of each claim's operator, in the same few queries however many there are."""
+    members = Membership.objects.filter(
+        operator__in={each.claim.network.operator_id for each in news}, user__is_active=True
+    )
+    addresses = defaultdict(list)
+    for operator_id, address in members.values_list("operator", "user__email"):
+        addresses[operator_id].append(address)
+    notify_all(
+        Notice(
+            addresses[each.claim.network.operator_id],
+            _subject(each.claim, each.headline),
+            each.paragraphs,
+            link_text="See your claim",
+            link_path=each.claim.get_absolute_url(),
+        )
+        for each in news
     )
 
 
@@ -31,8 +55,12 @@ def tell_reviewers(
     people = [user for user in reviewers if user.pk == claim.assigned_to_id] or reviewers
     notify(
         [user.email for user in people] or [settings.DNO_EMAIL],
-        f"{headline}: {claim.network} ({claim.reference})",
+        _subject(claim, headline),
         paragraphs,
         link_text="Review the claim",
         link_path=reverse("admin:claims_claim_change", args=[claim.pk]),
     )
+
+
+def _subject(claim: Claim, headline: str) -> str:
+    return f"{headline}: {claim.network} ({claim.reference})"

@@ -1,6 +1,6 @@
 """Approving figures, and revoking an approval. Each issues statements."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 
@@ -9,6 +9,7 @@ from django.db import transaction
 from portal.access import require_role
 from portal.errors import Refused
 from portal.models import Role, User
+from rebates.claims.calculation.load_inputs import Records, prefetch_records
 from rebates.claims.calculation.recalculation import (
     is_up_to_date,
     request_calculation,
@@ -22,14 +23,12 @@ from rebates.networks.acceptance import (
     list_digest,
     withdraw_acceptance,
 )
+from rebates.review.announcements import announce_claim, announce_years
 from rebates.review.models import Amendment
-from rebates.review.second_person import approval_grounds, require_agreement
-from rebates.review.statements import announce_claim, announce_year, issue_statement
+from rebates.review.second_person import approval_grounds, grounds_for_each, require_agreement
+from rebates.review.statements import issue_statements
 from tariffs.labels import can_be_paid
 from tariffs.method.periods import charging_year
-
-REVOKED = "The approval was revoked"
-REOPENED = "The claim was reopened and approved again"
 
 
 class FiguresChanged(Refused):
@@ -71,12 +70,7 @@ def approve_claim(
             claim, Claim.Status.APPROVED, approver, "Approved the claim", checked=sorted(checked)
         )
         accept_supplies(network=claim.network, reviewer=approver, seen=seen_list)
-        statements = [
-            issue_statement(
-                claim, row, causes=causes_of_change(row), approver=approver, agreed_by=agreed_by
-            )
-            for row in rows
-        ]
+        statements = issue_statements(rows, approver=approver, agreed_by=agreed_by)
         claim.amendments.filter(kind=Amendment.Kind.APPROVE_CLAIM).lapse()
         announce_claim(claim, statements)
     return statements
@@ -89,38 +83,46 @@ def approve_year(
     seen: int,
     today: date,
     agreed_by: User | None = None,
-    in_bulk: bool = False,
 ) -> Statement:
     """Approve a standing claim's later period or adjustment, and accept its MPANs for that year.
 
     `seen` is the calculation's id. Raises `FiguresChanged`, `DaysAlreadyPaid` or
     `SecondPersonNeeded`.
     """
-    claim = claim_year.claim
-    require_role(approver, Role.REVIEWER, claim.area)
-    with deciding(claim):
-        claim.lock()
-        row = later_year(claim, claim_year.year, seen, today)
-        grounds = approval_grounds(claim, [row], approver)
-        require_agreement(grounds, first=approver, second=agreed_by, area=claim.area)
-        accept_supplies(
-            network=claim.network,
-            reviewer=approver,
-            within=charging_year(row.year),
-            mpans=[line.mpan for line in row.current.working.lines],
+    with deciding(claim_year.claim):
+        [statement] = approve_together(
+            {seen: claim_year}, approver=approver, today=today, agreed_by=agreed_by
         )
-        statement = issue_statement(
-            claim,
-            row,
-            causes=causes_of_change(row),
-            approver=approver,
-            agreed_by=agreed_by,
-            in_bulk=in_bulk,
-        )
-        figures = [Amendment.Kind.APPROVE_YEAR, Amendment.Kind.REFUSE]
-        claim.amendments.filter(kind__in=figures, year=row.year).lapse()
-        announce_year(claim, statement)
     return statement
+
+
+@transaction.atomic
+def approve_together(
+    shown: Mapping[int, ClaimYear],
+    *,
+    approver: User,
+    today: date,
+    agreed_by: User | None = None,
+    in_bulk: bool = False,
+) -> list[Statement]:
+    """Do what `approve_year` does for all these years, or raise and approve none.
+
+    `shown` has each year by the id of the calculation seen. Many take few more queries than one.
+    """
+    for row in shown.values():
+        require_role(approver, Role.REVIEWER, row.claim.area)
+    rows = _locked_and_ready(shown)
+    records = prefetch_records({row.claim for row in rows})
+    for row in rows:
+        _require_payable(row.claim, [row], today, records)
+    grounds = grounds_for_each([(row.claim, [row]) for row in rows], approver)
+    for row, own in zip(rows, grounds, strict=True):
+        require_agreement(own, first=approver, second=agreed_by, area=row.claim.area)
+        _accept_new_mpans(row, approver, records)
+    statements = issue_statements(rows, approver=approver, agreed_by=agreed_by, in_bulk=in_bulk)
+    _lapse_proposals(rows)
+    announce_years(statements)
+    return statements
 
 
 def revoke_approval(claim: Claim, reviewer: User) -> list[Statement]:
@@ -132,11 +134,11 @@ def revoke_approval(claim: Claim, reviewer: User) -> list[Statement]:
     # A new version makes the worker drop any calculation that it has begun.
     claim.inputs_version = claim.calculated_version = claim.inputs_version + 1
     set_status(claim, Claim.Status.REJECTED, reviewer, "Revoked the approval")
-    statements = []
-    for row in claim.years.with_state().exclude(statement=None):
-        if row.statement and row.statement.calculation.calculated_mpans:
-            store_nil_calculation(row)
-            statements.append(issue_statement(claim, row, causes=[REVOKED], approver=reviewer))
+    years = claim.years.with_state()
+    rows = [row for row in years if row.statement and row.statement.calculation.calculated_mpans]
+    for row in rows:
+        store_nil_calculation(row)
+    statements = issue_statements(rows, approver=reviewer)
     withdraw_acceptance(network=claim.network, actor=reviewer)
     claim.amendments.lapse()
     return statements
@@ -171,22 +173,7 @@ def later_year(claim: Claim, year: int, seen: int, today: date) -> ClaimYear:
 
 def seen_year(claim: Claim, year: int, seen: int, state: ClaimYear.State) -> ClaimYear:
     """Return a standing claim's year if it is still in `state`, with the calculation `seen`."""
-    check_status(claim, Claim.Status.APPROVED)
-    row = claim.years.with_state().filter(year=year, current=seen).first()
-    if row is None:
-        raise FiguresChanged
-    if row.state != state:
-        raise Refused(f"You cannot do that, because {row} is now '{row.state_label}'.")
-    return row
-
-
-def causes_of_change(claim_year: ClaimYear) -> list[str]:
-    """Return why the latest calculation differs from the one last approved."""
-    if claim_year.statement is None:
-        return []
-    if claim_year.statement.causes == [REVOKED]:
-        return [REOPENED]
-    return claim_year.current.changes_since(claim_year.statement.calculation)
+    return _as_seen(claim.years.with_state().get(year=year), seen, state)
 
 
 @contextmanager
@@ -208,12 +195,47 @@ def deciding(claim: Claim | None) -> Iterator[None]:
         raise
 
 
-def _require_payable(claim: Claim, rows: Sequence[ClaimYear], today: date) -> None:
+def _locked_and_ready(shown: Mapping[int, ClaimYear]) -> list[ClaimYear]:
+    Claim.objects.filter(pk__in={row.claim_id for row in shown.values()}).lock()
+    years = ClaimYear.objects.with_state().select_related("claim__network__operator")
+    now = years.in_bulk([row.pk for row in shown.values()])
+    return [_as_seen(now[row.pk], seen, ClaimYear.State.READY) for seen, row in shown.items()]
+
+
+def _as_seen(row: ClaimYear, seen: int, state: ClaimYear.State) -> ClaimYear:
+    check_status(row.claim, Claim.Status.APPROVED)
+    if row.current_id != seen:
+        raise FiguresChanged
+    if row.state != state:
+        raise Refused(f"You cannot do that, because {row} is now '{row.state_label}'.")
+    return row
+
+
+def _accept_new_mpans(row: ClaimYear, reviewer: User, records: Records) -> None:
+    """Accept only those that the figure has, as the list may since have gained others."""
+    network, days = row.claim.network, charging_year(row.year)
+    if records.supplies[network.pk].acceptance.to_accept(days):
+        mpans = [line.mpan for line in row.current.working.lines]
+        accept_supplies(network=network, reviewer=reviewer, within=days, mpans=mpans)
+
+
+def _lapse_proposals(rows: Sequence[ClaimYear]) -> None:
+    about_figures = Amendment.objects.filter(
+        kind__in=[Amendment.Kind.APPROVE_YEAR, Amendment.Kind.REFUSE]
+    )
+    for year in {row.year for row in rows}:
+        claim_ids = [row.claim_id for row in rows if row.year == year]
+        about_figures.filter(claim__in=claim_ids, year=year).lapse()
+
+
+def _require_payable(
+    claim: Claim, rows: Sequence[ClaimYear], today: date, records: Records | None = None
+) -> None:
     if claim.network.is_boundary_unsure:
         raise BoundaryUnsettled
     if not can_be_paid(*(row.current for row in rows)):
         raise Refused("These figures rest on an estimate, which only the demo can approve.")
     if claim.calculated_date is None:
         raise Refused("This claim is still being calculated. Try again in a moment.")
-    if not is_up_to_date(claim, rows, today):
+    if not is_up_to_date(claim, rows, today, records):
         raise FiguresChanged

@@ -16,13 +16,15 @@ from portal.jobs import enqueue
 from portal.models import Role, User
 from rebates.claims.annual import start_annual_run
 from rebates.claims.models import Calculation, Claim, ClaimYear, Statement
-from rebates.review.approval import approve_year
+from rebates.review.approval import approve_together, deciding
 from rebates.review.flags import flags_for
 from rebates.review.models import BulkApproval
 from tariffs.labels import is_estimate
 from tariffs.method.periods import year_label
 
-YEARS_A_JOB = 50
+YEARS_AT_ONCE = 100
+# A job that queued the next sooner would wait behind the statements that it had asked for.
+YEARS_A_JOB = 10_000
 
 
 @dataclass
@@ -63,37 +65,30 @@ def start_approving_ordinary_years(*, approver: User, up_to: int) -> BulkApprova
 
 
 def continue_bulk_approval(*, bulk_id: int) -> None:
-    """Approve the next few years, and queue a job for the rest.
-
-    Each year commits with the count of those done, so a repeated job approves none twice.
-    """
-    bulk = BulkApproval.objects.select_related("approver").get(pk=bulk_id)
-    start, today = bulk.done, timezone.localdate()
-    ids = bulk.seen[start : start + YEARS_A_JOB]
-    rows = _years_by_calculation(Calculation.objects.filter(pk__in=ids))
-    flags = flags_for(list(rows.values()), bulk.approver) if bulk.only_ordinary else {}
-    for position, calculation_id in enumerate(ids, start):
-        row = rows[calculation_id]
-        with transaction.atomic():
-            progress = BulkApproval.objects.defer("seen").select_for_update().get(pk=bulk_id)
-            if progress.done != position:
-                return  # Another worker has this job too, and is further on.
-            if reasons := flags.get(row.pk):
-                outcome = Outcome(refused=[(row, "; ".join(reasons))])
-            else:
-                outcome = _approve_each({calculation_id: row}, bulk.approver, today)
-            _count(progress, outcome)
-            if progress.done == start + len(ids) < len(bulk.seen):
-                enqueue(continue_bulk_approval, bulk_id=bulk_id)
+    """Approve the years that remain, some at a time. This is a job."""
+    for _ in range(0, YEARS_A_JOB, YEARS_AT_ONCE):
+        if _approve_next(bulk_id).is_finished:
+            return
+    enqueue(continue_bulk_approval, bulk_id=bulk_id)
 
 
-def _count(progress: BulkApproval, outcome: Outcome) -> None:
-    progress.done += 1
-    progress.refusals += [[row.pk, reason] for row, reason in outcome.refused]
-    for statement in outcome.approved:
-        progress.total += statement.difference
-        progress.is_illustrative |= is_estimate(statement.calculation)
-    progress.save(update_fields=["done", "refusals", "total", "is_illustrative"])
+@transaction.atomic
+def _approve_next(bulk_id: int) -> BulkApproval:
+    """The approvals commit with the count of those done, so a repeated job counts none twice."""
+    bulk = BulkApproval.objects.select_for_update(no_key=True).get(pk=bulk_id)
+    ids = bulk.seen[bulk.done : bulk.done + YEARS_AT_ONCE]
+    years = _years_by_calculation(Calculation.objects.filter(pk__in=ids))
+    flags = flags_for(list(years.values()), bulk.approver) if bulk.only_ordinary else {}
+    flagged = [(row, "; ".join(flags[row.pk])) for row in years.values() if flags.get(row.pk)]
+    chosen = {seen: years[seen] for seen in ids if not flags.get(years[seen].pk)}
+    Claim.objects.filter(pk__in={row.claim_id for row in chosen.values()}).lock()
+    outcome = _approve_each(chosen, bulk.approver, timezone.localdate())
+    bulk.done += len(ids)
+    bulk.refusals += [[row.pk, reason] for row, reason in (*flagged, *outcome.refused)]
+    bulk.total += sum(statement.difference for statement in outcome.approved)
+    bulk.is_illustrative |= is_estimate(*(each.calculation for each in outcome.approved))
+    bulk.save(update_fields=["done", "refusals", "total", "is_illustrative"])
+    return bulk
 
 
 def _years_shown(approver: User, seen: Collection[int]) -> dict[int, ClaimYear]:
@@ -120,18 +115,22 @@ def _years_by_calculation(calculations: QuerySet[Calculation]) -> dict[int, Clai
     }
 
 
-def _approve_each(rows: Mapping[int, ClaimYear], approver: User, today: date) -> Outcome:
-    outcome = Outcome()
-    for seen, row in rows.items():
-        try:
-            outcome.approved.append(
-                approve_year(
-                    claim_year=row, approver=approver, seen=seen, today=today, in_bulk=True
-                )
-            )
-        except (Refused, PermissionDenied) as refusal:  # The role may have gone meanwhile.
-            outcome.refused.append((row, str(refusal)))
-    return outcome
+def _approve_each(shown: Mapping[int, ClaimYear], approver: User, today: date) -> Outcome:
+    """Approve them together, which is far quicker. If one is refused, try each half in turn."""
+    if not (items := list(shown.items())):
+        return Outcome()
+    only = items[0][1] if len(items) == 1 else None
+    try:
+        with deciding(only.claim if only else None):
+            return Outcome(approve_together(shown, approver=approver, today=today, in_bulk=True))
+    except (Refused, PermissionDenied) as refusal:  # The role may have gone meanwhile.
+        if only:
+            return Outcome(refused=[(only, str(refusal))])
+    middle = len(items) // 2
+    first, rest = (
+        _approve_each(dict(half), approver, today) for half in (items[:middle], items[middle:])
+    )
+    return Outcome(first.approved + rest.approved, first.refused + rest.refused)
 
 
 @transaction.atomic

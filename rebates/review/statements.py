@@ -1,124 +1,101 @@
-"""Issuing a statement, which adds its difference to the ledger, and telling the operator."""
+"""Issuing statements, each of which adds its difference to the ledger."""
 
 from collections.abc import Sequence
 
 from django.conf import settings
+from django.db.models import prefetch_related_objects
 
 from portal import audit
 from portal.areas import AREAS
 from portal.formatting import pounds
-from portal.jobs import enqueue
-from portal.models import User
+from portal.jobs import enqueue_all
+from portal.models import Event, User
 from rebates.claims.models import Claim, ClaimYear, Statement
-from rebates.claims.notices import tell_operator
 from rebates.claims.paid_days import reserve_paid_days
 from rebates.claims.statements.documents import issue_documents
-from rebates.payments.ledger import post_statement
+from rebates.payments.ledger import post_statements
 from tariffs.labels import is_estimate, labelled
 from tariffs.method.periods import year_label
 
+REVOKED = "The approval was revoked"
+REOPENED = "The claim was reopened and approved again"
 
-def issue_statement(
-    claim: Claim,
-    row: ClaimYear,
+
+def issue_statements(
+    rows: Sequence[ClaimYear],
     *,
-    causes: list[str],
     approver: User,
     agreed_by: User | None = None,
     in_bulk: bool = False,
-) -> Statement:
-    """Make the year's latest calculation its statement. The caller locks and checks the claim.
+) -> list[Statement]:
+    """Make each year's latest calculation its statement. The caller locks and checks the claims.
 
     Raises `DaysAlreadyPaid`.
     """
-    reserve_paid_days(row.current)
+    if not rows:
+        return []
+    prefetch_related_objects(rows, "current__detail", "statement__calculation__detail")
+    for row in rows:
+        row.current.claim = row.claim  # Spares loading it again.
+    reserve_paid_days(*(row.current for row in rows))
+    statements = Statement.objects.bulk_create(
+        _next_statement(row, approver, agreed_by, in_bulk) for row in rows
+    )
+    for row, statement in zip(rows, statements, strict=True):
+        row.statement = statement
+    ClaimYear.objects.bulk_update(rows, ["statement"])
+    post_statements(statements)
+    enqueue_all(issue_documents, ({"statement_id": each.pk} for each in statements))
+    audit.record_all(map(_approved, statements))
+    return statements
+
+
+def causes_of_change(claim_year: ClaimYear) -> list[str]:
+    """Return why the latest calculation differs from the one last approved."""
+    if claim_year.statement is None or claim_year.statement.calculation_id == claim_year.current_id:
+        return []
+    if claim_year.statement.causes == [REVOKED]:
+        return [REOPENED]
+    if claim_year.claim.status == Claim.Status.REJECTED:
+        return [REVOKED]
+    return claim_year.current.changes_since(claim_year.statement.calculation)
+
+
+def _next_statement(
+    row: ClaimYear, approver: User, agreed_by: User | None, in_bulk: bool
+) -> Statement:
     revision = row.statement.revision + 1 if row.statement else 1
-    statement = Statement.objects.create(
-        claim=claim,
+    return Statement(
+        claim=row.claim,
         year=row.year,
         revision=revision,
-        number=f"{claim.reference}-{row.year}-{revision}",
+        number=f"{row.claim.reference}-{row.year}-{revision}",
         calculation=row.current,
         previous=row.statement,
-        causes=causes,
-        parties=_parties(claim),
+        causes=causes_of_change(row),
+        parties=_parties(row.claim),
         approved_by=approver,
         agreed_by=agreed_by,
         in_bulk=in_bulk,
     )
-    row.statement = statement
-    row.save(update_fields=["statement"])
-    post_statement(statement)
-    enqueue(issue_documents, statement_id=statement.pk)
-    audit.record(
-        claim,
+
+
+def _approved(statement: Statement) -> Event:
+    return audit.event(
+        statement.claim,
         "claim.statement",
-        f"Approved statement {statement}. {_outcome(statement)}",
-        actor=approver,
+        f"Approved statement {statement}. {describe_statement(statement)}",
+        actor=statement.approved_by,
         statement=statement.pk,
         agreed_by=statement.agreed_by_id,
         total=statement.total,
     )
-    return statement
 
 
 def total_added(statements: Sequence[Statement]) -> str:
     """Return what these statements add to the ledger, in pounds."""
     total = sum(statement.difference for statement in statements)
     return labelled(total, is_estimate(*(statement.calculation for statement in statements)))
-
-
-def announce_claim(claim: Claim, statements: Sequence[Statement]) -> None:
-    """Email the operator the total, each year's part, and what happens next and when."""
-    if statements:
-        news = [
-            f"We have approved your claim, for {total_added(statements)} so far.",
-            "\n".join(map(_outcome, statements)),
-            *_about_payment(claim, statements),
-        ]
-    else:
-        news = ["We have approved your claim. No year is ready to pay yet."]
-    approved = {statement.year for statement in statements if not statement.calculation.held_mpans}
-    if waiting := [year_label(row.year) for row in claim.years.all() if row.year not in approved]:
-        news.append(
-            f"Still to come: {', '.join(waiting)}. We work each year out once it has ended and we "
-            "have its charges and records, and we email you when we do."
-        )
-    tell_operator(
-        claim,
-        "Your claim is approved",
-        *news,
-        "You need not claim again. After each 31 March we will ask you to confirm that nothing has "
-        "changed. Sign in for your statements.",
-    )
-
-
-def announce_year(claim: Claim, statement: Statement) -> None:
-    what = "revised statement" if statement.previous else "statement"
-    tell_operator(
-        claim,
-        f"Your {what} for {year_label(statement.year)}",
-        _outcome(statement),
-        *_about_payment(claim, [statement]),
-        "Sign in for the statement and its working.",
-    )
-
-
-def _about_payment(claim: Claim, statements: Sequence[Statement]) -> list[str]:
-    added = sum(statement.difference for statement in statements)
-    if added <= 0:
-        return ["We will take it off later payments, or ask you to repay it."] if added else []
-    account = claim.network.operator.bank_account
-    if account is None:
-        first = "Sign in and give us your bank details, which we will then check. After that, we"
-    elif account.verified_at is None:
-        first = "We will first contact you to check your bank details. After that, we"
-    else:
-        first = "You need do nothing. We"
-    return [
-        f"{first} usually pay by Bacs within {settings.PAYMENT_DAYS} days, and will email you "
-        "when we do."
-    ]
 
 
 def _parties(claim: Claim) -> dict[str, dict[str, str]]:
@@ -138,7 +115,7 @@ def _parties(claim: Claim) -> dict[str, dict[str, str]]:
     }
 
 
-def _outcome(statement: Statement) -> str:
+def describe_statement(statement: Statement) -> str:
     calculation, difference = statement.calculation, statement.difference
     so_far = " so far" if calculation.is_part_year else ""
     total = labelled(statement.total, calculation)

@@ -39,6 +39,10 @@ class ClaimQuerySet(models.QuerySet["Claim"]):
     def standing(self) -> Self:
         return self.filter(status=Claim.Status.APPROVED)
 
+    def lock(self) -> None:
+        """Wait for any other change to these claims. The order of ids keeps this from deadlock."""
+        list(self.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+
 
 class Claim(models.Model):
     """A request for a network's rebate. Once approved it stands, year after year."""

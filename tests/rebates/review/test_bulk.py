@@ -19,6 +19,7 @@ HOME_IN_2023 = Decimal("45.20")
 def claims(db, settings, monkeypatch):
     """Three standing claims, each with 2023/24 to approve. A job takes two."""
     settings.DEMO = True  # Later years have only estimates.
+    monkeypatch.setattr(bulk, "YEARS_AT_ONCE", 2)
     monkeypatch.setattr(bulk, "YEARS_A_JOB", 2)
     standing = [build.approved_claim(supplies=registered(build.homes())) for _ in range(3)]
     load_estimates(22, up_to_year=2023)

@@ -24,12 +24,12 @@ from portal.views import posted
 from rebates.claims.models import CalculationDetail, ClaimYear, Statement
 from rebates.claims.models.calculations import ClaimYearQuerySet
 from rebates.review import amendments, bulk, remedies
-from rebates.review.approval import approve_year, causes_of_change
+from rebates.review.approval import approve_year
 from rebates.review.facts import Facts
 from rebates.review.flags import flags_beyond_checks, flags_for
 from rebates.review.models import BulkApproval
 from rebates.review.second_person import SecondPersonNeeded, approval_grounds
-from rebates.review.statements import total_added
+from rebates.review.statements import causes_of_change, total_added
 from rebates.web.staff.review import queue
 from rebates.web.staff.review.forms import (
     AnnualRunForm,
