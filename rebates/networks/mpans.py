@@ -8,6 +8,7 @@ from portal.areas import AREAS
 from portal.tables.cells import Cell, as_text, quoted
 
 WEIGHTS = (3, 5, 7, 13, 17, 19, 23, 29, 31, 37, 41, 43)
+ALL_ZEROS = ord("0") * sum(WEIGHTS)  # Weighing characters is quicker than converting each.
 CORE_LENGTH = 13
 # The top line is a profile class, a timeswitch code or settlement configuration, and an LLFC.
 MPAN = re.compile(r"S?(?:[0-9]{2}[0-9A-Z]{3,4}(?P<llfc>[0-9A-Z]{3}))?(?P<core>[0-9]{13})")
@@ -83,7 +84,7 @@ def distributor_of(core: str) -> str:
 
 
 def check_digit(first_twelve: str) -> str:
-    total = sum(map(mul, map(int, first_twelve), WEIGHTS))
+    total = sum(map(mul, first_twelve.encode(), WEIGHTS)) - ALL_ZEROS
     return str(total % 11 % 10)
 
 

@@ -24,7 +24,7 @@ from rebates.operators.registration import register_operator
 from rebates.portfolios.models import Block, Portfolio
 from rebates.portfolios.names import Words, words_of
 from rebates.portfolios.reading import MAX_BLOCKS, ListedBlock, ListedClient, read_portfolio
-from rebates.uploads.list_contents import capped, mpans_by_tariff
+from rebates.uploads.list_contents import capped, tariffs_table
 from rebates.uploads.models import Upload
 from rebates.uploads.previews import Preview, Section, sample_of
 from tariffs.method.periods import between
@@ -132,11 +132,7 @@ def _summary(blocks: Sequence[ListedBlock], operators: dict[Words, Operator]) ->
                 for c in clients
             ],
         ),
-        Table(
-            "MPANs on each tariff",
-            ("Tariff", "MPANs"),
-            mpans_by_tariff(supply for block in blocks for supply in block.supplies),
-        ),
+        tariffs_table(supply for block in blocks for supply in block.supplies),
         Table(
             "Blocks",
             ("Block", "Client", "Address", "Licence area", "MPANs"),

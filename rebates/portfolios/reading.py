@@ -16,7 +16,7 @@ from rebates.networks.lists.columns import ListTable, find_tables
 from rebates.networks.lists.headings import PLACE_ROLES
 from rebates.networks.lists.labels import without_premises
 from rebates.networks.lists.naming import TariffResolver
-from rebates.networks.lists.reading import raise_if_unsettled, read_entries
+from rebates.networks.lists.reading import has_more_mpans_than, raise_if_unsettled, read_entries
 from rebates.networks.lists.rows import Entry, Findings
 from rebates.networks.lists.values import is_error, read_text
 from rebates.networks.mpans import area_of, distributor_of
@@ -31,6 +31,7 @@ from tariffs.method.catalogue import Boundary
 from tariffs.method.supplies import Supply
 
 MAX_BLOCKS, MAX_MPANS = 1000, 50_000
+TOO_LARGE = f"A portfolio can hold up to {MAX_BLOCKS:,} blocks and {MAX_MPANS:,} MPANs. Split it."
 MAX_NAME_LENGTH, MAX_ADDRESS_LENGTH = 160, 400
 
 
@@ -74,11 +75,12 @@ def read_portfolio(source: Source, answers: Answers) -> PortfolioList:
     findings, tables = Findings(), find_tables(source, answers, with_places=True)
     for table in tables:
         _require_columns(table)
+    if has_more_mpans_than(MAX_MPANS, tables):
+        raise unreadable(source.name, TOO_LARGE)
     entries = read_entries(source, tables, answers, findings)
     blocks = _grouped(entries, tables, findings)
-    if len(blocks) > MAX_BLOCKS or len({entry.supply.mpan for entry in entries}) > MAX_MPANS:
-        limits = f"{MAX_BLOCKS:,} blocks and {MAX_MPANS:,} MPANs"
-        raise unreadable(source.name, f"A portfolio can hold up to {limits}. Split this one.")
+    if len(blocks) > MAX_BLOCKS:
+        raise unreadable(source.name, TOO_LARGE)
     resolvers: dict[int, TariffResolver] = {}
     for block in blocks:
         _read_address(block, findings)

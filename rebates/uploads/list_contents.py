@@ -12,7 +12,7 @@ from portal.models import Role, User
 from portal.tables.display import ShownTable
 from portal.tables.problems import MAX_PROBLEMS, Problem, Question
 from portal.tables.sources import Source
-from portal.tables.writer import Table
+from portal.tables.writer import Table, Value
 from rebates.networks.corrections import keeping_corrections
 from rebates.networks.describing import as_table, describe_supply, describe_tariff, name_of
 from rebates.networks.list_rows import hosting_boundary
@@ -27,9 +27,11 @@ from rebates.networks.uses import CHOICES, Use
 from rebates.uploads.models import Upload
 from rebates.uploads.previews import ROWS_SHOWN, Preview, Section, sample_of
 from tariffs.method.periods import long_date
-from tariffs.method.supplies import Supply, by_mpan
+from tariffs.method.supplies import ALWAYS, Supply, by_mpan
 
 MAX_ROWS_ASKED_ABOUT = 300
+MAX_TARIFFS_SHOWN = 40
+ROWS_ABOVE_A_QUESTION = 5
 
 
 class ListContents:
@@ -55,10 +57,12 @@ class ListContents:
             *self._corrections_kept(),
             *self.read.warnings,
         ]
+        questions = tuple(_questions_of_use(self.read))
+        understood = _understood(supplies, ROWS_ABOVE_A_QUESTION if questions else ROWS_SHOWN)
         return Preview(
-            questions=tuple(_questions_of_use(self.read)),
+            questions=questions,
             warnings=capped(warnings),
-            sections=(_understood(supplies), *([_changes(old, new)] if old else [])),
+            sections=(understood, *([_changes(old, new)] if old else [])),
             left_off=len(old.keys() - new.keys()),
             views=tuple(self.read.views),
         )
@@ -109,7 +113,7 @@ def capped(warnings: Sequence[Problem]) -> tuple[Problem, ...]:
     return (*warnings[:MAX_PROBLEMS], *more)
 
 
-def mpans_by_tariff(supplies: Iterable[Supply]) -> list[tuple[str, int]]:
+def tariffs_table(supplies: Iterable[Supply]) -> Table:
     """Count the MPANs on each tariff, or else with each LLFC or use."""
     alike = defaultdict(list)
     for s in supplies:
@@ -118,7 +122,8 @@ def mpans_by_tariff(supplies: Iterable[Supply]) -> list[tuple[str, int]]:
     examples = with_known_tariffs(group[0] for group in alike.values())
     for example, group in zip(examples, alike.values(), strict=True):
         mpans[describe_tariff(example)].update(supply.mpan for supply in group)
-    return sorted((tariff, len(own)) for tariff, own in mpans.items())
+    rows: list[list[Value]] = [[tariff, len(own)] for tariff, own in sorted(mpans.items())]
+    return Table("MPANs on each tariff", ("Tariff", "MPANs"), rows)
 
 
 def _questions_of_use(read: SupplyList) -> Iterator[Question]:
@@ -128,7 +133,7 @@ def _questions_of_use(read: SupplyList) -> Iterator[Question]:
     if all(from_file):
         return
     text = "What are the other supplies?" if any(from_file) else "What are these supplies?"
-    hint = "Choose what most of them are. We check this against our own records."
+    hint = "Choose what most of them are. We will look up their tariffs."
     yield Question(FOR_ALL, text, CHOICES, hint)
     if 1 < len(each) <= MAX_ROWS_ASKED_ABOUT:
         so_far = {supply.mpan: supply.use for supply in read.supplies}
@@ -137,21 +142,31 @@ def _questions_of_use(read: SupplyList) -> Iterator[Question]:
             yield Question(f"{FOR_ALL}:{mpan}", name_of(supply), CHOICES, kept)
 
 
-def _understood(supplies: Sequence[Supply]) -> Section:
-    first = min(supply.period.first for supply in supplies)
-    last = max(supply.period.last for supply in supplies)
-    facts = (
-        ("MPANs", f"{len({supply.mpan for supply in supplies}):,}"),
-        ("Rows", f"{len(supplies):,}"),
-        ("Earliest first day", "Not limited" if first == date.min else long_date(first)),
-        ("Latest last day", "Still supplied" if last == date.max else long_date(last)),
-    )
-    by_tariff = Table("MPANs on each tariff", ("Tariff", "MPANs"), mpans_by_tariff(supplies))
-    top = replace(
-        as_table(with_known_tariffs(supplies[:ROWS_SHOWN])), title="Rows, as we read them"
-    )
-    rows = replace(sample_of(top), rows_left_out=len(supplies) - len(top.rows))
-    return Section("What we understood", facts, (sample_of(by_tariff, most=40), rows))
+def _understood(supplies: Sequence[Supply], rows_shown: int = ROWS_SHOWN) -> Section:
+    """Summarise the rows, leaving out whatever none of them gives."""
+    mpan_count = len({supply.mpan for supply in supplies})
+    facts = [("MPANs", f"{mpan_count:,}")]
+    if len(supplies) != mpan_count:
+        facts.append(("Rows", f"{len(supplies):,}"))
+    if (periods := {supply.period for supply in supplies}) != {ALWAYS}:
+        first, last = min(days.first for days in periods), max(days.last for days in periods)
+        facts += [
+            ("Earliest first day", "Not limited" if first == date.min else long_date(first)),
+            ("Latest last day", "Still supplied" if last == date.max else long_date(last)),
+        ]
+    tables = [_first_rows(supplies, rows_shown)]
+    if (by_tariff := tariffs_table(supplies)).rows[1:]:
+        tables.insert(0, sample_of(by_tariff, most=MAX_TARIFFS_SHOWN))
+    return Section("What we understood", tuple(facts), tuple(tables))
+
+
+def _first_rows(supplies: Sequence[Supply], most: int) -> ShownTable:
+    """Show the first rows as a download has them, but starting with the flat or unit."""
+    table = as_table(with_known_tariffs(supplies[:most]))
+    headings = ("Flat or unit", *table.headings[:-1])
+    rows = [[row[-1], *row[:-1]] for row in table.rows]
+    shown = sample_of(Table("Rows, as we read them", headings, rows))
+    return replace(shown, rows_left_out=len(supplies) - len(rows))
 
 
 def _changes(old: dict[str, list[Supply]], new: dict[str, list[Supply]]) -> Section:

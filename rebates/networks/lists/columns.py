@@ -80,11 +80,15 @@ class ListTable:
         return max(len(self.header.row.cells), len(self._first_cells()))
 
     def rows(self) -> Iterator[Row]:
+        """Yield the rows below the headings, less any that repeat them."""
+        top, mpan = self.header.row, self.header.columns["mpan"]
         for row in self.sheet.rows(MAX_ROWS):
-            if not self.has_headings:
+            if not top.number:
                 yield from _one_mpan_a_row(row)
-            elif row.number > self.header.row.number and not self.header.repeats_in(row):
-                yield row
+            elif row.number > top.number:
+                is_repeat = row.cell(mpan) == top.cell(mpan) and self.header.repeats_in(row)
+                if not is_repeat:
+                    yield row
 
     def label_of(self, row: Row) -> str:
         """The flat or unit, if the row gives one."""
@@ -128,6 +132,7 @@ def find_tables(source: Source, answers: Answers, *, with_places: bool = False) 
     """
     tables = []
     for found in _chosen_tables(source, answers):
+        found.sheet.require_at_most(MAX_ROWS)
         table = replace(found, sheet=corrected(found.sheet, answers))
         table = _with_places(table) if with_places else table
         table = _as_chosen(table, answers, ROLES | PLACE_ROLES if with_places else ROLES)

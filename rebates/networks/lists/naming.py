@@ -116,11 +116,14 @@ class TariffResolver:
         return f"LLFC {llfc} is in no schedule of charges that we hold for area {self.area}."
 
     def _check(self, entry: Entry, by_llfc: Sequence[str]) -> None:
-        supply, names = entry.supply, " or ".join(by_llfc)
-        if supply.tariff and supply.tariff not in by_llfc:
+        supply = entry.supply
+        if supply.tariff in by_llfc or (not supply.tariff and by_llfc[0] in self.offered):
+            return
+        names = " or ".join(by_llfc)
+        if supply.tariff:
             message = f"LLFC {supply.llfc} is for {names}. We used {supply.tariff}, as written."
             self.findings.warnings.append(entry.warning(message, "tariff"))
-        elif not supply.tariff and not any(name in self.offered for name in by_llfc):
+        elif not any(name in self.offered for name in by_llfc):
             message = cannot_host(f"{names} (LLFC {supply.llfc})", self.boundary)
             self.findings.problems.append(entry.problem(message, _llfc_column(entry)))
 

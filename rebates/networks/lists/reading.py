@@ -1,10 +1,12 @@
 """The two readers. Each gives supplies that can be saved, or every problem, or its questions."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from portal.formatting import counted
+from portal.tables.cells import as_text
 from portal.tables.problems import (
     Answers,
     FileView,
@@ -20,7 +22,7 @@ from rebates.networks.lists.blocks import check_is_one_network
 from rebates.networks.lists.columns import ListTable, find_tables
 from rebates.networks.lists.naming import TariffResolver, lacks_tariff
 from rebates.networks.lists.rows import Entry, Findings, RowReader
-from rebates.networks.mpans import area_of, distributor_of
+from rebates.networks.mpans import CORE_LENGTH, area_of, distributor_of
 from tariffs.method.catalogue import Boundary
 from tariffs.method.supplies import Supply
 
@@ -52,6 +54,8 @@ def read_list(
     """
     answers, findings = {} if answers is None else answers, Findings()
     tables = find_tables(source, answers)
+    if has_more_mpans_than(MAX_MPANS, tables):
+        raise unreadable(source.name, f"A list can hold up to {MAX_MPANS:,} MPANs. This has more.")
     check_is_one_network(tables, answers, findings, ask=ask_if_unknown)
     entries = []
     for entry in _distinct_entries(source, tables, answers, findings):
@@ -59,8 +63,6 @@ def read_list(
             findings.problems.append(entry.problem(message))
         else:
             entries.append(entry)
-    if len({entry.supply.mpan for entry in entries}) > MAX_MPANS:
-        raise unreadable(source.name, f"A list can hold up to {MAX_MPANS:,} MPANs. This has more.")
     undescribed = [entry.supply for entry in entries if lacks_tariff(entry.supply)]
     resolver = TariffResolver(area, boundary, answers, findings)
     entries = resolver.settle_llfcs(entries, ask_if_unknown=ask_if_unknown)
@@ -100,6 +102,17 @@ def read_extract(
     views = [table.view() for table in tables]
     raise_if_unsettled(findings, questions, views)
     return SupplyList([entry.supply for entry in entries], findings.warnings, views=views)
+
+
+def has_more_mpans_than(most: int, tables: Sequence[ListTable]) -> bool:
+    """Count the different MPANs without reading their rows, so that a refusal is quick."""
+    cores = set()
+    for cell in (table.header.cell(row, "mpan") for table in tables for row in table.rows()):
+        if len(digits := re.sub(r"\D", "", as_text(cell))) >= CORE_LENGTH:
+            cores.add(digits[-CORE_LENGTH:])
+            if len(cores) > most:
+                return True
+    return False
 
 
 def read_entries(

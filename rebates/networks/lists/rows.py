@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from functools import partial
-from typing import Any, TypeVar
+from functools import cache, partial
+from typing import TypeVar
 
 from portal.tables.cells import Cell, as_text, quoted, require_value
 from portal.tables.dates import Dates
@@ -35,6 +35,18 @@ UNIT = re.compile(r"[(\[].*[)\]]|kVA|[dmy/=-]+", re.IGNORECASE)
 MOSTLY_DIGITS = re.compile(r"(?!.*[A-Za-z]{4})(?:\D*\d){9}")
 TOTAL = re.compile(r"(grand |sub-?)?totals?\b:?", re.IGNORECASE)
 MAX_KVA = 1_000_000
+# The fields that `_terms` reads.
+TERMS = (
+    "tariff",
+    "tariff_id",
+    "llfc",
+    "first",
+    "last",
+    "capacity",
+    "site",
+    "energisation",
+    "de_energised",
+)
 NO_TARIFF = NamedTariff("")
 _read_de_energised = partial(read_energisation, yes_means=False)
 
@@ -88,8 +100,9 @@ class RowReader:
         self.rows = list(table.rows())
         capacities = {_without_unit(self.header.cell(row, "capacity")) for row in self.rows}
         self.numbers = Numbers(capacities, file=self.file, answers=answers)
-        self.read_date = Dates(mixed=True).read
-        self.parsed: dict[tuple[str, Cell], Any] = {}
+        self.read_date = cache(Dates(mixed=True).read)
+        self.term_columns = [index for name, index in self.header.columns.items() if name in TERMS]
+        self.known_terms: dict[tuple[Cell, ...], Supply] = {}
         self.sites: dict[str, str] = {}
         self.explained: set[str] = set()
 
@@ -103,12 +116,15 @@ class RowReader:
             supply = self._supply(row)
             parts = self._cut_where_de_energised(row, supply) if supply else []
             if len(self.findings.problems) == before:
-                yield from (Entry(part, self.table, row.number, row) for part in parts)
+                for part in parts:
+                    yield Entry(part, self.table, row.number, row)
 
     def _is_remark(self, row: Row) -> bool:
         """Whether it is a subheading, a row of units, a total or a footnote. Warns if so."""
         mpan = as_text(self.header.cell(row, "mpan"))
-        is_sum = len(mpan) > CORE_LENGTH and any(map(TOTAL.fullmatch, map(as_text, row.cells)))
+        if len(mpan) == CORE_LENGTH and mpan.isdigit():
+            return False
+        is_sum = any(map(TOTAL.fullmatch, map(as_text, row.cells)))
         if MOSTLY_DIGITS.match(mpan) and not is_sum:
             return False
         first, *others = [as_text(cell) for cell in row.cells if cell != ""]
@@ -151,29 +167,42 @@ class RowReader:
 
     def _supply(self, row: Row) -> Supply | None:
         mpan = self._read(row, "mpan", parse_mpan, blanks=frozenset())
-        status = self._status(row)
+        terms = self._terms(row)
+        if not (mpan and terms):
+            return None
+        # A bill's top line is today's, whereas a column can differ from period to period.
+        # An LLF may set only the losses, so it comes last.
+        llfc = terms.llfc or mpan.llfc or self._read(row, "llf", read_code, NOT_KNOWN) or ""
+        label = "" if self.is_extract else self.table.label_of(row)
+        supply = replace(terms, mpan=mpan.core, llfc=llfc, label=label)
+        return supply if self.is_extract or supply.tariff or llfc else self._with_use(row, supply)
+
+    def _terms(self, row: Row) -> Supply | None:
+        """Read the row as a supply with no MPAN. Most rows share these cells, and one reading."""
+        cells = tuple(map(row.cell, self.term_columns))
+        if known := self.known_terms.get(cells):
+            return known
+        before = len(self.findings.problems)
         named = self._read(row, "tariff", self._tariff, NOT_KNOWN)
         llfc = self._llfc(row, named if type(named) is str else "")
         period = self._period(row)
         capacity_kva = self._read(row, "capacity", self._capacity, NOT_KNOWN)
         site = self._read(row, "site", read_site) or ""
-        if not (mpan and period):
+        is_energised = self._status(row)
+        if period is None or len(self.findings.problems) > before:
             return None
         tariff = named if isinstance(named, NamedTariff) else NO_TARIFF
-        supply = Supply(
-            mpan=mpan.core,
+        self.known_terms[cells] = Supply(
+            mpan="",
             period=period,
             tariff=tariff.name,
-            # A bill's top line is today's, whereas a column can differ from period to period.
-            llfc=llfc or mpan.llfc,
+            llfc=llfc or "",
             capacity_kva=capacity_kva,
             site=self.sites.setdefault(site.casefold(), site),
             is_storage=tariff.is_storage,
-            is_energised=status,
-            label="" if self.is_extract else self.table.label_of(row),
+            is_energised=is_energised,
         )
-        is_described = self.is_extract or supply.tariff or supply.llfc
-        return supply if is_described else self._with_use(row, supply)
+        return self.known_terms[cells]
 
     def _tariff(self, cell: Cell) -> NamedTariff | Use | str:
         """A tariff's name, an everyday word, or an LLFC."""
@@ -185,12 +214,11 @@ class RowReader:
         return read_code(text) if is_code(text) else read_tariff(text)
 
     def _llfc(self, row: Row, in_tariff_column: str) -> str | None:
-        """The DUoS Tariff ID sets the charges. An LLF may set only the losses, so it comes last."""
+        """Return the code that sets the charges: the DUoS Tariff ID, or else the older LLFC."""
         return (
             self._read(row, "tariff_id", read_code, NOT_KNOWN)
             or in_tariff_column
             or self._read(row, "llfc", read_code, NOT_KNOWN)
-            or self._read(row, "llf", read_code, NOT_KNOWN)
         )
 
     def _with_use(self, row: Row, supply: Supply) -> Supply:
@@ -250,18 +278,18 @@ class RowReader:
     def _read(
         self, row: Row, column: str, parse: Callable[[Cell], T], blanks: frozenset[str] = NOTHING
     ) -> T | None:
-        """Parse a cell, or record its problem. Most cells repeat, so each is parsed once."""
+        """Parse a cell, or record its problem. Returns None for a blank or a problem."""
         if column not in self.header.columns:
             return None
-        key = column, (cell := self.header.cell(row, column))
-        if key not in self.parsed:
-            try:
-                require_value(cell)
-                is_blank = isinstance(cell, str) and cell.lower() in blanks
-                self.parsed[key] = None if is_blank else parse(cell)
-            except ValueError as error:
-                self._refuse(str(error), row, column)
-        return self.parsed.get(key)
+        cell = self.header.cell(row, column)
+        if isinstance(cell, str) and cell.lower() in blanks:
+            return None
+        try:
+            require_value(cell)
+            return parse(cell)
+        except ValueError as error:
+            self._refuse(str(error), row, column)
+            return None
 
     def _capacity(self, cell: Cell) -> Decimal:
         kva = self.numbers.read(_without_unit(cell))

@@ -208,6 +208,10 @@ def test_the_duos_tariff_id_wins_row_by_row(db, tariff_id, older):
     assert [supply.llfc for supply in found.supplies] == ["N14", "020"]
 
 
+def test_the_tariff_id_in_a_whole_supply_number_wins_over_an_llf(db):
+    assert read(f"MPAN,LLF\nS 00 0000 N14 {A},010").supplies[0].llfc == "N14"
+
+
 def test_a_loss_factor_beside_a_tariff_id_is_not_a_fault(db):
     assert read(f"MPAN,LLF,DUoS Tariff ID\n{A},1.085,N14").supplies[0].llfc == "N14"
 
