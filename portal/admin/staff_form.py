@@ -69,6 +69,12 @@ class StaffForm(forms.Form):
     def clean_email(self) -> str:
         return str(get_adapter().clean_email(self.cleaned_data["email"]))
 
+    def clean_name(self) -> str:
+        """Refuse an address, which could pass for the real one that is shown beside the name."""
+        if "@" in (name := str(self.cleaned_data["name"])):
+            raise forms.ValidationError("Enter their name without an email address.")
+        return name
+
     def clean(self) -> dict[str, Any]:
         ticked = {role: self.cleaned_data.pop(role, []) for role in Role}
         roles = {

@@ -249,6 +249,8 @@ SPECTACULAR_SETTINGS = {
         "rebates.web.api.errors.describe_errors",
     ],
     "ENUM_NAME_OVERRIDES": {
+        "BlockBoundary": "rebates.portfolios.answers.BlockBoundary",
+        "BlockWiresOwner": "rebates.portfolios.answers.BlockWiresOwner",
         "ClaimStatus": "rebates.claims.models.Claim.Status",
         "EvidenceKind": "rebates.networks.models.Evidence.Kind",
         "MessageKind": "rebates.claims.models.Message.Kind",
@@ -256,6 +258,7 @@ SPECTACULAR_SETTINGS = {
         "PaymentStatus": "rebates.payments.models.Payment.Status",
         "UploadKind": "rebates.uploads.models.Upload.Kind",
         "UploadStatus": "rebates.uploads.models.Upload.Status",
+        "WiresOwner": "rebates.networks.models.Network.WiresOwner",
     },
 }
 

@@ -105,3 +105,11 @@ def test_a_new_installation_pays_on_the_day_that_its_first_two_staff_are_invited
     authorise_run(run=pay.prepared_run(one), authoriser=other, today=timezone.localdate())
 
     assert RunFiles.objects.count() == 1
+
+
+def test_a_name_cannot_carry_a_colleagues_address(client, administrator):
+    answers = {"email": "second@elsewhere.example", "name": "Head of finance (head@dno.example)"}
+    page = client.post(reverse("admin:portal_user_invite"), answers)
+
+    assert "without an email address" in page.text
+    assert User.objects.count() == 1

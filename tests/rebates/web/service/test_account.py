@@ -97,6 +97,14 @@ def test_the_last_person_on_an_open_claim_must_hand_over_first(client, person):
     assert any(email.to == [colleague.email] for email in mail.outbox)
 
 
+def test_a_reader_is_not_left_alone_with_an_organisation(client, person):
+    operator = build.operator(person)
+    operator.memberships.create(user=build.user(), role="viewer")
+
+    assert "Give a colleague full access first" in close(client).text
+    assert operator.memberships.count() == 2
+
+
 def test_a_claimants_address_stays_in_the_log_until_retention(client, person, settings, clock):
     claim = build.submitted_claim(run_by=build.operator(person))
     workflow.withdraw_claim(claim=claim, user=person)
