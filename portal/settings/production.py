@@ -60,17 +60,16 @@ LOGGING = logging_config(structured=True, level=env.str("PORTAL_LOG_LEVEL", "INF
 if _bucket:
     from botocore.config import Config  # type: ignore[import-untyped]
 
-    # Other stores often reject the checksum trailers that boto3 adds for Amazon's.
-    _endpoint = env.str("PORTAL_S3_ENDPOINT", "") or None
-    _checksums = "when_required" if _endpoint else "when_supported"
     STORAGES = {
         "default": {
             "BACKEND": "storages.backends.s3.S3Storage",
             "OPTIONS": {
                 "bucket_name": _bucket,
-                "endpoint_url": _endpoint,
+                "endpoint_url": env.str("PORTAL_S3_ENDPOINT", "") or None,
+                # Many stores reject the checksum trailers that boto3 would otherwise add.
                 "client_config": Config(
-                    request_checksum_calculation=_checksums, response_checksum_validation=_checksums
+                    request_checksum_calculation="when_required",
+                    response_checksum_validation="when_required",
                 ),
                 "region_name": env.str("PORTAL_S3_REGION", "") or None,
                 "max_memory_size": 10 * 1024 * 1024,  # A larger file is read through the disk.
