@@ -10,7 +10,7 @@ import django
 from tests.benchmark.scratch import scratch_database
 from tests.benchmark.table import Results, WrongResult
 
-PARTS = ("readings", "networks", "statement", "national", "pages")
+PARTS = ("readings", "networks", "statement", "portfolio", "national", "pages", "extracts")
 
 
 def parse_options():
@@ -37,6 +37,7 @@ def main():
             del os.environ[name]
         os.environ["DATABASE_URL"], os.environ["PORTAL_DATA_DIR"] = url, folder
         os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings.local"
+        os.environ["PORTAL_STRICT_CONTROLS"] = "1"
         django.setup()
         from tests.benchmark.parts import run_parts  # Models load only after the set-up.
 

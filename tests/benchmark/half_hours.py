@@ -19,8 +19,6 @@ from tests.benchmark.arithmetic import DAYS, STARTS, YEAR, expected_rebate, read
 from tests.benchmark.table import check, say, timed
 from tests.rebates.metering.layouts import UK, chellow, half_hours, text
 
-CHELLOW_IMPORT_LOOPS, CHELLOW_PRICE_LOOPS = 17.7, 2.9
-
 
 def import_and_price(results):
     """Each timing is of an MPAN that has not been touched before. The first only warms caches."""
@@ -40,14 +38,12 @@ def import_and_price(results):
         prices.append(seconds)
     for each in by_flow:
         check("A site's rebate from a D0036", _price(each), expected_rebate(each.listed[0], "HV"))
-    for work, times, chellows, most in (
-        ("Import and store one MPAN-year, in Chellow's layout", tables, CHELLOW_IMPORT_LOOPS, 0.15),
-        ("The same from a D0036", flows, CHELLOW_IMPORT_LOOPS, 0.15),
-        ("Read and price one stored MPAN-year", prices, CHELLOW_PRICE_LOOPS, 0.01),
+    for work, times, most in (
+        ("Import and store one MPAN-year, in Chellow's layout", tables, 0.15),
+        ("The same from a D0036", flows, 0.15),
+        ("Read and price one stored MPAN-year", prices, 0.01),
     ):
-        seconds = median(times[1:])
-        faster = f"{chellows * results.loop / seconds:,.0f} times as fast as Chellow's figure"
-        results.add_in_loops(work, seconds, faster, most=most)
+        results.add_in_loops(work, median(times[1:]), most=most)
 
 
 def _chellow_file(mpan):
@@ -89,9 +85,8 @@ def calculate_command(results, processes):
         row["mpan"]: Decimal(row["rebate"]) for row in csv.DictReader(done.stdout.splitlines())
     }
     check("calculate's output", found, {site.mpan: expected_rebate(site, "HV") for site in sites})
-    also = f"{seconds:.1f} s in all, for {flow.stat().st_size / 1e6:.0f} MB"
     work = f"`calculate` on a D0036 of {len(sites)} sites, for each site"
-    results.add_in_loops(work, seconds / len(sites), also, most=0.1)
+    results.add_in_loops(work, seconds / len(sites), most=0.1)
 
 
 def _d0036(sites):

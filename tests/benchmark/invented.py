@@ -10,10 +10,11 @@ from django.utils import timezone
 
 from portal.areas import AREAS
 from portal.files import store_file
-from portal.models import Event, Grant, Job, UnsentEmail, User
+from portal.models import Event, Grant, Job, Role, UnsentEmail, User
 from rebates.claims.models import Claim, Declaration
 from rebates.metering.models import ReadingBlock, UsageFile
-from rebates.networks.models import ListedSupply, Network
+from rebates.networks.models import ListedSupply, Network, RegisteredSupply
+from rebates.networks.models.supplies import AcceptedSupply, stored_days
 from rebates.networks.mpans import invented_mpan
 from rebates.operators.models import BankAccount, Membership, Operator
 from tariffs.method.periods import Period
@@ -24,6 +25,7 @@ from tests.benchmark.arithmetic import CAPACITY_KVA, DAYS, STARTS, YEAR, expecte
 
 # Before the year ended, so that the annual run must also ask each operator to confirm it.
 REQUESTED = date(YEAR + 1, 1, 10)
+FULLY_SETTLED_FROM = date(2019, 6, 1)
 SIZES = (4, 6, 8, 12, 15, 20, 25, 40, 50, 120)  # MPANs. The average is 30.
 NETWORKS_AN_OPERATOR = 5
 AGGREGATED = (
@@ -50,7 +52,8 @@ def publish_two_years():
 
 def start_afresh():
     """Everything goes but the charging values, the people and the files."""
-    tables = (model._meta.db_table for model in (Operator, Event, Grant, Job, UnsentEmail))
+    models = (Operator, RegisteredSupply, UsageFile, Event, Grant, Job, UnsentEmail)
+    tables = (model._meta.db_table for model in models)
     with connection.cursor() as cursor:
         cursor.execute(f"TRUNCATE {', '.join(tables)} CASCADE")
 
@@ -123,7 +126,9 @@ def network(operator, supplies, area=22, boundary="HV"):
         nation=AREAS[area].nation,
         boundary=boundary,
         arrangement="fully_settled",
-        fully_settled_from=date(2019, 6, 1),
+        fully_settled_from=FULLY_SETTLED_FROM,
+        wires_owner="operator",
+        claimant_capacity="officer",
         **ADDRESS,
     )
     row.listed = supplies
@@ -137,9 +142,16 @@ def save_networks(networks):
 
 
 def claims_for(networks, status=Claim.Status.APPROVED):
-    """Saves the networks, their readings and a claim for each, which keeps `expected`."""
+    """Saves the networks, the DNO's records and a claim for each, which keeps `expected`."""
     save_networks(networks)
-    _save_readings(networks)
+    loader = staff(Role.REVIEWER)
+    registered = (
+        RegisteredSupply.from_supply(s, loaded_by=loader) for n in networks for s in n.listed
+    )
+    RegisteredSupply.objects.bulk_create(registered, batch_size=5000)
+    _save_readings(networks, loader)
+    if status == Claim.Status.APPROVED:
+        _accept(networks)
     claims = Claim.objects.bulk_create(
         Claim(
             network=each,
@@ -175,14 +187,24 @@ def nation(count, status=Claim.Status.APPROVED):
     return claims_for(networks, status)
 
 
-def _save_readings(networks):
+def _accept(networks):
+    settled = Period(FULLY_SETTLED_FROM, date.max)
+    rows = (
+        AcceptedSupply(network=each, mpan=s.mpan, **stored_days(s.period.overlap(settled)))
+        for each in networks
+        for s in each.listed
+    )
+    AcceptedSupply.objects.bulk_create(rows, batch_size=5000)
+
+
+def _save_readings(networks, loader):
     stored = store_file("readings.csv", b"Invented")
     no_estimates = bytes(len(STARTS) // 8)
     for each in networks:
         if not (sites := [supply.mpan for supply in each.listed if supply.capacity_kva]):
             continue
         usage_file = UsageFile.objects.create(
-            file=stored, network=each, area=each.area, from_dno=False, added_by=each.operator.owner
+            file=stored, area=each.area, from_dno=True, added_by=loader
         )
         ReadingBlock.objects.bulk_create(
             ReadingBlock(

@@ -28,11 +28,10 @@ def growth(results):
     _calculate(invented.one_claim(100))  # Warms the caches, which would flatter the ratio.
     times = [[_calculate(claim) for claim in pair] for pair in claims]
     small, large = map(median, zip(*times, strict=True))
-    results.add(f"Calculate and store one network of {sizes[0]:,} MPANs", small)
     results.add(
-        f"The same for {sizes[1]:,} MPANs",
+        f"Calculate one network of {sizes[1]:,} MPANs",
         large,
-        f"{large / small:.1f} times as long",
+        f"{large / small:.1f} times as long as a tenth",
         "10 times at most",
         large <= 10 * small,
     )
@@ -50,20 +49,18 @@ def statement(results):
     claims = [invented.one_claim(mpans) for _ in range(1 + REPEATS)]
     invented.analyse()
     reviewer = invented.staff(Role.REVIEWER)
-    approvals, issues = zip(*(_issue(claim, reviewer) for claim in claims), strict=True)
-    results.add(f"Approve a year for a network of {mpans:,} MPANs", median(approvals[1:]))
-    seconds, also = median(issues[1:]), f"{issues[0]:.1f} s for a process's first"
-    results.add("Its statement: PDF and spreadsheet, stored", seconds, also, "2 s", seconds <= 2)
+    seconds = median([_issue(claim, reviewer) for claim in claims][1:])
+    results.add(f"A statement for {mpans:,} MPANs", seconds, "", "2 s", seconds <= 2)
 
 
 def _issue(claim, reviewer):
     _calculate(claim)
     mpans, row = len(claim.network.listed), claim.years.get()
     confirm_year(claim_year=row, user=claim.network.operator.owner)
-    approving, issued = timed(
-        approve_year,
+    issued = approve_year(
         claim_year=row,
         approver=reviewer,
+        agreed_by=invented.staff(Role.REVIEWER),
         seen=row.current_id,
         today=timezone.localdate(),
     )
@@ -77,4 +74,4 @@ def _issue(claim, reviewer):
     rebates = [Decimal(str(row[headings.index("Rebate (£)")])) for row in rows]
     check("The spreadsheet's rows", len(rebates), mpans)
     check("The spreadsheet's total", sum(rebates), claim.expected)
-    return approving, writing
+    return writing

@@ -1,43 +1,58 @@
-"""The annual run and the payment report, for the whole country."""
+"""The annual run, its approval and the payment report, for the whole country."""
 
 import csv
 import time
 from decimal import Decimal
 from pathlib import Path
 
+from django.conf import settings
 from django.utils import timezone
 
 from portal.areas import AREAS
-from portal.jobs import run_due_jobs
 from portal.jobs.queue import UNFINISHED
 from portal.models import Job, Role
-from rebates.claims.models import ClaimYear, PaidSpan, Statement
-from rebates.payments.models import LedgerEntry, PaymentRun
+from rebates.claims.models import ClaimYear
+from rebates.payments.downloads import take_bacs_file
+from rebates.payments.models import LedgerEntry
 from rebates.payments.report import Basis, annual_report
 from rebates.payments.report_files import report_file
 from rebates.payments.runs import authorise_run, prepare_run
-from rebates.payments.settlement import mark_paid
+from rebates.payments.settlement import mark_paid, mark_sent
 from rebates.payments.working_days import next_working_day
-from rebates.review.bulk import approve_years
+from rebates.review.approval import approve_year
+from rebates.review.models import BulkApproval
 from tests.benchmark import invented
-from tests.benchmark.arithmetic import DAYS, YEAR
+from tests.benchmark.arithmetic import YEAR
 from tests.benchmark.table import WrongResult, check, timed
 
 WORKERS = ("worker-1", "worker-2")
 PATIENCE_SECONDS = 600
+# A command does this, since the benchmark's own process cannot tell the workers of a job.
+START_APPROVING = """
+from portal.models import User
+from rebates.claims.models import ClaimYear
+from rebates.review.bulk import start_bulk_approval
+seen = list(ClaimYear.objects.to_approve().values_list("current", flat=True))
+start_bulk_approval(approver=User.objects.get(pk=%d), seen=seen)
+"""
 
 
 def annual_run(processes, year=YEAR):
     """The command, from its start until the workers have sent the last of its emails."""
     done = processes.command("annual_run", f"--year={year}")
     check(f"annual_run's exit status ({done.stderr[-500:]})", done.returncode, 0)
+    _wait_until(processes, lambda: not Job.objects.filter(status__in=UNFINISHED).exists())
+
+
+def _wait_until(processes, is_finished):
     deadline = time.monotonic() + PATIENCE_SECONDS
-    while Job.objects.filter(status__in=UNFINISHED, error="").exists():
+    while not is_finished():
         processes.check()
+        errors = Job.objects.exclude(error="").values_list("error", flat=True)
+        check("The jobs' errors", list(errors[:1]), [])
         if time.monotonic() > deadline:
             raise WrongResult("The workers did not finish.")
-        time.sleep(0.1)
-    check("The jobs' errors", list(Job.objects.exclude(error="").values_list("error")[:1]), [])
+        time.sleep(0.25)
 
 
 def timed_annual_run(processes, claims):
@@ -65,76 +80,57 @@ def peak_megabytes(processes):
         return None
 
 
-def approve_and_pay(claims):
-    """Leaves what approving the year would, without the documents, and pays it in one run."""
-    reviewer, preparer, authoriser = map(
-        invented.staff, (Role.REVIEWER, Role.FINANCE, Role.FINANCE)
-    )
-    rows = {row.claim_id: row for row in ClaimYear.objects.filter(year=YEAR)}
-    statements = Statement.objects.bulk_create(
-        Statement(
-            claim=claim,
-            year=YEAR,
-            revision=1,
-            number=f"{claim.reference}-{YEAR}-1",
-            calculation_id=rows[claim.pk].current_id,
-            parties={},
-            approved_by=reviewer,
-        )
-        for claim in claims
-    )
-    for statement in statements:
-        rows[statement.claim_id].statement = statement
-    ClaimYear.objects.bulk_update(rows.values(), ["statement"], batch_size=500)
+def start_workers(processes):
+    processes.start_broker()
+    for name in WORKERS:
+        processes.start_worker(name, concurrency=1)
+
+
+def stop_workers(processes):
+    """Their waiting jobs are dropped, as thousands of PDFs would take an hour."""
+    processes.stop(*WORKERS, "broker")
+    Job.objects.filter(status__in=UNFINISHED).update(status=Job.Status.DONE)
+
+
+def approve(processes, claims):
+    """Have the workers approve the year in bulk, and return how long that took."""
     ClaimYear.objects.update(confirmed_at=timezone.now())
-    LedgerEntry.objects.bulk_create(map(_entry, statements))
-    spans = (
-        PaidSpan(
-            claim=claim,
-            year=YEAR,
-            mpan=supply.mpan,
-            first_day=max(supply.period.first, DAYS[0]),
-            last_day=DAYS[-1],
+    reviewer, second = invented.staff(Role.REVIEWER), invented.staff(Role.REVIEWER)
+    invented.analyse()
+    done = processes.command("shell", "--no-imports", f"--command={START_APPROVING % reviewer.pk}")
+    check(f"Starting to approve ({done.stderr[-500:]})", done.returncode, 0)
+    bulk = BulkApproval.objects.filter(approver=reviewer)
+    seconds, _ = timed(_wait_until, processes, lambda: bulk.filter(done=len(claims)).exists())
+    stop_workers(processes)
+    left = list(ClaimYear.objects.to_approve().select_related("claim__network"))
+    large = {claim.pk for claim in claims if claim.expected > settings.SECOND_APPROVAL_OVER}
+    check("The years left for a second person", {row.claim_id for row in left}, large)
+    for row in left:
+        approve_year(
+            claim_year=row,
+            approver=reviewer,
+            agreed_by=second,
+            seen=row.current_id,
+            today=timezone.localdate(),
         )
-        for claim in claims
-        for supply in claim.network.listed
-    )
-    PaidSpan.objects.bulk_create(spans, batch_size=5000)
+    posted = dict(LedgerEntry.objects.values_list("network", "amount"))
+    check("The amounts posted", posted == {c.network_id: c.expected for c in claims}, True)
+    return seconds
+
+
+def pay():
+    preparer, authoriser = invented.staff(Role.FINANCE), invented.staff(Role.FINANCE)
     invented.analyse()
-    day = next_working_day(timezone.localdate())
-    run = prepare_run(preparer=preparer, areas=AREAS, processing_date=day, today=day)
-    authorise_run(run=run, authoriser=authoriser, today=day)
-    # Not `mark_sent`, which would set the workers to writing a PDF for every payee.
-    PaymentRun.objects.update(status="sent")
-    run.payments.update(status="sent")
-    mark_paid(run=run, user=preparer, paid_date=day, today=day)
-    run_due_jobs()  # Its emails. This process does not tell the workers of its jobs.
+    today = next_working_day(timezone.localdate())
+    day = next_working_day(today)
+    run = prepare_run(preparer=preparer, areas=AREAS, processing_date=day, today=today)
+    authorise_run(run=run, authoriser=authoriser, today=today)
+    take_bacs_file(run=run, user=preparer)
+    mark_sent(run=run, user=preparer)
+    paid = next_working_day(day)
+    mark_paid(run=run, user=preparer, paid_date=paid, today=paid)
+    Job.objects.filter(status__in=UNFINISHED).update(status=Job.Status.DONE)
     invented.analyse()
-
-
-def _entry(statement):
-    network = statement.claim.network
-    return LedgerEntry(
-        statement=statement,
-        kind=LedgerEntry.Kind.REBATE,
-        amount=statement.claim.expected,
-        operator=network.operator,
-        network=network,
-        area=network.area,
-        boundary=network.boundary,
-        year=YEAR,
-        is_illustrative=False,
-    )
-
-
-def bulk_approval(results):
-    """What a reviewer's page of ticked years asks for."""
-    rows = list(ClaimYear.objects.to_approve()[:100])
-    reviewer, seen = invented.staff(Role.REVIEWER), [row.current_id for row in rows]
-    seconds, _ = timed(approve_years, approver=reviewer, seen=seen, today=timezone.localdate())
-    posted = LedgerEntry.objects.filter(year=YEAR + 1).values_list("amount", flat=True)
-    check("The amounts posted", sorted(posted), sorted(row.current.total for row in rows))
-    results.add(f"Approve {len(rows)} years at once", seconds)
 
 
 def payment_report(results, processes, claims):
@@ -144,11 +140,11 @@ def payment_report(results, processes, claims):
     check("The report's rows", len(rows), len(claims))
     for column in ("calculated", "rebate", "paid"):
         check(f"The total {column}", sum(Decimal(row[column]) for row in rows), expected)
-    results.add("`payment_report`", seconds, f"{len(rows):,} rows", "5 s", seconds <= 5)
-    for kind, name, start in (("xlsx", "spreadsheet", b"PK"), ("pdf", "PDF", b"%PDF")):
-        seconds, (total, content) = timed(_report_as, kind)
-        check(f"The {name}", (total, content[: len(start)]), (expected, start))
-        results.add(f"The same report as a {name}", seconds, "", "5 s", seconds <= 5)
+    for kind, start in (("xlsx", b"PK"), ("pdf", b"%PDF")):
+        writing, (total, content) = timed(_report_as, kind)
+        check(f"The report as {kind}", (total, content[: len(start)]), (expected, start))
+        seconds = max(seconds, writing)
+    results.add("Payment report, in its slowest format", seconds, "", "5 s", seconds <= 5)
 
 
 def _report_as(kind):

@@ -23,14 +23,12 @@ from rebates.claims.calculation.recalculation import calculate_claims
 from rebates.claims.models import Claim, ClaimYear
 from rebates.operators.models import Membership
 from rebates.web.api.tokens import issue_token
-from tests.benchmark import invented
+from tests.benchmark import invented, national
 from tests.benchmark.arithmetic import YEAR
-from tests.benchmark.national import annual_run
-from tests.benchmark.table import check
+from tests.benchmark.table import check, say
 
 CLIENTS = 20
 MEAN_PAUSE_SECONDS = 1
-TARGET_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,9 @@ class Page:
 
 def set_the_scene(processes, claims):
     """Adds a second year that waits for approval, and a queue of new claims. Returns the pages."""
-    annual_run(processes, YEAR + 1)
+    national.start_workers(processes)
+    national.annual_run(processes, YEAR + 1)
+    national.stop_workers(processes)
     ClaimYear.objects.update(confirmed_at=timezone.now())
     queue = invented.nation(max(10, len(claims) // 50), Claim.Status.SUBMITTED)
     calculate_claims(claim_ids=[claim.pk for claim in queue])
@@ -155,31 +155,47 @@ def percentile_95(times):
 def under_load(results, processes, pages, operator, *, seconds, queries_at_a_tenth):
     clients = [sign_in(operator) for _ in range(CLIENTS)]
     queries = count_queries(pages, clients[0])
+    processes.start_broker()
     processes.start_site(workers=3)
     load(processes.port, pages, clients, seconds=seconds / 15, pause=0)  # Warms every process.
     paced = load(processes.port, pages, clients, seconds=seconds, pause=MEAN_PAUSE_SECONDS)
     flat_out = load(processes.port, pages, clients, seconds=seconds / 4, pause=0)
-    for how, (times, errors), duration in (
-        ("that never pause", flat_out, seconds / 4),
-        (f"that pause for {MEAN_PAUSE_SECONDS} s on average", paced, seconds),
-    ):
-        every = [each for own in times.values() for each in own]
-        failed, slowest = sum(map(sum, errors.values())), percentile_95(every)
-        results.add(
-            f"All pages, 95th percentile, {CLIENTS} clients {how}",
-            slowest,
-            f"{len(every):,} requests, {len(every) / duration:.0f} a second; {failed} errors",
-            "0.3 s; no errors",
-            slowest <= TARGET_SECONDS and not failed,
-        )
-    times, errors = paced
-    for page, now, before in zip(pages, queries, queries_at_a_tenth, strict=True):
-        if times[page]:
-            failed, slowest = sum(errors[page]), percentile_95(times[page])
-            results.add(
-                f"&emsp;{page.name}",
-                slowest,
-                f"{now} queries ({before} at a tenth); {failed} errors",
-                "0.3 s; fixed queries",
-                slowest <= TARGET_SECONDS and not failed and now <= before,
-            )
+    _add_flat_out(results, *flat_out, seconds / 4)
+    _add_paced(
+        results,
+        *paced,
+        dict(zip(pages, zip(queries, queries_at_a_tenth, strict=True), strict=True)),
+    )
+
+
+def _add_flat_out(results, times, errors, seconds):
+    every = [each for own in times.values() for each in own]
+    failed, slowest, rate = (
+        sum(map(sum, errors.values())),
+        percentile_95(every),
+        len(every) / seconds,
+    )
+    results.add(
+        f"Pages, {CLIENTS} clients that never pause",
+        slowest,
+        f"{rate:.0f} a second; {failed} errors",
+        "0.6 s; 60 a second",
+        slowest <= 0.6 and rate >= 60 and not failed,
+    )
+
+
+def _add_paced(results, times, errors, queries):
+    """`queries` gives each page's count now, and with a tenth of the data."""
+    for page, own in times.items():
+        took = f"{min(own):.3f} s at best, 95% within {percentile_95(own):.3f} s"
+        say(f"{page.name}: {took}, {queries[page][0]} queries ({queries[page][1]} at a tenth)")
+    page = max(times, key=lambda page: percentile_95(times[page]))
+    slowest, failed = percentile_95(times[page]), sum(map(sum, errors.values()))
+    are_fixed = all(now <= before for now, before in queries.values())
+    results.add(
+        "The slowest page, with pauses",
+        slowest,
+        f"{page.name}; {failed} errors; queries {'fixed' if are_fixed else 'grow'}",
+        "0.2 s; fixed queries",
+        slowest <= 0.2 and are_fixed and not failed,
+    )

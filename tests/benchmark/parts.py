@@ -5,7 +5,7 @@ import os
 from django.core.management import call_command
 
 from portal.demo.processes import Processes, free_port
-from tests.benchmark import half_hours, invented, large_networks, national, pages
+from tests.benchmark import half_hours, invented, large_networks, national, pages, uploads
 from tests.benchmark.table import say, timed
 
 
@@ -21,41 +21,33 @@ def run_parts(results, options, folder):
             large_networks.growth(results)
         if "statement" in options.only:
             large_networks.statement(results)
-        if {"national", "pages"} & set(options.only):
+        if "portfolio" in options.only:
+            uploads.portfolio(results)
+        if {"national", "pages", "extracts"} & set(options.only):
             _national(results, options, processes)
 
 
 def _national(results, options, processes):
-    """The pages need what the annual run leaves, so asking for them runs that too."""
+    """The pages and the extracts need what the annual run leaves, so they run that too."""
     with_pages = "pages" in options.only
     invented.start_afresh()
-    processes.start_broker()
+    national.start_workers(processes)
     start_up, _ = timed(national.annual_run, processes)  # With no claims.
-    for name in national.WORKERS:
-        processes.start_worker(name, concurrency=1)
 
     claims, tenth = _run_for(processes, results.sized(500))
-    results.add(f"Annual run: {_size(claims)}", tenth)
     if with_pages:
-        national.approve_and_pay(claims)
+        national.approve(processes, claims)
+        national.pay()
         scene = pages.set_the_scene(processes, claims)
         queries = pages.count_queries(scene, pages.sign_in(claims[0].network.operator))
+        national.start_workers(processes)
 
     claims, seconds = _run_for(processes, 10 * results.sized(500))
-    megabytes, growth = (
-        national.peak_megabytes(processes),
-        (seconds - start_up) / (tenth - start_up),
-    )
-    memory = f"{megabytes:.0f} MB a worker" if megabytes else "memory not measured"
-    results.add(
-        f"Annual run: {_size(claims)}",
-        seconds,
-        f"{memory}; {growth:.1f} times as long, without start-up",
-        "60 s; 500 MB; 10 times at most",
-        seconds <= 60 and (megabytes or 0) <= 500 and growth <= 10,
-    )
+    _add_annual_run(results, processes, claims, seconds, (seconds - start_up) / (tenth - start_up))
     say("Approving, paying and reporting")
-    national.approve_and_pay(claims)
+    approving = national.approve(processes, claims)
+    results.add_in_loops(f"Approve {len(claims):,} years in bulk", approving, most=90)
+    national.pay()
     national.payment_report(results, processes, claims)
     if with_pages:
         say("Calculating a second year")
@@ -64,7 +56,20 @@ def _national(results, options, processes):
         pages.under_load(
             results, processes, scene, operator, seconds=options.seconds, queries_at_a_tenth=queries
         )
-        national.bulk_approval(results)
+    if "extracts" in options.only:
+        uploads.extracts(results, processes.folder, claims)
+
+
+def _add_annual_run(results, processes, claims, seconds, growth):
+    megabytes = national.peak_megabytes(processes)
+    memory = f"{megabytes:.0f} MB a worker" if megabytes else "memory not measured"
+    results.add(
+        f"Annual run, {len(claims):,} networks",
+        seconds,
+        f"{memory}; {growth:.1f} times as long as a tenth",
+        "37 loops; 500 MB; 10 times",
+        seconds <= 37 * results.loop and (megabytes or 0) <= 500 and growth <= 10,
+    )
 
 
 def _run_for(processes, networks):
@@ -74,9 +79,3 @@ def _run_for(processes, networks):
     invented.analyse()
     say("Timing their annual run")
     return claims, national.timed_annual_run(processes, claims)
-
-
-def _size(claims):
-    listed = [supply for claim in claims for supply in claim.network.listed]
-    sites = sum(1 for supply in listed if supply.capacity_kva)
-    return f"{len(claims):,} networks, {len(listed):,} MPANs, {sites:,} Site Specific"

@@ -51,7 +51,7 @@ class Results:
         verdict = "" if met is None else "Yes" if met else "**No**"
         self.rows.append((work, *times, also, target, verdict))
 
-    def add_in_loops(self, work, seconds, also, *, most):
+    def add_in_loops(self, work, seconds, also="", *, most):
         self.add(work, seconds, also, f"{most} loops", seconds / self.loop <= most)
 
     def markdown(self):
