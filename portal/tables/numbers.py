@@ -10,6 +10,7 @@ from portal.tables.problems import Answers, NeedsAnswers, Question
 
 POINT, COMMA = "point", "comma"
 LARGEST = Decimal(10) ** 15
+PLAIN = re.compile(r"[0-9]{1,12}(\.[0-9]+)?")
 SPELLINGS = {
     mark: re.compile(
         rf"[-+]?(?=[{decimal}]?[0-9])"
@@ -38,11 +39,19 @@ class Numbers:
     ) -> None:
         self.file, self.key = file, f"decimal_mark:{file}"
         self.answers, self.remember_as = answers or {}, layout and f"decimal_mark@{layout}"
+        self.is_told = self.key in self.answers or "decimal_mark" in self.answers
         values = (_values(cell) for cell in sample if isinstance(cell, str))
         self.marks_seen = {mark for found in values if len(found) == 1 for mark in found}
 
     def read(self, cell: Cell) -> Decimal:
         """Read a number. Raises ValueError, with a message for the user, or `NeedsAnswers`."""
+        if isinstance(cell, str) and (plain := PLAIN.fullmatch(cell)):
+            if not plain[1]:
+                return Decimal(cell)
+            if len(plain[1]) != len(".234"):
+                self.marks_seen.add(POINT)
+            if COMMA not in self.marks_seen and not self.is_told:
+                return Decimal(cell)
         if isinstance(cell, int | float) and math.isfinite(cell):
             number = Decimal(as_text(cell))
         elif isinstance(cell, str) and (values := _values(cell)):

@@ -64,12 +64,13 @@ class Sheet:
 
     def require_at_most(self, most: int) -> None:
         """Raise `UnreadableFile` if there are more rows than this, without reading their cells."""
-        if source := self.text_source:
-            count = text.count_filled_lines(source) if source.size > 2 * most else 0
-        else:
-            count = sum(map(bool, self.records()))
-        if count > most:
+        if self.has_more_rows_than(most):
             raise self._too_long(most)
+
+    def has_more_rows_than(self, most: int) -> bool:
+        if source := self.text_source:
+            return text.count_line_ends(source) >= most and text.count_filled_lines(source) > most
+        return sum(map(bool, self.records())) > most
 
     def last_records(self) -> list[list[Cell]]:
         """Return the cells of the last few rows that are not blank."""
@@ -103,6 +104,10 @@ def is_workbook(source: Source) -> bool:
     return source.start(4) in (ZIP, XLS)
 
 
+def is_plain_text(source: Source) -> bool:
+    return not is_workbook(source) and not text.opening_text(source).startswith(text.MARKUP)
+
+
 def read_sheets(source: Source, *, only: str = "", fill_merged: bool = False) -> list[Sheet]:
     """Open a CSV, TSV, XLSX, XLS, ODS or HTML file. Raises `UnreadableFile`, as may its rows.
 
@@ -111,20 +116,19 @@ def read_sheets(source: Source, *, only: str = "", fill_merged: bool = False) ->
     """
     if not source.size:
         raise unreadable(source.name, "This file is empty. Check that it is the right one.")
-    if not is_workbook(source) and not text.opening_text(source).startswith(text.MARKUP):
+    if is_plain_text(source):
         records = partial(text.text_records, source, text.find_separator(source))
         return [Sheet(source.name, records, text_source=source)]
-    if only:
-        grids = _load(source, only)
-    elif (grids := _opened.get(source)) is None:
-        grids = _opened[source] = _load(source, only)
+    if not only and source not in _opened:
+        _opened[source] = _load(source, only)
+    grids = _load(source, only) if only else _opened[source]
     is_alone = not only and sum(bool(grid.rows) for grid in grids) <= 1
     sheets = []
     for grid in grids:
         label = source.name if is_alone or not grid.name else f"{source.name}, sheet {grid.name}"
         rows = _with_merged_filled(grid, label) if fill_merged else grid.rows
-        records = partial(_trimmed_records, rows)
-        sheets.append(Sheet(label, records, grid.name, grid.is_hidden, _hidden_rows(grid, label)))
+        trimmed = partial(_trimmed_records, rows)
+        sheets.append(Sheet(label, trimmed, grid.name, grid.is_hidden, _hidden_rows(grid, label)))
     return sheets
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import chain, islice, repeat
 
 from portal.tables.problems import unreadable
-from portal.tables.sources import Source
+from portal.tables.sources import MB, Source
 
 SEPARATORS = "\t;|,"
 LONGEST_LINE = 100_000
@@ -90,6 +90,13 @@ def last_records(source: Source, separator: str) -> list[list[str]]:
     return [
         [cell.strip() for cell in next(csv.reader([line], delimiter=separator))] for line in lines
     ]
+
+
+def count_line_ends(source: Source) -> int:
+    """Count the bytes that could end a line, which is quicker than decoding them."""
+    with source.open() as file:
+        chunks = iter(lambda: file.read(MB), b"")
+        return sum(chunk.count(b"\n") + chunk.count(b"\r") for chunk in chunks)
 
 
 def count_filled_lines(source: Source) -> int:

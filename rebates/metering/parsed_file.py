@@ -57,6 +57,7 @@ class MeterData:
     bills: tuple[Bill, ...] = ()
     warnings: tuple[str, ...] = ()
     view: FileView | None = None
+    overruled: tuple[str, ...] = ()  # A note on each answer that the file contradicts.
 
     @property
     def mpans(self) -> set[str]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
-from django.conf import settings
+from django.utils import timezone
 
 from portal.errors import Refused
 from portal.formatting import counted
@@ -16,11 +16,12 @@ from rebates.metering.parsed_file import MeterData, name_mpans
 from rebates.metering.saving import save_usage, screen_all
 from rebates.networks.models import Network
 from rebates.networks.supplies import listed_supplies
+from rebates.networks.window import window_for
 from rebates.uploads.average_day import average_day
 from rebates.uploads.kinds import refuse_lists
 from rebates.uploads.models import Upload
 from rebates.uploads.previews import Preview, Section, distinct_views, sample_of
-from tariffs.method.periods import Period
+from tariffs.method.periods import Period, between
 from tariffs.method.supplies import Supply
 
 MAX_FILES_SHOWN = 50
@@ -60,7 +61,7 @@ class UsageContents:
         if others := parts[MAX_FILES_SHOWN:]:
             mpans = counted(len({mpan for part in others for mpan in part.mpans}), "MPAN")
             sections.append(Section(counted(len(others), "more file"), (("Meters", mpans),)))
-        warnings = [Problem(warning, part.name) for part in parts for warning in part.warnings]
+        warnings = [Problem(note, p.name) for p in parts for note in (*p.overruled, *p.warnings)]
         if self.network and not self.from_dno:
             warnings[:0] = outside_claim(parts, listed_supplies(self.network), _days(self.network))
         return Preview(
@@ -95,7 +96,9 @@ def outside_claim(
 
 
 def _days(network: Network) -> Period | None:
-    """Return the days for which the network could ever be claimed."""
-    first = max(settings.SCHEME_START, network.fully_settled_from or date.min)
-    last = network.last_day or date.max
-    return Period(first, last) if first <= last else None
+    """Return the days that the network's claim covers, or would cover if it were sent today."""
+    claim = network.claims.live().exclude(request_date=None).order_by("request_date").first()
+    window = window_for(
+        network, claim.request_date if claim and claim.request_date else timezone.localdate()
+    )
+    return between(window.first_day, window.last_day or date.max)

@@ -1,3 +1,4 @@
+import re
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -16,9 +17,13 @@ from portal.tables.writer import to_csv
 from rebates.claims.calculation.dry_run import DryRun
 from rebates.metering import readers
 from rebates.metering.parsed_file import MeterData, name_mpans
+from rebates.metering.readers import bill_columns
+from rebates.metering.readers.column_roles import Role
 from rebates.metering.readers.identity import ACTIVE, QUANTITIES, UNITS
 from rebates.networks.lists import read_extract, read_list
 from rebates.networks.supplies import corrected_supplies
+from rebates.uploads.kinds import refuse_lists, refuse_usage
+from rebates.uploads.models import Upload
 from tariffs import arguments
 from tariffs.llfcs import read_llfc
 from tariffs.method.catalogue import Boundary
@@ -34,10 +39,16 @@ TOPICS: dict[str, tuple[Sequence[str], str]] = {
     "unit": (tuple(dict(UNITS)), "the readings' unit (default: kWh)"),
     "quantity": (tuple(dict(QUANTITIES)), "what is measured (default: active energy)"),
     "mpan": ((), "whose readings they are"),
+    "usage_day": (
+        ("same", "before"),
+        "whether usage was on a date of collection, or the day before",
+    ),
+    "credits": (("cancel", "reduce"), "whether a credit cancels an earlier bill, or reduces one"),
     "decimal_mark": (("point", "comma"), "how to read 1,234"),
 }
+COLUMN_ROLES = tuple(dict.fromkeys([*map(str, Role), *bill_columns.NAMES]))
 # What nearly every file holds. The reader warns whenever it relies on one of these.
-USUAL_ANSWERS = {"unit": "kWh", "quantity": ACTIVE}
+USUAL_ANSWERS = {"assume:unit": "kWh", "assume:quantity": ACTIVE}
 
 
 class Command(PortalCommand):
@@ -52,6 +63,7 @@ class Command(PortalCommand):
         files: dict[str, Any] = {"action": "extend", "nargs": "+", "default": [], "metavar": "FILE"}
         add("--readings", "--bills", **files, help="half-hourly data or a billing extract")
         arguments.add_year(parser, required=False)
+        arguments.add_estimate(parser)
         add("--extract", metavar="FILE", help="the DNO's registration extract, whose values win")
         add("--scottish", action=BooleanOptionalAction, help="default: only in areas 17 and 18")
         add("--tariff", help="for rows of the list that have none")
@@ -63,6 +75,13 @@ class Command(PortalCommand):
             default=[],
             metavar="COLUMN=first|last|ignore",
             help="what an unheaded column of dates in the list holds",
+        )
+        add(
+            "--column",
+            action="append",
+            default=[],
+            metavar="[FILE=]LETTER=ROLE",
+            help=f"what a column of readings or bills holds: {', '.join(COLUMN_ROLES)}",
         )
         unsaid = parser.add_argument_group(
             "where a file does not say", "Write FILE=VALUE to answer for one file alone."
@@ -87,8 +106,8 @@ class Command(PortalCommand):
             scottish=AREAS[dno].nation is Nation.SCOTLAND if scottish is None else scottish,
             scheme_start=settings.SCHEME_START,
         )
-        trial = DryRun(dno, boundary, window, supplies, usage)
-        table = trial.table(trial.ended_years() if year is None else [year])
+        dry_run = DryRun(dno, boundary, window, supplies, usage, options["estimate"])
+        table = dry_run.table(dry_run.ended_years() if year is None else [year])
         if not table.rows:
             self._note([f"No MPAN has days to calculate. {window.explanation}"])
         self.stdout.write(to_csv(table), ending="")
@@ -96,20 +115,27 @@ class Command(PortalCommand):
     def _supplies(
         self, path: str, extract: str | None, area: int, boundary: Boundary, answers: Answers
     ) -> list[Supply]:
-        listed = read_list(Source.from_path(path), area=area, boundary=boundary, answers=answers)
+        refuse_usage(source := Source.from_path(path), expected=Upload.Kind.LIST)
+        listed = read_list(source, area=area, boundary=boundary, answers=answers)
         self._note(listed.warnings)
         if not extract:
             return listed.supplies
-        registered = read_extract(Source.from_path(extract), areas=[area], answers=answers)
+        refuse_usage(source := Source.from_path(extract), expected=Upload.Kind.EXTRACT)
+        registered = read_extract(source, areas=[area], answers=answers)
         self._note(registered.warnings)
         return corrected_supplies(listed.supplies, registered.supplies)
 
     def _usage(self, paths: list[str], answers: Answers, supplies: list[Supply]) -> list[MeterData]:
-        usage = readers.read_all(map(Source.from_path, paths), answers)
+        sources = [Source.from_path(path) for path in paths]
+        try:
+            usage = readers.read_all(sources, answers)
+        except Refused:
+            refuse_lists(sources, expected=Upload.Kind.USAGE)
+            raise
         listed = {supply.mpan for supply in supplies}
         for data in usage:
             self._note([f"{data.name}: " + "; ".join(text for _, text in data.facts())])
-            self._note(Problem(warning, data.name) for warning in data.warnings)
+            self._note(Problem(warning, data.name) for warning in (*data.overruled, *data.warnings))
             if others := data.mpans - listed:
                 self._note([f"{data.name}: Not on the list, so not used: {name_mpans(others)}."])
         return usage
@@ -143,6 +169,13 @@ def _answers(area: int, options: dict[str, Any]) -> dict[str, str]:
         column, _, meaning = given.rpartition("=")
         place = column if ":" in column else f"{Path(options['mpans']).name}:{column.upper()}"
         answers[f"dates:{place}"] = meaning
+    for given in options["column"]:
+        place, _, role = given.rpartition("=")
+        file, _, letter = place.rpartition("=")
+        if role not in COLUMN_ROLES or not re.fullmatch("[A-Za-z]{1,3}", letter):
+            raise Refused(f"--column takes a letter, = and one of {', '.join(COLUMN_ROLES)}.")
+        topic = f"column_{letter.upper()}"
+        answers[f"{topic}:{_file_name(file, options)}" if file else topic] = role
     for topic, (choices, _) in TOPICS.items():
         for given in options[topic]:
             file, _, value = given.rpartition("=")
@@ -155,7 +188,7 @@ def _answers(area: int, options: dict[str, Any]) -> dict[str, str]:
 
 
 def _file_name(given: str, options: dict[str, Any]) -> str:
-    """As the readers know it. Anything but a whole file is a sheet, or a member of a zip."""
+    """Name a file as the readers do. Anything but a whole file is a sheet, or a zip's member."""
     names = [Path(path).name for path in (*options["readings"], options["mpans"])]
     if names.count(name := Path(given).name) > 1:
         raise Refused(f"Two files are named {name}. Rename one, so that an answer can name it.")
@@ -171,6 +204,9 @@ def _option(topic: str) -> str:
 def _with_option(question: Question) -> str:
     topic, subject = question.key.partition(":")[0], question.key.rpartition(":")[2]
     choices = [choice for choice, _ in question.choices]
+    if topic.startswith("which_"):
+        offered = " or ".join(wording for _, wording in question.choices)
+        return f"{question.text} {offered}? Give --column LETTER={topic.removeprefix('which_')}."
     if topic == "llfc":
         return f"{question.text} Give --llfc '{subject}=TARIFF', with {' or '.join(choices)}."
     shape = "|".join(choices) if 0 < len(choices) < 10 else topic.upper()

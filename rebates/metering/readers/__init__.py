@@ -1,12 +1,13 @@
 """Reading usage files. `read` recognises the layout from the content, never from the name."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
-from itertools import chain, islice
+from dataclasses import replace
+from itertools import islice
+from pathlib import PurePosixPath
 
-from portal.tables.headers import MAX_TITLE_ROWS
 from portal.tables.problems import (
     Answers,
     FileView,
@@ -16,36 +17,34 @@ from portal.tables.problems import (
     UnreadableFile,
     unreadable,
 )
-from portal.tables.reader import Row, Sheet, is_workbook, read_sheets
+from portal.tables.reader import read_sheets
 from portal.tables.sources import Source, unpack
-from rebates.metering.parsed_file import MeterData
+from portal.tables.text import JSON, opening_text
+from rebates.metering.parsed_file import MeterData, Series
 from rebates.metering.precedence import with_overlaps_noted
-from rebates.metering.readers import df2
-from rebates.metering.readers.bills import BillsReader, heading_of_bills
-from rebates.metering.readers.daily import DailyReader
-from rebates.metering.readers.day_columns import is_heading_of_days
-from rebates.metering.readers.flows import FlowReader, is_flow
+from rebates.metering.readers.collector import CORRECT_APART
+from rebates.metering.readers.flows import FlowReader
+from rebates.metering.readers.heading_meanings import includes_losses, meaning_of_name, words
 from rebates.metering.readers.read_context import ReadContext
-from rebates.metering.readers.stamp_columns import (
-    chellow_heading,
-    is_chellow_row,
-    is_heading_of_half_hours,
-)
-from rebates.metering.readers.stamped import StampedReader
-from rebates.metering.readers.table import ReadingsTable
-from rebates.networks.mpans import looks_like_mpan
+from rebates.metering.readers.recognition import find_layout, is_flow_file
+from tariffs.method.halfhours import MISSING, Quantity
+from tariffs.method.supplies import Bill
 
 UNRECOGNISED = (
     "We cannot find half-hourly readings here. We read D0036, D0275 and D0379 files, tables with "
     "a date and a column for each half hour, and tables with a time and a reading in each row. "
-    "Check that it is the right file, and that it has its headings."
+    "Check that it is the right file."
 )
+MHHS = (
+    "This is JSON, such as a message of market-wide half-hourly settlement (MHHS), which we cannot "
+    "read. Ask for the half-hourly readings as a CSV file, or for a billing extract."
+)
+MAX_NAMES_COMPARED = 100
 DOCUMENT = re.compile(r"/read ?me[^/]*$|\.(pdf|docx?|md|html?|png|jpe?g)$", re.IGNORECASE)
-Part = Callable[[], MeterData]
 
 
 def read(source: Source, answers: Answers | None = None) -> list[MeterData]:
-    """What a file holds: an item for each sheet of a workbook and each member of a zip.
+    """Read a file: an item for each sheet of a workbook and each member of a zip.
 
     Raises `NeedsAnswers` with every question, or else `UnreadableFile` with every problem.
     """
@@ -53,25 +52,23 @@ def read(source: Source, answers: Answers | None = None) -> list[MeterData]:
 
 
 def read_all(sources: Iterable[Source], answers: Answers | None = None) -> list[MeterData]:
-    """As `read`, for several files in their order of precedence."""
+    """Read several files, given in their order of precedence."""
     return [data for own in read_each(list(sources), answers) for data in own]
 
 
 def read_each(
     sources: Sequence[Source], answers: Answers | None = None, passing_over: Collection[str] = ()
 ) -> list[list[MeterData]]:
-    """As `read_all`, with each file's contents apart."""
+    """Read several files, keeping their contents apart. Those in `passing_over` are left out."""
     found: list[list[MeterData]] = [[] for _ in sources]
     faults = _Faults()
-    for source, own in zip(sources, found, strict=True):
-        members = [member for member in unpack(source) if member.name not in passing_over]
+    unpacked = [[m for m in unpack(source) if m.name not in passing_over] for source in sources]
+    names = {_stem(member) for members in unpacked for member in members[:MAX_NAMES_COMPARED]}
+    for source, members, own in zip(sources, unpacked, found, strict=True):
         documents = [m.name for m in members if m.name != source.name and DOCUMENT.search(m.name)]
-        context_for = partial(ReadContext, answers=answers or {}, upload=source.name)
         for member in (member for member in members if member.name not in documents):
             with faults.gathered():
-                for part in _parts(member, context_for):
-                    with faults.gathered():
-                        own.append(part())
+                own += _read_file(member, source.name, answers or {}, names, faults)
         if documents and own:
             own[0] = own[0].warned(f"Documents were passed over: {', '.join(documents)}.")
         elif not passing_over:
@@ -90,12 +87,12 @@ class _Faults:
         self.questions: dict[str, Question] = {}
 
     @contextmanager
-    def gathered(self) -> Iterator[None]:
+    def gathered(self, session: ReadContext | None = None) -> Iterator[None]:
         try:
             yield
         except UnreadableFile as unread:
             self.problems += unread.problems
-            self.views += unread.views
+            self.views += [session.view] if session and session.view else []
         except NeedsAnswers as unsaid:
             self.questions = {asked.key: asked for asked in unsaid.questions} | self.questions
 
@@ -106,48 +103,85 @@ class _Faults:
             raise UnreadableFile(self.problems, self.views)
 
 
-def _parts(source: Source, session_for: Callable[[str], ReadContext]) -> list[Part]:
-    if source.size and not is_workbook(source) and is_flow(source):
-        return [lambda: FlowReader(source, session_for(source.name)).read()]
-    parts, passed_over = [], []
-    for sheet in read_sheets(source):
-        session = session_for(sheet.label)
-        if not sheet.is_hidden and (part := _recognised(source, sheet, session)):
-            parts.append((part, session))
-        elif any(sheet.rows()):
-            passed_over.append(sheet.name)
-    if not parts:
-        raise unreadable(source.name, UNRECOGNISED)
-    if passed_over:
-        names = ", ".join(passed_over)
-        parts[0][1].warn(f"Sheets that are hidden or hold no readings were passed over: {names}.")
-    return [part for part, _ in parts]
+def _stem(source: Source) -> str:
+    return PurePosixPath(source.name).stem
 
 
-def _recognised(source: Source, sheet: Sheet, session: ReadContext) -> Part | None:
-    rows = sheet.rows()
-    top = list(islice(rows, MAX_TITLE_ROWS))
-
-    def table(at: int, heading: Row, below: Iterator[Row] | None = None) -> ReadingsTable:
-        return ReadingsTable(
-            source, session, top[:at], heading, below or chain(top[at + 1 :], rows)
+def _read_file(
+    source: Source, upload: str, answers: Answers, names: Collection[str], faults: _Faults
+) -> list[MeterData]:
+    """Read a flow, or each sheet that holds readings or bills. `names` are the upload's files."""
+    if JSON.match(opening_text(source)):
+        raise unreadable(source.name, MHHS)
+    if is_flow_file(source):
+        session = ReadContext(source.name, answers, upload)
+        return [session.noted_on(FlowReader(source, session).read())]
+    sheets = [sheet for sheet in read_sheets(source, fill_merged=True) if any(sheet.rows())]
+    tables = [
+        (sheet, layout)
+        for sheet in sheets
+        if not (
+            sheet.is_hidden or includes_losses(sheet.name) or "gas" in words(sheet.name).split()
         )
+        and (layout := find_layout(sheet))
+    ]
+    others = [sheet.name for sheet in sheets if all(sheet is not own for own, _ in tables)]
+    passed_over = (
+        f"Sheets that are hidden or hold no readings were passed over: {', '.join(others)}."
+    )
+    if not tables:
+        raise unreadable(
+            source.name, f"{UNRECOGNISED} {passed_over}" if any(others) else UNRECOGNISED
+        )
+    by_file = replace(meaning_of_name(_stem(source), names), unit="", is_active=False)
+    parts: list[MeterData] = []
+    for sheet, layout in tables:
+        session = ReadContext(sheet.label, answers, upload)
+        session.warn(passed_over, bool(others and not parts))
+        named = meaning_of_name(sheet.name, [own.name for own in sheets]) or by_file
+        with faults.gathered(session):
+            parts.append(session.noted_on(layout.read(source, sheet, session, named)))
+    return _kept_apart(parts)
 
-    for at, row in enumerate(top):
-        if df2.is_df2(row):
-            body = df2.plain_rows(chain(top[at:], rows), session)
-            return lambda: StampedReader(table(0, Row(0, df2.HEADINGS), body), "Stark DF2").read()
-        if header := heading_of_bills(row):
-            return lambda: BillsReader(header, chain(top[at + 1 :], rows), session).read()
-        if is_heading_of_days(row):
-            return lambda: DailyReader(table(at, row)).read()
-    for at, row in enumerate(top):
-        if is_chellow_row(row) and not any(looks_like_mpan(above.cell(0)) for above in top[:at]):
-            heading = chellow_heading(top[at - 1] if at else None)
-            return lambda: StampedReader(table(at, heading, chain(top[at:], rows))).read()
-    for at, row in enumerate(top):
-        # A title can sound like a heading, but the real one follows it.
-        following = top[at + 1 : at + 9]
-        if is_heading_of_half_hours(row) and not any(map(is_heading_of_half_hours, following)):
-            return lambda: StampedReader(table(at, row)).read()
-    return None
+
+def _kept_apart(parts: list[MeterData]) -> list[MeterData]:
+    """Refuse a file in which one series or bill would replace another for the same days.
+
+    Active energy that states no direction is import if the MPAN's export is there as well.
+    """
+    exporting = {s.mpan for part in parts for s in part.series if s.quantity is Quantity.AE}
+    earlier: dict[object, list[tuple[str, Series]]] = defaultdict(list)
+
+    def settled(series: Series, name: str) -> Series:
+        if not series.quantity and series.mpan in exporting:
+            series = replace(series, quantity=Quantity.AI)
+        alike, new = (
+            earlier[series.mpan, series.quantity or Quantity.AI, series.year],
+            series.channel,
+        )
+        for other_name, other in alike:
+            old = other.channel.over(new.slots).wh
+            if ((old != new.wh) & (old != MISSING) & (new.wh != MISSING)).any():
+                raise _clash(series.mpan, "readings for the same half hours", name, other_name)
+        alike.append((name, series))
+        return series
+
+    billed: dict[str, list[tuple[str, Bill]]] = defaultdict(list)
+    for part in parts if len(parts) > 1 else ():
+        for bill in part.bills:
+            for name, other in billed[bill.mpan]:
+                if other != bill and other.period.overlap(bill.period):
+                    raise _clash(bill.mpan, "bills for the same days", part.name, name)
+            billed[bill.mpan].append((part.name, bill))
+    return [replace(p, series=tuple(settled(s, p.name) for s in p.series)) for p in parts]
+
+
+def _clash(mpan: str, what: str, name: str, other_name: str) -> UnreadableFile:
+    where = (
+        "in two columns, or under two labels" if name == other_name else f"here and in {other_name}"
+    )
+    return unreadable(
+        name,
+        f"MPAN {mpan} has different {what} {where}. Name each for what it holds, such as Import, "
+        f"Export or Reactive import. {CORRECT_APART}",
+    )

@@ -1,177 +1,286 @@
 """The DNO's billing extract: what it billed for each MPAN and period."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
+from functools import cache, partial
 from itertools import chain, islice, pairwise
+from typing import Any, NamedTuple
 
+from portal.tables.asking import layout_of, view_of
 from portal.tables.cells import Cell, as_text, quoted
 from portal.tables.dates import Dates
-from portal.tables.headers import Header, match_header
+from portal.tables.headers import Header
 from portal.tables.numbers import Numbers
-from portal.tables.reader import Row
+from portal.tables.reader import MergedNumber, Row
 from rebates.metering.parsed_file import MeterData
+from rebates.metering.readers.bill_columns import (
+    BANDS,
+    CANCELLED,
+    NAMES,
+    WITH_VAT,
+    WITHOUT_VAT,
+    field_named,
+    guess_fields,
+)
+from rebates.metering.readers.column_roles import Column
 from rebates.metering.readers.heading_meanings import words
 from rebates.metering.readers.parsing import checked_day
 from rebates.metering.readers.read_context import ReadContext
-from rebates.metering.readers.table import ROWS_SAMPLED, TOTAL
+from rebates.metering.readers.table import ROWS_SAMPLED, SURPLUS_CELLS, is_total, line_of
 from rebates.networks.mpans import parse_mpan
 from tariffs.method.periods import Period, charging_year, parse_year
 from tariffs.method.supplies import Bill
 
-BANDS = ("red", "amber", "green")
-ALIASES = {
-    "mpan": ["MPAN", "MPAN core", "Core MPAN", "MSID", "Supply number"],
-    "from": [
-        "From",
-        "From date",
-        "Date from",
-        "Start",
-        "Start date",
-        "Period from",
-        "Period start",
-        "Bill from",
-        "Bill start",
-        "First day",
-    ],
-    "to": [
-        "To",
-        "To date",
-        "Date to",
-        "End",
-        "End date",
-        "Period to",
-        "Period end",
-        "Bill to",
-        "Bill end",
-        "Last day",
-    ],
-    "period": ["Period", "Billing period", "Month", "Charging year", "Year"],
-    **{
-        band: [f"{band} kWh", f"kWh {band}", f"{band} units", f"{band} units kWh", band]
-        for band in BANDS
-    },
-    "amount": [
-        f"{name} {note}"
-        for name in (
-            "Amount billed",
-            "Billed amount",
-            "Billed",
-            "Total billed",
-            "Net amount",
-            "Amount",
-            "DUoS charge",
-        )
-        for note in ("", "GBP", "pounds", "ex VAT", "excl VAT", "excluding VAT")
-    ],
-}
-NAMES = {"mpan": "MPAN", "from": "From", "to": "To", "amount": "Amount billed (£)"} | {
-    band: f"{band.title()} kWh" for band in BANDS
-}
 LARGEST = Decimal(10) ** 10
 LONGEST_DAYS = 400
 MAX_BILLS = 1_000_000
+PENNY, WH = Decimal("0.01"), Decimal("0.001")
+CREDITS = (
+    ("cancel", "They cancel bills that were sent earlier, which the ones here replace"),
+    ("reduce", "They reduce the bills here"),
+)
+Figures = tuple[Decimal, ...]
+
+
+class Line(NamedTuple):
+    """A row's red, amber and green kWh and its pounds, and whether it is marked as cancelled."""
+
+    row: int
+    figures: Figures
+    is_cancelled: bool
+
+
+def names_bands(row: Row) -> bool:
+    return len({word for cell in row.cells for word in words(cell).split()}.intersection(BANDS)) > 1
 
 
 def heading_of_bills(row: Row) -> Header | None:
-    header = match_header(row, ALIASES)
-    bands = sum(band in header.columns for band in BANDS)
-    return header if bands >= 2 and header.columns.keys() & {"mpan", "amount"} else None
+    """Return the row as a header if it names time bands, and an MPAN or an amount."""
+    named = {field: i for i, cell in enumerate(row.cells) if (field := field_named(cell))}
+    return (
+        Header(row, named, {})
+        if names_bands(row) and named.keys() & {"mpan", "amount", "gross"}
+        else None
+    )
 
 
 class BillsReader:
-    def __init__(self, header: Header, rows: Iterator[Row], session: ReadContext) -> None:
-        self.header, self.session = header, session
-        self.has_ends = "period" not in header.columns or {"from", "to"} <= header.columns.keys()
-        needed = [field for field in NAMES if self.has_ends or field not in ("from", "to")]
-        if missing := [NAMES[field] for field in needed if field not in header.columns]:
-            session.refuse(
-                f"This billing extract needs a column for each of: {', '.join(missing)}.",
-                header.row.number,
-            )
-        for field in filter(header.rivals.__contains__, needed):
-            session.warn(f"Several columns could be {NAMES[field]}. We used {header.label(field)}.")
+    def __init__(
+        self, header: Header, rows: Iterator[Row], session: ReadContext, titles: Sequence[Row] = ()
+    ) -> None:
+        self.session, self.dates = session, Dates()
         sample = list(islice(rows, ROWS_SAMPLED))
         self.rows = chain(sample, rows)
-        cells = (header.cell(row, field) for row in sample for field in (*BANDS, "amount"))
-        self.numbers = Numbers(cells, file=session.file, answers=session.answers)
-        self.dates = Dates()
+        session.layout = layout_of(header.row)
+        figures = (row.cell(i) for row in sample for i in header.columns.values())
+        self.numbers = Numbers(
+            figures, file=session.file, answers=session.answers, layout=session.layout
+        )
+        self.header, self.status_columns = self._find_columns(header, sample, titles)
+        self.readers = [(self.header.columns[f], read) for f, read in self._readers().items()]
+        self.has_ends = "period" not in self.header.columns
+
+    def _find_columns(
+        self, header: Header, sample: list[Row], titles: Sequence[Row]
+    ) -> tuple[Header, list[int]]:
+        """Settle each field's column. Asks where several fit, and refuses if one is missing."""
+        session, headings = self.session, header.row.cells
+        body = [row for row in sample if row.cells != headings]
+        columns = {
+            index: Column(heading, [cell for row in body if (cell := row.cell(index)) != ""])
+            for index, heading in enumerate(headings)
+        }
+        said = session.chosen_roles(len(headings))
+        found = guess_fields({i: c for i, c in columns.items() if i not in said}, self.numbers)
+        if any(WITH_VAT.search(words(line_of(title.cells))) for title in titles):
+            unstated = [i for i in found["amount"] if not WITHOUT_VAT.search(columns[i].words)]
+            found["amount"] = [index for index in found["amount"] if index not in unstated]
+            found["gross"] += unstated
+        found |= {field: [index] for index, field in said.items() if field in NAMES}
+        days = (
+            ["period"]
+            if found["period"] and not (found["from"] and found["to"])
+            else ["from", "to"]
+        )
+        money = (
+            ["gross", "vat"]
+            if found["gross"] and found["vat"] and not found["amount"]
+            else ["amount"]
+        )
+        needed = ["mpan", *days, *BANDS, *money]
+        guesses = {index: field for field in (*needed, "status") for index in found[field]}
+        session.view = view_of(
+            session.file,
+            [header.row, *sample],
+            layout=session.layout,
+            guesses=guesses,
+            roles=NAMES.items(),
+        )
+        if missing := [NAMES[field] for field in needed if not found[field]]:
+            session.refuse(
+                f"This billing extract needs a column for each of: {', '.join(missing)}. "
+                "Give each band's usage in kWh, and the amount in pounds without VAT.",
+                header.row.number,
+            )
+        settled = {
+            field: session.choose_column(
+                field, NAMES[field], {i: header.label_at(i) for i in found[field]}
+            )
+            for field in needed
+        }
+        session.stop_for_questions()
+        session.warn("The VAT was taken off each amount.", "gross" in settled)
+        return Header(header.row, settled, {}), found["status"]
+
+    def _readers(self) -> dict[str, Callable[[Cell], Any]]:
+        """Return what reads each field. MPANs and dates repeat, so each is parsed only once."""
+        readers: dict[str, Callable[[Cell], Any]] = {
+            "mpan": cache(lambda cell: parse_mpan(cell).core),
+            "period": cache(self._ends_of),
+            "from": (day := cache(self._day)),
+            "to": day,
+        }
+        for field, index in self.header.columns.items():
+            if field not in readers:
+                is_mwh = "mwh" in words(self.header.row.cell(index))
+                self.session.warn("Usage in MWh was converted to kWh.", is_mwh)
+                step = WH if field in BANDS else PENNY
+                readers[field] = partial(self._figure, step, 1000 if is_mwh else 1)
+        return {field: readers[field] for field in self.header.columns}
 
     def read(self) -> MeterData:
-        row_of: dict[Bill, int] = {}
+        lines: dict[tuple[str, date, date], list[Line]] = defaultdict(list)
+        width, takes_off_vat = len(self.header.row.cells), "vat" in self.header.columns
+        is_cancelled = cache(lambda cell: bool(CANCELLED.match(words(cell))))
         for row in self.rows:
-            first = next(cell for cell in row.cells if cell != "")
-            if self.header.repeats_in(row) or (
-                TOTAL.match(words(first)) and not self._has_mpan(row)
-            ):
+            if len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
+                self.session.add(SURPLUS_CELLS, row.number)
                 continue
-            if bill := self._bill(row):
-                self.session.warn("Repeated rows were counted once: {count}.", bill in row_of)
-                row_of.setdefault(bill, row.number)
-            if len(row_of) > MAX_BILLS:
-                self.session.refuse(f"This has more than {MAX_BILLS:,} bills. Split it.")
-        bills = sorted(row_of, key=lambda bill: (bill.mpan, bill.period))
-        for earlier, later in pairwise(bills):
-            if earlier.mpan == later.mpan and (shared := earlier.period.overlap(later.period)):
-                self.session.add(
-                    f"MPAN {later.mpan} is billed for {shared} here and in row {row_of[earlier]}. "
-                    "Give one net amount for each period. Both its dates are included.",
-                    row_of[later],
-                )
+            try:
+                mpan, *values = [read(row.cells[index]) for index, read in self.readers]
+            except (ValueError, IndexError):
+                self._report(row)
+                continue
+            if not self.has_ends:
+                values[:1] = values[0]
+            if takes_off_vat:
+                values[-2:] = [values[-2] - values[-1]]
+            marked = any(is_cancelled(row.cell(index)) for index in self.status_columns)
+            lines[mpan, values[0], values[1]].append(Line(row.number, tuple(values[2:]), marked))
+        bills = self._bills(lines)
+        self.session.stop_for_questions()
         self.session.raise_if_any()
         if not bills:
-            self.session.refuse("There are no bills below the headings. Check the export.")
-        return MeterData(
-            self.session.file, "Billing extract", bills=tuple(bills), warnings=self.session.warnings
-        )
+            none = "There are no bills below the headings. Check the export."
+            self.session.refuse(" ".join([none, *self.session.warnings]))
+        warnings = self.session.warnings
+        return MeterData(self.session.file, "Billing extract", bills=bills, warnings=warnings)
 
-    def _has_mpan(self, row: Row) -> bool:
-        return bool(re.search("[0-9]{4}", as_text(self.header.cell(row, "mpan"))))
-
-    def _bill(self, row: Row) -> Bill | None:
-        header, at, problems = self.header, self.session.at, len(self.session)
-        if any(cell != "" for cell in row.cells[len(header.row.cells) :]):
-            self.session.add(
-                "This row has more cells than there are headings. Look for a comma in a number.",
-                row.number,
+    def _report(self, row: Row) -> None:
+        """Note each fault in a row, unless it is a total, a note or the headings again."""
+        header = self.header
+        if not re.search("[0-9]{4}", as_text(header.cell(row, "mpan"))):
+            is_note = all(header.cell(row, band) == "" for band in BANDS) and not any(
+                re.match(r"[-£(]?\d", str(cell)) for cell in row.cells
             )
-            return None
-        with at(row.number, header.label("mpan")):
-            mpan = parse_mpan(header.cell(row, "mpan")).core
-        period = self._period(row)
-        amounts = []
-        for field in (*BANDS, "amount"):
-            with at(row.number, header.label(field)):
-                amounts.append(self._amount(header.cell(row, field), is_money=field == "amount"))
-        return Bill(mpan, period, *amounts) if period and len(self.session) == problems else None
+            if is_note and WITH_VAT.search(words(line_of(row.cells))):
+                self.session.add(
+                    "This says that there is VAT. Give amounts without it.", row.number
+                )
+            if is_note or header.repeats_in(row) or is_total(row, header.columns["mpan"]):
+                return
+        for index, read in self.readers:
+            with self.session.at(row.number, header.label_at(index)):
+                read(row.cell(index))
 
-    def _period(self, row: Row) -> Period | None:
-        header, days = self.header, []
-        for field in ("from", "to") if self.has_ends else ("period",):
-            with self.session.at(row.number, header.label(field)):
-                cell = header.cell(row, field)
-                found = [self.dates.read(cell)] if self.has_ends else self._ends_of(cell)
-                for day in found:
-                    checked_day(day, cell)
-                days += found
-        if len(days) != 2:
-            return None
-        if 0 <= (days[1] - days[0]).days < LONGEST_DAYS:
-            return Period(*days)
-        self.session.add(
-            "This period ends before it starts, or lasts well over a year. Check its dates.",
-            row.number,
-            header.label("to" if self.has_ends else "period"),
+    def _bills(self, lines: dict[tuple[str, date, date], list[Line]]) -> tuple[Bill, ...]:
+        """Net each period's lines, and check that what stands does not overlap."""
+        standing: list[tuple[int, Bill]] = []
+        period_of = cache(Period)
+        for (mpan, first, last), own in sorted(lines.items()):
+            if not 0 <= (last - first).days < LONGEST_DAYS:
+                self.session.add(
+                    "This period ends before it starts, or lasts well over a year. Check it.",
+                    own[0].row,
+                    self.header.label("to" if self.has_ends else "period"),
+                )
+                continue
+            for line in self._netted(own) if len(own) > 1 or own[0].is_cancelled else own:
+                if min(line.figures[:3]) < 0:
+                    self._report_negative(line)
+                standing.append((line.row, Bill(mpan, period_of(first, last), *line.figures)))
+        for (earlier_row, earlier), (row, later) in pairwise(standing):
+            if earlier.mpan == later.mpan and later.period.first <= earlier.period.last:
+                self.session.add(
+                    f"MPAN {later.mpan} is billed for {earlier.period.overlap(later.period)} here "
+                    f"and in row {earlier_row}, and neither is cancelled. Give one net amount for "
+                    "each period. Both its dates are included.",
+                    row,
+                )
+        return tuple(bill for _, bill in standing)
+
+    def _netted(self, lines: list[Line]) -> list[Line]:
+        """Cancel bills against their reversals, drop repeats, and add credits to what is left."""
+        live: list[Line] = []
+        voided: list[Figures] = []
+        credits = [line for line in lines if min(line.figures) < 0]
+
+        def cancel(figures: Figures) -> bool:
+            match = next((line for line in live if line.figures == figures), None)
+            if match:
+                live.remove(match)
+            return bool(match)
+
+        for line in (line for line in lines if line not in credits):
+            if not line.is_cancelled:
+                live.append(line)
+            elif not cancel(line.figures):
+                voided.append(line.figures)
+        reversed_figures = {line: tuple(map(abs, line.figures)) for line in credits}
+        credits = [
+            line for line, own in reversed_figures.items() if not (own in voided or cancel(own))
+        ]
+        if len(live) + len(credits) < len(lines):
+            self.session.warn("Periods in which a bill was cancelled: {count}. The net was used.")
+        distinct = list({line.figures: line for line in (*credits, *live)[::-1]}.values())[::-1]
+        self.session.warn(
+            "Repeated rows were counted once: {count}.", len(live) + len(credits) - len(distinct)
         )
-        return None
+        if not credits or len({line.figures for line in live}) != 1:
+            return distinct
+        text = (
+            f"Row {credits[0].row} of {self.session.file} is a credit that matches no bill there. "
+            "What are such rows?"
+        )
+        if self.session.choose("credits", text, CREDITS) == "cancel":
+            self.session.warn("Credits taken to cancel an earlier file's bill: {count}.")
+            return live[:1]
+        self.session.warn("Periods in which a credit was taken off the bill: {count}.")
+        columns = zip(*(line.figures for line in distinct), strict=True)
+        return [Line(live[0].row, tuple(sum(column, Decimal(0)) for column in columns), False)]
+
+    def _report_negative(self, line: Line) -> None:
+        band, kwh = min(zip(BANDS, line.figures, strict=False), key=lambda pair: pair[1])
+        self.session.add(
+            f"'{kwh.normalize():f}' is negative, and cancels no bill in this file. Include the "
+            "bill that it cancels, or give the period's net kWh.",
+            line.row,
+            self.header.label(band),
+        )
+
+    def _day(self, cell: Cell) -> date:
+        checked_day(day := self.dates.read(cell), cell)
+        return day
 
     def _ends_of(self, cell: Cell) -> list[date]:
-        """A range of dates, a charging year or a month."""
+        """Read a range of dates, a charging year or a month."""
         text = as_text(cell)
         if len(ends := re.split(" (?:to|-|\N{EN DASH}) ", text, flags=re.IGNORECASE)) == 2:
-            return [self.dates.read(end) for end in ends]
+            return [self._day(end) for end in ends]
         if re.fullmatch("20[1-9][0-9](/[0-9]{2,4}|-(1[3-9]|[2-9][0-9]))", text):
             year = charging_year(parse_year(text))
             return [year.first, year.last]
@@ -181,22 +290,22 @@ class BillsReader:
         )
         for spelling in spellings[::-1]:
             with suppress(ValueError):
-                first = Dates().read(spelling)
-                if first.day == 1 and first.year < date.max.year:
+                checked_day(first := Dates().read(spelling), cell)
+                if first.day == 1:
                     return [first, (first + timedelta(days=31)).replace(day=1) - timedelta(days=1)]
         raise ValueError(
             f"{quoted(cell)} is not a period. Write it like April 2022, 2022/23 or "
             "01/04/2022 to 30/04/2022."
         )
 
-    def _amount(self, cell: Cell, *, is_money: bool) -> Decimal:
-        number = self.numbers.read(cell)
+    def _figure(self, step: Decimal, factor: int, cell: Cell) -> Decimal:
+        if isinstance(cell, MergedNumber):
+            raise ValueError("This is merged with the figure above. Give each row its own.")
+        if isinstance(cell, str) and cell.upper().endswith("CR"):
+            cell = f"-{cell[:-2].strip()}"
+        number = self.numbers.read(cell) * factor
         if abs(number) >= LARGEST - 1:
             raise ValueError(f"{quoted(cell)} is too large to be right. Check it.")
-        if number < 0 and not is_money:
-            raise ValueError(f"{quoted(cell)} is negative. Give the period's net kWh.")
-        rounded = number.quantize(Decimal("0.01" if is_money else "0.001"), ROUND_HALF_UP)
-        self.session.warn(
-            "Figures were rounded to the penny or the Wh: {count}.", rounded != number
-        )
+        if (rounded := number.quantize(step, ROUND_HALF_UP)) != number:
+            self.session.warn("Figures were rounded to the penny or the Wh: {count}.")
         return rounded

@@ -69,6 +69,13 @@ def to_clock(slots: Slots) -> Slots:
     return slots + 2 * (np.searchsorted(CHANGES, slots, side="right") % 2)
 
 
+def has_summer_time(days: Slots) -> bool:
+    """Say whether summer time is in force on any of these days, if only for an hour."""
+    midnights = np.unique(days) * SLOTS_A_DAY
+    edges = np.concatenate([midnights, midnights + SLOTS_A_DAY])
+    return bool((to_clock(edges) != edges).any())
+
+
 def charging_years(slots: Slots) -> Slots:
     return np.searchsorted(YEAR_STARTS, slots, side="right") + YEARS.start - 1
 

@@ -47,7 +47,7 @@ class ClockChanges:
         return np.asarray((since_change >= -1) & (since_change <= 2))
 
     def add(self, key: Key, readings: Readings, basis: Basis, *, marks_ends: bool) -> None:
-        """In clock time, the hour of the change waits until all its rows have been seen."""
+        """Place readings. In clock time, the hour of the change waits for all its rows."""
         waits = np.zeros(len(readings.slots), bool)
         for index in np.flatnonzero(self.is_near(readings.slots)):
             day, period = divmod(int(readings.slots[index]), SLOTS_A_DAY)
@@ -76,7 +76,7 @@ class ClockChanges:
             self._disagree(day, night, 2, "has 01:00 and 01:30 twice")
 
     def _add_repeated(self, key: Key, day: int, night: Night, period: int) -> None:
-        """The first row is summer time and the second is GMT, unless the file runs backwards."""
+        """Take the first row as summer time and the second as GMT, unless rows run backwards."""
         rows = night.rows[period]
         slot = day * SLOTS_A_DAY + period - night.marks_ends
         copies = max(len(night.rows.get(outside, ())) for outside in (BEFORE, AFTER)) or 1
@@ -86,7 +86,7 @@ class ClockChanges:
         if len(distinct) > 2:
             self._session.add(
                 f"MPAN {key[0]} has more than two readings for {half_hour(slot)} and the one an "
-                "hour before. Remove the wrong ones.",
+                "hour before. Check that the file holds only one series for it.",
                 night.first_row(period),
             )
         elif len(distinct) == 2 or len(rows) > copies:

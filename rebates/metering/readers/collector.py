@@ -1,21 +1,27 @@
 """Merging a file's readings by MPAN, quantity and half hour."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rebates.metering.parsed_file import Series
+from rebates.metering.parsed_file import Series, name_mpans
 from rebates.metering.readers.clock import YEAR_STARTS, Slots, charging_years
+from rebates.metering.readers.parsing import NO_REGISTERS
 from rebates.metering.readers.read_context import ReadContext
-from tariffs.method.halfhours import MISSING, UK, Channel, Quantity, start_of
+from tariffs.method.halfhours import MAX_WH, MISSING, UK, Channel, Quantity, start_of
 from tariffs.method.periods import long_date
 
 # About 7,000 years of one channel, and 600 MB of memory. Gaps between readings count too.
 MAX_HALF_HOURS = 120_000_000
+MAX_CLASHES_EXPLAINED = 3
+MIN_RISES = 12
+CORRECT_APART = "If one corrects the other, put the correction in a file of its own."
 
+# An MPAN and a quantity. Where an MPAN's meters are added together, the serial follows a space.
 Key = tuple[str, Quantity | None]
 
 
@@ -36,15 +42,21 @@ class Readings:
 
 
 class Collector:
-    """Drops exact repeats, and reports two different readings for one half hour."""
+    """Drops exact repeats, and refuses two different readings for one half hour.
 
-    def __init__(self, session: ReadContext) -> None:
-        self._session = session
+    `explain_clash` is given the second one's row, and says how the rows differ and what to do.
+    """
+
+    def __init__(
+        self, session: ReadContext, explain_clash: Callable[[int], str] = lambda row: CORRECT_APART
+    ) -> None:
+        self._session, self._explain_clash = session, explain_clash
+        self._clashing: set[Key] = set()
         self._channels: dict[tuple[Key, int], Channel] = {}
         self._half_hours = 0
 
     def add(self, key: Key, readings: Readings) -> None:
-        """The arrays may have any shape."""
+        """Add readings, whose arrays may have any shape."""
         readings = readings[readings.wh > MISSING]
         years = charging_years(readings.slots)
         for year in np.flatnonzero(np.bincount(years)):
@@ -64,15 +76,13 @@ class Collector:
             "Readings that the file repeats were counted once: {count}.", int(repeats)
         )
         differing = np.flatnonzero(channel.wh[places] != new.wh)
-        _, first_of_each_row = np.unique(new.rows[differing], return_index=True)
-        for index in differing[first_of_each_row]:
+        if len(differing) and key not in self._clashing:
+            self._clashing.add(key)
+            index, row = differing[0], int(new.rows[differing[0]])
             kept, other = (_kwh(wh) for wh in (channel.wh[places[index]], new.wh[index]))
-            self._session.add(
-                f"MPAN {key[0]} has two different readings, {kept} and {other}, for "
-                f"{half_hour(new.slots[index])}. Remove the wrong one, or put a correction in a "
-                "file of its own.",
-                new.rows[index],
-            )
+            why = self._explain_clash(row) if len(self._clashing) <= MAX_CLASHES_EXPLAINED else ""
+            clash = f"two different readings, {kept} and {other}, for {half_hour(new.slots[index])}"
+            self._session.add(f"MPAN {key[0]} has {clash}. {why}".strip(), row)
 
     def _reaching(self, key: Key, year: int, slots: range) -> Channel:
         channel = self._channels.get((key, year)) or Channel.blank(range(slots.start, slots.start))
@@ -87,18 +97,58 @@ class Collector:
         return channel
 
     def finish(self) -> tuple[Series, ...]:
-        """Raises whatever the session has gathered."""
+        """Return the series. Raises whatever questions or problems have been gathered."""
         self._session.stop_for_questions()
+        if rising := {mpan for ((mpan, _), _), own in self._channels.items() if _is_register(own)}:
+            self._session.add(
+                f"The readings for MPAN {name_mpans(rising)} keep rising, as a meter's register "
+                f"does. {NO_REGISTERS}"
+            )
         self._session.raise_if_any()
         if not self._channels:
-            self._session.refuse("There are no readings in this file. Check that it is complete.")
+            none = "There are no readings that we can use in this file. Check that it is complete."
+            self._session.refuse(" ".join([none, *self._session.warnings]))
         starts = {channel.first_slot for channel in self._channels.values()}
         if starts.intersection((YEAR_STARTS + 2).tolist()):
             self._session.warn(
                 "Some readings start an hour into a charging year, which begins at 23:00 UTC on "
                 "31 March. Add that day's readings too, or the year will be held."
             )
-        return tuple(Series(*key, year, channel) for (key, year), channel in self._channels.items())
+        meters = defaultdict(list)
+        for ((meter, quantity), year), channel in self._channels.items():
+            meters[meter.partition(" ")[0], quantity, year].append(channel)
+        return tuple(Series(*key, _added(own)) for key, own in meters.items())
+
+
+def _added(channels: list[Channel]) -> Channel:
+    """Add meters together. A gap between any meter's first and last readings stays a gap."""
+    if len(channels) == 1:
+        return channels[0]
+    first = min(channel.first_slot for channel in channels)
+    total = Channel.blank(range(first, max(channel.slots.stop for channel in channels)))
+    gaps = np.zeros(len(total.wh), bool)
+    for channel in channels:
+        span = slice(channel.first_slot - first, channel.slots.stop - first)
+        total.wh[span] = np.minimum(np.maximum(total.wh[span], 0) + channel.wh, MAX_WH)
+        total.estimated[span] |= channel.estimated
+        gaps[span] |= channel.wh == MISSING
+    total.wh[gaps], total.estimated[gaps] = MISSING, False
+    return total
+
+
+def _is_register(channel: Channel) -> bool:
+    """Say whether readings rise often, and fall no more than a register that is reset daily would.
+
+    A climb in equal steps could be either. It is a register if it starts 1,000 steps above zero.
+    """
+    wh = channel.wh[channel.wh > 0]
+    steps = np.diff(wh)
+    rises, falls = steps[steps > 0], np.count_nonzero(steps < 0)
+    if len(rises) < max(MIN_RISES, len(steps) / 4) or falls > len(steps) / 40:
+        return False
+    usual = np.median(rises)
+    is_even = np.count_nonzero(abs(rises - usual) <= 1) > 0.9 * len(rises)
+    return not is_even or bool(not falls and wh[0] > 1000 * usual)
 
 
 def half_hour(slot: int) -> str:
@@ -111,7 +161,7 @@ def _kwh(wh: np.integer) -> str:
 
 
 def groups(codes: NDArray[np.int64]) -> Iterator[tuple[int, NDArray[np.intp]]]:
-    """Each distinct code, with the places where it occurs, in order."""
+    """Yield each distinct code, with the places where it occurs, in order."""
     order = np.argsort(codes, kind="stable")
     for places in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
         if len(places):

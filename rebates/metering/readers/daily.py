@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.clock import (
@@ -17,7 +18,6 @@ from rebates.metering.readers.clock import (
 )
 from rebates.metering.readers.collector import Collector, Key, Readings, groups
 from rebates.metering.readers.day_columns import DayColumns, Shape, find_day_columns
-from rebates.metering.readers.heading_meanings import without_zone
 from rebates.metering.readers.identity import Identity
 from rebates.metering.readers.parsing import (
     BAD,
@@ -26,22 +26,11 @@ from rebates.metering.readers.parsing import (
     Moments,
     Parser,
     estimates,
-    parse_flag,
 )
 from rebates.metering.readers.table import Batch, ReadingsTable
 from tariffs.method.halfhours import MISSING
 from tariffs.method.periods import long_date
 
-DATE_HEADINGS = (
-    "settlement date",
-    "consumption date",
-    "usage date",
-    "date",
-    "reading date",
-    "read date",
-    "date time",
-    "day",
-)
 # The columns that a day of 46, 48 or 50 half hours may leave unused, the likeliest first.
 UNUSED: dict[tuple[Shape, int], dict[int, list[tuple[int, ...]]]] = {
     (Shape.NUMBERED, 48): {46: [(46, 47), (2, 3)], 48: [()]},
@@ -63,12 +52,17 @@ class DailyReader:
     def __init__(self, table: ReadingsTable) -> None:
         self.table, self.session = table, table.session
         self.sets = find_day_columns(table)
-        self.date = self._date_column()
         self.values = {column for columns in self.sets for column in columns.values}
         flags = {column for columns in self.sets for column in columns.flags}
-        self.identity = Identity(table, {self.date, *self.values, *flags})
-        self.row_flag = self.identity.flag_column()
+        self.identity = Identity(table, self.values | flags)
+        self.date = self.identity.date_column()
+        self.days_late = self.identity.days_late(self.date)
         first = self.sets[0]
+        # October's long day may run on into two cells that have no headings.
+        last = first.values[-1]
+        is_last = first.values[-2:] == [last - 1, last] and not any(table.headings[last + 1 :])
+        self.overflow = [last + 1, last + 2] if is_last and len(first.values) == SLOTS_A_DAY else []
+        table.width = max([table.width, *(column + 1 for column in self.overflow)])
         self.basis = self.identity.basis(
             [table.headings[self.date], table.headings[first.values[0]]],
             usual=Basis.CLOCK if len(first.values) == 50 else None,
@@ -77,32 +71,25 @@ class DailyReader:
         self.amounts = Amounts(self.session, sample)
         self.moments = Moments()
         self.days = Parser(self.session, self.moments.day)
-        self.flags = Parser(self.session, parse_flag)
-        self.collector = Collector(self.session)
+        self.collector = Collector(self.session, table.explain_clash)
         # How October's long day is laid out is best judged once March's short one has been seen.
         self.long_days: list[tuple[Key, DayColumns, Readings]] = []
         self.has_short_day = self.skips_by_label = False
 
-    def _date_column(self) -> int:
-        headings = [without_zone(cell) for cell in self.table.headings]
-        for name in DATE_HEADINGS:
-            if headings.count(name) == 1:
-                return headings.index(name)
-        dated = [index for index, heading in enumerate(headings) if "date" in heading]
-        if len(dated) != 1:
-            self.session.refuse(
-                "We cannot tell which column holds the day of the readings. Head it 'Date'.",
-                self.table.header.row.number,
-            )
-        return dated[0]
-
     def read(self) -> MeterData:
         last_day = 0
-        for batch in self.table.batches(self.date, self.values):
+        for batch in self.identity.batches(self.date, self.values):
             days = batch.codes(self.days, self.date)
+            days[days != BAD] -= self.days_late
+            self.identity.require_basis(days[days != BAD])
             last_day = int(days[-1])
+            runs_on = self._runs_on(batch, days)
             for columns in self.sets:
-                self._read_batch(batch, days, columns)
+                self._read_batch(batch.only(~runs_on), days[~runs_on], columns)
+            if runs_on.any():
+                first = self.sets[0]
+                longer = DayColumns(first.stem, Shape.NUMBERED, first.values + self.overflow, [])
+                self._read_batch(batch.only(runs_on), days[runs_on], longer)
         for long_day in self.long_days:
             self._add_long_days(*long_day)
         self.moments.check_day_first(self.session)
@@ -111,21 +98,31 @@ class DailyReader:
         filled, flags = sorted(columns.values)[:count], sorted(columns.flags)[:count]
         self.table.check_ending(self.values, least_cells=max(filled + flags) + 1)
         numbered = columns.shape is Shape.NUMBERED
+        if columns.side:
+            wording = f"that each time marks its half hour's {columns.side}"
+            self.session.overrule("labels", columns.side, wording)
         return MeterData(
             name=self.session.file,
             layout=f"A row a day, with {len(columns.values)} "
             f"{'numbered' if numbered else 'timed'} half hours",
-            time_basis=self.basis.label,
+            time_basis=self.identity.describe(self.basis),
             zone=self.basis.zone,
             series=self.collector.finish(),
             warnings=self.session.warnings,
         )
 
+    def _runs_on(self, batch: Batch, days: Codes) -> NDArray[np.bool_]:
+        """Mark the rows that have more cells. Under a blank heading, only the long day's count."""
+        runs_on = np.zeros(len(days), bool)
+        if self.overflow and self.overflow[1] < len(batch.columns):
+            for column in self.overflow:
+                counts = column >= len(self.table.headings) or np.isin(days, list(LONG_DAYS))
+                runs_on |= np.array([cell != "" for cell in batch.columns[column]]) & counts
+        return runs_on
+
     def _read_batch(self, batch: Batch, days: Codes, columns: DayColumns) -> None:
         amounts = batch.grid(self.amounts, columns.values)
-        flags = np.zeros_like(amounts)
-        if flag_columns := columns.flags or [c for c in [self.row_flag] if c is not None]:
-            flags += batch.grid(self.flags, flag_columns)
+        flags = np.broadcast_to(self.identity.flags(batch, columns.flags), amounts.shape)
         rows = np.broadcast_to(batch.rows[:, None], amounts.shape)
         numbers = np.broadcast_to(days[:, None], amounts.shape)
         periods = np.array([periods_in(day, self.basis) for day in days.tolist()])

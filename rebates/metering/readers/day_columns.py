@@ -4,15 +4,17 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta
+from datetime import date, time, timedelta
 from enum import Enum, auto
 
-from portal.tables.cells import Cell, as_text
+from portal.tables.cells import Cell, as_text, quoted
 from portal.tables.reader import Row
 from rebates.metering.readers.clock import SLOTS_A_DAY
+from rebates.metering.readers.column_roles import is_dated
 from rebates.metering.readers.heading_meanings import is_not_energy, without_zone, words
 from rebates.metering.readers.parsing import GAPS, ODS_END_OF_DAY, time_of_day
 from rebates.metering.readers.table import ReadingsTable
+from rebates.networks.mpans import looks_like_mpan
 
 MIN_LABELS = 20
 TIME = re.compile(r"(?<![0-9])[0-9]{1,2}[:.][0-9]{2}(?::[0-9]{2})?(?: ?[ap]m\b)?", re.IGNORECASE)
@@ -37,14 +39,16 @@ class DayColumns:
     shape: Shape
     values: list[int]
     flags: list[int]
+    side: str = ""  # Which end of its half hour a time marks.
 
 
 def labels_in(row: Row) -> dict[str, dict[int, int]]:
-    """Headings that name a half hour, by shared wording: each column's number, or its `hhmm`."""
+    """Group the headings that name a half hour by their wording: each a number, or `hhmm`."""
     found: dict[str, dict[int, int]] = defaultdict(dict)
+    in_fractions = any(re.match(r"0\.02083", str(cell)) for cell in row.cells)
     for column, cell in enumerate(row.cells):
-        if isinstance(cell, time | timedelta | datetime) or cell == ODS_END_OF_DAY:
-            cell = _clock_text(cell)
+        if isinstance(cell, time | timedelta | date) or cell == ODS_END_OF_DAY or in_fractions:
+            cell = _clock_text(cell) or (cell if isinstance(cell, str) else "")
         text = as_text(cell)
         if "dst" in text.lower():
             continue
@@ -64,8 +68,10 @@ def _clock_text(cell: Cell) -> str:
 
 
 def is_heading_of_days(row: Row) -> bool:
-    has_date = any(re.search(r"date|\bday\b", words(cell)) for cell in row.cells)
-    return has_date and bool(labels_in(row))
+    """Say whether the row names many half hours, and is not itself a day's readings."""
+    if len(row.cells) < MIN_LABELS or any(is_dated(c) or looks_like_mpan(c) for c in row.cells):
+        return False
+    return any(2 * len(set(run.values())) >= len(run) - 4 for run in labels_in(row).values())
 
 
 def find_day_columns(table: ReadingsTable) -> list[DayColumns]:
@@ -75,6 +81,9 @@ def find_day_columns(table: ReadingsTable) -> list[DayColumns]:
         if not is_not_energy(stem)
         for half in _halves(labels)
     ]
+    if not runs and (stem := next(iter(labels_in(table.header.row)), "")):
+        message = f"These half hours are headed {quoted(stem)}. Export the kWh as it was metered."
+        table.session.refuse(message, table.header.row.number)
     flag_runs = [labels for stem, labels in runs if _holds_flags(table, stem, list(labels))]
     value_runs = [
         (stem, labels) for stem, labels in runs if not any(labels is f for f in flag_runs)
@@ -99,7 +108,7 @@ def find_day_columns(table: ReadingsTable) -> list[DayColumns]:
 
 
 def _halves(labels: dict[int, int]) -> list[dict[int, int]]:
-    """Flags may repeat their readings' headings, in turn or in a block."""
+    """Split headings that flags repeat, in turn or in a block."""
     items, half = list(labels.items()), len(labels) // 2
     for one, other in ((items[::2], items[1::2]), (items[:half], items[half:])):
         if [number for _, number in one] == [number for _, number in other]:
@@ -125,7 +134,7 @@ def _in_order(table: ReadingsTable, stem: str, labels: dict[int, int]) -> DayCol
         if minutes[SLOTS_A_DAY:] == minutes[2:4]:
             columns = [*columns[:4], *columns[SLOTS_A_DAY:], *columns[4:SLOTS_A_DAY]]
             return DayColumns(stem, Shape.REPEATED, columns, [])
-        return DayColumns(stem, Shape.TIMED, columns, [])
+        return DayColumns(stem, Shape.TIMED, columns, [], "end" if minutes[0] else "start")
     if len(minutes) == 50 and any(minutes[:at] + minutes[at + 2 :] in usual for at in (3, 4)):
         return DayColumns(stem, Shape.REPEATED, columns, [])
     if sorted(minutes) == ENDS or minutes == STARTS[::-1]:
@@ -139,7 +148,7 @@ def _in_order(table: ReadingsTable, stem: str, labels: dict[int, int]) -> DayCol
 
 
 def _with_extras(table: ReadingsTable, day: DayColumns) -> DayColumns:
-    """A 49th and 50th column may be worded in their own way, as `DST +0:30` is."""
+    """Add a 49th and 50th column that are worded in their own way, as `DST +0:30` is."""
     step, last = day.values[-1] - day.values[-2], day.values[-1]
     extras = [last + step, last + 2 * step]
     headings = (as_text(table.header.row.cell(column)) for column in extras)
@@ -149,7 +158,7 @@ def _with_extras(table: ReadingsTable, day: DayColumns) -> DayColumns:
 
 
 def _with_flags_beside(table: ReadingsTable, day: DayColumns) -> DayColumns:
-    """By position, since flags often share one heading. They may come before or after."""
+    """Pair flags by position, since they often share a heading. They come before or after."""
     first, last, count = min(day.values), max(day.values), len(day.values)
     shifts = (1, -1) if last - first == 2 * (count - 1) else (count, -count)
 

@@ -8,9 +8,10 @@ from portal.tables.reader import Row
 from rebates.metering.readers.read_context import ReadContext
 from rebates.networks.mpans import parse_mpan
 
-HEADINGS: list[Cell] = ["Date (UTC)", "End time", "Reading", "Flag", "MPAN", "Quantity"]
+HEADINGS: list[Cell] = ["Date (UTC)", "End time", "Reading", "Flag", "MPAN", "Quantity", "Serial"]
 CHANNELS = {"1": "AI", "2": "AE", "3": "RI", "4": "RE"}
 DIRECTIVE = re.compile(r"#([A-Z])[ ,:]*(.*)")
+SERIAL = re.compile(r"([0-9 ]{13,}?) ?[-_] ?(.*)")
 
 
 def is_df2(first: Row) -> bool:
@@ -18,17 +19,18 @@ def is_df2(first: Row) -> bool:
 
 
 def plain_rows(rows: Iterator[Row], session: ReadContext) -> Iterator[Row]:
-    """Each reading's row with its MPAN and quantity added, to go under `HEADINGS`."""
+    """Yield each reading's row with its meter and quantity added, to go under `HEADINGS`."""
     mpan = quantity = None
-    width = 0
+    serial, width = "", 0
     for row in rows:
         if str(row.cells[0]).startswith("#"):
             line = " ".join(map(as_text, row.cells)).strip().upper()
             kind, value = match.groups() if (match := DIRECTIVE.fullmatch(line)) else ("", "")
             if kind == "O":
                 mpan, quantity = "", None
+                core, serial = split.groups() if (split := SERIAL.fullmatch(value)) else (value, "")
                 with session.at(row.number):
-                    mpan = parse_mpan(value).core
+                    mpan = parse_mpan(core).core
             elif kind == "S":
                 quantity = CHANNELS.get(value, "")
                 if not quantity:
@@ -46,4 +48,4 @@ def plain_rows(rows: Iterator[Row], session: ReadContext) -> Iterator[Row]:
                 row.number,
             )
         elif mpan and quantity:
-            yield Row(row.number, [*row.cells[:3], row.cell(3), mpan, quantity])
+            yield Row(row.number, [*row.cells[:3], row.cell(3), mpan, quantity, serial])

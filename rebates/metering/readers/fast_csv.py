@@ -20,7 +20,7 @@ class Irregular(Exception):
 def plain_columns(
     source: Source, heading: Row, date: int
 ) -> Iterator[tuple[Codes, list[list[str]]]]:
-    """Row numbers and columns below `heading`, just as the table reader would give them.
+    """Yield row numbers and columns below `heading`, just as the table reader would give them.
 
     Raises `Irregular` on reaching quotation marks, a row of another width, or one with no date.
     """
@@ -28,7 +28,7 @@ def plain_columns(
     lines = text_lines(source)
     above = list(islice(lines, heading.number))
     # Only while no quoted cell spans lines are lines and rows numbered alike.
-    if any(line.count('"') % 2 for line in above) or above[-1].count(separator) != width - 1:
+    if any(line.count('"') % 2 for line in above):
         raise Irregular
     first = heading.number + 1
     while block := list(islice(lines, CELLS_AT_ONCE // width)):

@@ -15,7 +15,6 @@ from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.clock import SLOTS_A_DAY, Basis, date_of, periods_in
 from rebates.metering.readers.collector import Collector, Key, Readings, groups
 from rebates.metering.readers.parsing import (
-    BAD,
     Codes,
     Flag,
     Parser,
@@ -30,10 +29,10 @@ from tariffs.method.periods import long_date
 LINES_AT_ONCE = 100_000
 FLAGS = {"A": Flag.ACTUAL, "E": Flag.ESTIMATED, "C": Flag.CLOCK_CHANGE}
 FLAG_COUNT = len(Flag)
-FLAG_AND_ENERGY = r"\|([AEC])\|(?:([0-9]{0,12})(?:\.([0-9]{0,3})0*)?|-)\|*\n?"
-FIRST_RECORD = re.compile(r"(ZHV|101|25B)\s*\|", re.IGNORECASE)
+FLAG_AND_ENERGY = r"\|([AEC])\|(?:(-(?=[.0-9]))?([0-9]{0,12})(?:\.([0-9]{0,3})0*)?|-)\|*\n?"
+FIRST_RECORD = re.compile(r"(ZHV|ZHD|101|25B)\s*\|", re.IGNORECASE)
 ASK_AGAIN = "Ask the sender for the file again."
-NOT_A_HALF_HOUR = -1
+NOT_A_HALF_HOUR, NEGATIVE = -1, -2
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def is_flow(source: Source) -> bool:
 
 
 def _fields(line: str, blanks: int = 12) -> list[str]:
-    """With blanks for any that were left off the end."""
+    """Split a record, with blanks for any fields that were left off its end."""
     return [field.strip() for field in line.upper().split("|")] + [""] * blanks
 
 
@@ -100,6 +99,8 @@ class FlowReader:
                 f"The file stops here with no ZPT trailer, so it has been cut short. {ASK_AGAIN}",
                 self.row,
             )
+        self.session.overrule("time_basis", self.flow.basis, self.flow.basis.label)
+        self.session.overrule("unit", "kWh", "kWh")
         return MeterData(
             name=self.session.file,
             layout=self.flow.name,
@@ -111,7 +112,8 @@ class FlowReader:
         )
 
     def _read_header(self, fields: list[str]) -> tuple[Flow, datetime | None]:
-        if fields[0] != "ZHV":
+        self.is_pool = fields[0] == "ZHD"
+        if fields[0] not in ("ZHV", "ZHD"):
             self.session.refuse(f"The ZHV header is missing. {ASK_AGAIN}", self.row)
         if not (flow := FLOWS.get(fields[2][:5])):
             self.session.refuse(
@@ -128,7 +130,7 @@ class FlowReader:
         return flow, None
 
     def _half_hour(self, line: str) -> int:
-        """The reading and its flag as one number."""
+        """Return the reading and its flag as one number."""
         if not (record := self.half_hour_record.fullmatch(line)):
             if _fields(line)[0] != self.flow.half_hour:
                 return NOT_A_HALF_HOUR
@@ -137,8 +139,10 @@ class FlowReader:
                     f"{quoted(line)} is not a half hour's record, such as "
                     f"{self.flow.half_hour}|A|12.4|. {ASK_AGAIN}"
                 )
-        flag, kwh, decimals = record.groups("")
+        flag, minus, kwh, decimals = record.groups("")
         wh = int(kwh + decimals.ljust(3, "0")) if kwh or decimals else MISSING
+        if minus and wh:
+            return NEGATIVE
         if wh > MAX_WH:
             raise ValueError(f"{quoted(line)} is too large for a half hour's reading. {ASK_AGAIN}")
         return (wh - MISSING) * FLAG_COUNT + FLAGS[flag]
@@ -147,19 +151,24 @@ class FlowReader:
         rows = np.arange(len(lines)) + self.row + 1
         self.row += len(lines)
         codes = self.parser.codes(lines, rows)
+        if len(negative := rows[codes == NEGATIVE]):
+            gaps = (
+                f"Negative readings were left as gaps: {{count}}, the first in row {negative[0]}."
+            )
+            self.session.warn(gaps, len(negative))
         runs = np.array(list(self._runs(lines, codes, rows)), np.int64).reshape(-1, 4)
         for meter, own in groups(runs[:, 0]):
             _, starts, first_slots, lengths = runs[own].T
             offsets = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
             places = np.repeat(starts, lengths) + offsets
-            wh, flags = np.divmod(np.where(codes[places] == BAD, 0, codes[places]), FLAG_COUNT)
+            wh, flags = np.divmod(np.maximum(codes[places], 0), FLAG_COUNT)
             wh += MISSING
             estimated = estimates(self.session, wh, flags)
             slots = np.repeat(first_slots, lengths) + offsets
             self.collector.add(self.meters[meter], Readings(slots, wh, estimated, rows[places]))
 
     def _runs(self, lines: list[str], codes: Codes, rows: Codes) -> Iterator[tuple[int, ...]]:
-        """Each run of half hours: its meter, where it starts, its first slot and its length."""
+        """Yield each run of half hours: its meter, its place, its first slot and its length."""
         start = 0
         for stop in [*np.flatnonzero(codes == NOT_A_HALF_HOUR).tolist(), len(lines)]:
             if length := stop - start:
@@ -186,14 +195,20 @@ class FlowReader:
         self._close_day()
         if fields[0] == "ZPT":
             self.has_ended = True
-            self._check_count("groups", fields[2], self.group_count)
-            self._check_count("meter records", fields[4], self.meter_count)
+            if self.is_pool and not fields[4]:
+                self._check_count("lines", fields[1], self.group_count + 2)
+            else:
+                self._check_count("groups", fields[2], self.group_count)
+                self._check_count("meter records", fields[4], self.meter_count)
             return
         self.group_count += 1
         if fields[0] == self.flow.date:
             self._open_day(fields[1], row)
             return
         self.meter, self.meter_count = None, self.meter_count + 1
+        if fields[2] == "UN":
+            self.session.warn("Meter records of unknown quantity (UN) were passed over: {count}.")
+            return
         if fields[2] not in Quantity.__members__:
             raise ValueError(
                 f"The quantity {quoted(fields[2])} is not AI, AE, RI or RE. {ASK_AGAIN}"

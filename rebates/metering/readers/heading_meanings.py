@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
 
 from portal.tables.cells import Cell, as_text
 from rebates.metering.readers.clock import Basis
@@ -14,63 +15,133 @@ UNIT = re.compile(r"(k|\bm|\b)(?:w|var)(h?)(?:rs?|s)?\b")
 SPACED_UNIT = re.compile(r"\b([km] ?)?(w|v ?a( ?r)?)( ?h)?\b")
 NOT_ENERGY = re.compile(
     r"kvah?\b|\b(pf|power factor|cost|price|rate|charge|tax|pence|gbp|carbon|co|gas|volts?|voltage"
-    r"|amps?|current|temperature|register|cumulative|max|maximum|peak|md|capacity|net)\b|£"
+    r"|amps?|current|temperature|register|cumulative|max|maximum|peak|md|capacity|net|therms?"
+    r"|litres?|forecast|budget|target)\b|£"
 )
+OTHER_FUEL = re.compile(r"\b(water|heat|steam|oil|lpg|un|unknown)\b|\b(m|ft)[3³]", re.IGNORECASE)
+LOSSES = re.compile(r"\b(nbp|gsp(?! group)|notional balancing|grid supply point|loss(es)?)\b")
+DENIAL = re.compile(r"\b(no|not|non|without|ex|exc|excl\w*|before|pre|unadjusted)\b")
+# A cell made only of these words describes readings, whatever its column is called.
+LABEL_WORD = re.compile(
+    r"[ar][ie]|(re)?active|imp(ort(ed)?)?|exp(ort(ed)?)?|lag(ging)?|lead(ing)?|[km]?(w|var|va)h?"
+    r"|consumption|generation|energy|power|elec(tric(ity)?)?|gas|water|heat|nbp|gsp|msp|at|with"
+    r"|loss(es)?|adjusted|metered|inc(l|luding)?"
+)
+SIGNED_CODE = re.compile(r"(?<![\w+-])([AR])([-+])(?![\w+-])")
 TITLED_UNIT = re.compile(r"(?<![0-9])(?<![0-9] )\b((?i:kwh?|kvarh?|mwh)|Wh)\b")
 TITLED_QUANTITY = re.compile(
-    r"^(quantity|channel|direction|measurement)\b|\b(re)?active (energy|power|import|export)|varh"
+    r"^(quantity|channel|direction|measurement|((meter|data) )?type (im|ex)port$)\b"
+    r"|\b(re)?active (energy|power|import|export)|varh"
 )
-CLOCK_TIME = re.compile(r"\b(clock|local|bst|uk time|europe london|daylight saving)\b")
+CLOCK_TIME = re.compile(r"\b(clock|local|bst|uk time|london|daylight savings?|summer time)\b")
 ZONE_WORDS = re.compile(r"\b(utc|gmt|bst|clock( time)?|local( time)?|uk( time)?)\b")
 
 
 @dataclass(frozen=True)
 class Meaning:
-    """`is_active` is for active energy in either direction, and leaves `quantity` as None."""
+    """What some words say. Active energy in no stated direction has no `quantity`.
+
+    Reactive energy in no stated direction is taken as import, and `lacks_direction`.
+    """
 
     quantity: Quantity | None = None
     unit: str = ""
     is_active: bool = False
+    lacks_direction: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.quantity or self.unit or self.is_active)
 
+    @property
+    def is_reactive(self) -> bool:
+        return self.quantity in (Quantity.RI, Quantity.RE)
+
+    @property
+    def _is_surely_active(self) -> bool:
+        return self.is_active and bool(self.unit or self.quantity)
+
     def otherwise(self, other: "Meaning") -> "Meaning":
-        quantity = self.quantity or other.quantity
-        if self.quantity and other.quantity is Quantity.RI:  # "Export", in a column of kVArh.
-            quantity = Quantity("R" + self.quantity[1])
-        return Meaning(quantity, self.unit or other.unit, self.is_active or other.is_active)
+        """Fill in what this leaves unsaid: "Export" and "kVArh" make reactive export."""
+        if (self.is_reactive and other._is_surely_active) or (
+            other.is_reactive and self._is_surely_active
+        ):
+            return replace(self, unit=self.unit or other.unit)
+        directions = (m.quantity[1] for m in (self, other) if m.quantity and not m.lacks_direction)
+        return _meaning(
+            next(directions, ""),
+            self.unit or other.unit,
+            is_reactive=self.is_reactive or other.is_reactive,
+            is_active=self.is_active or other.is_active,
+        )
 
 
+def _meaning(direction: str, unit: str, *, is_reactive: bool, is_active: bool) -> Meaning:
+    if is_reactive:
+        return Meaning(Quantity(f"R{direction or 'I'}"), unit, lacks_direction=not direction)
+    return Meaning(Quantity(f"A{direction}") if direction else None, unit, is_active)
+
+
+@lru_cache(4096)
 def words(cell: Cell) -> str:
-    """`energyConsumption (kWh)` is `energy consumption kwh`."""
+    """Reduce a cell to its words: `energyConsumption (kWh)` is `energy consumption kwh`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])(?!Wh\b|Var)", " ", as_text(cell))
     text = " ".join(re.findall(r"(?:[^\W\d_]|£)+", spaced.lower()))
     return SPACED_UNIT.sub(lambda unit: unit[0].replace(" ", ""), text)
 
 
 def is_not_energy(cell: Cell) -> bool:
-    return bool(NOT_ENERGY.search(words(cell)))
+    """Say whether it names something other than the electricity metered in a half hour."""
+    return bool(NOT_ENERGY.search(words(cell))) or includes_losses(cell)
+
+
+def includes_losses(cell: Cell) -> bool:
+    return bool(LOSSES.search(text := words(cell))) and not DENIAL.search(text)
+
+
+def is_label(cell: Cell) -> bool:
+    """Say whether the cell does nothing but name a quantity, a unit or a fuel."""
+    parts = words(_with_codes(cell)).split()
+    return bool(parts) and all(map(LABEL_WORD.fullmatch, parts))
+
+
+def _with_codes(cell: Cell) -> str:
+    """Write `A+` as `AI`, and `R-` as `RE`."""
+    return SIGNED_CODE.sub(lambda code: code[1] + "IE"[code[2] == "-"], as_text(cell))
 
 
 def meaning_of(cell: Cell) -> Meaning:
-    text = words(cell)
+    """Read a heading or a label. Lag and lead are reactive import and export."""
+    text = words(_with_codes(cell))
     units = {prefix.replace("m", "M") + "W" + hours for prefix, hours in UNIT.findall(text)}
     unit = units.pop() if len(units) == 1 else ""
-    if codes := re.findall(r"\b[ar][ie]\b", text):
-        return Meaning(Quantity(codes[0].upper()), unit)
-    exports = re.search(r"export|\bexp\b|generat|production|\blead", text)
-    imports = re.search(r"import|\bimp\b|\blag", text)
-    if exports and imports:
+    if len(codes := set(re.findall(r"\b[ar][ie]\b", text))) == 1:
+        code = codes.pop().upper()
+        return Meaning(Quantity(code), unit, is_active=code[0] == "A")
+    lags, leads = re.search(r"\blag(ging)?\b", text), re.search(r"\blead(ing)?\b", text)
+    is_reactive = bool(lags or leads or re.search(r"reactive|(k|\bm|\b)varh?\b", text))
+    if is_reactive and re.search(r"\bactive|kwh?\b", text) and not (lags or leads):
         return Meaning(unit=unit)
-    if re.search(r"reactive|(k|\bm|\b)varh?\b", text):
-        return Meaning(Quantity.RE if exports else Quantity.RI, unit)
-    quantity = Quantity.AE if exports else Quantity.AI if imports else None
-    return Meaning(quantity, unit, bool(unit or re.search("active|consum|usage", text)))
+    imports = lags or (not leads and re.search(r"import|\bimp\b", text))
+    exports = leads or (not lags and re.search(r"export|\bexp\b|generat|production", text))
+    direction = "" if bool(imports) == bool(exports) else "I" if imports else "E"
+    is_active = bool(unit or re.search("active|consum|usage", text)) and not (imports and exports)
+    return _meaning(direction, unit, is_reactive=is_reactive, is_active=is_active)
+
+
+def meaning_of_name(name: str, others: Iterable[str]) -> Meaning:
+    """Read a sheet's or a file's name. "Export" is a direction only beside another's "Import"."""
+    name = name.replace("_", " ")
+    meaning = meaning_of(re.sub(r"\b(?![AR][IE]\b)(?i:[ar][ie])\b", "", name))
+    meaning = replace(meaning, unit=meaning.unit if TITLED_UNIT.search(name) else "")
+    is_paired = any(re.search("import|consum", words(other)) for other in others)
+    is_plain = re.search(r"active export|\bae\b|^export kwh?$|^generation$", words(name))
+    if meaning.quantity is Quantity.AE and not (is_paired or is_plain):
+        return Meaning(unit=meaning.unit)
+    return replace(meaning, is_active=meaning.is_active and bool(meaning.unit or meaning.quantity))
 
 
 def meaning_of_titles(lines: Iterable[str]) -> Meaning:
-    """Titles are read warily: a "data export" need not be of exported energy."""
+    """Read titles and footers, warily: a "data export" need not be of exported energy."""
     found = set()
     for line in lines:
         if is_not_energy(line) or "total" in words(line):
@@ -79,17 +150,17 @@ def meaning_of_titles(lines: Iterable[str]) -> Meaning:
         meaning = meaning_of(line)
         if not TITLED_UNIT.search(line):
             meaning = replace(meaning, unit="")
-        is_plain = TITLED_QUANTITY.search(words(line))
+        is_plain = TITLED_QUANTITY.search(words(line)) or (is_label(line) and meaning.unit)
         found.add(meaning if is_plain else Meaning(None, meaning.unit, bool(meaning.unit)))
     quantities = {meaning.quantity for meaning in found if meaning.quantity}
     units = {meaning.unit for meaning in found if meaning.unit}
     if len(quantities) > 1 or len(units) > 1:
         return Meaning()
-    return Meaning(next(iter(quantities), None), next(iter(units), ""), any(found))
+    return reduce(Meaning.otherwise, sorted(found, key=lambda m: not m.quantity), Meaning())
 
 
 def basis_of(cell: Cell) -> Basis | None:
-    """`GMT/BST` is clock time. A label that names both bases, or denies one, says neither."""
+    """Read a time basis. `GMT/BST` is clock time. To name both, or deny one, says neither."""
     text = words(cell)
     is_clock, is_utc = CLOCK_TIME.search(text), re.search(r"\butc\b", text)
     if (is_clock and is_utc) or re.search(r"\b(no|not|non|without)\b|\+ ?0?1", f"{text} {cell}"):
@@ -98,8 +169,8 @@ def basis_of(cell: Cell) -> Basis | None:
 
 
 def basis_of_titles(lines: Iterable[str]) -> Basis | None:
-    """Not from the time at which a report was run, nor from a company's name."""
-    about_times = re.compile(r"\btime(s|zone|stamps)?\b|\((utc|gmt)\)|\bin (utc|gmt)\b", re.I)
+    """Read a time basis from titles, but not from when a report was run or a company's name."""
+    about_times = re.compile(r"\btime(s|zone|stamps)?\b|\((utc|gmt)\)|\bin (utc|gmt|bst)\b", re.I)
     telling = (line for line in lines if about_times.search(line) and not re.search(r"\d:\d", line))
     bases = set(filter(None, map(basis_of, telling)))
     return bases.pop() if len(bases) == 1 else None

@@ -1,37 +1,42 @@
 """Whose readings a table holds, of what, and on which clock: from the file, or else by asking."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from portal.hashing import sha256_of
 from portal.tables.cells import Cell, as_text, quoted
 from rebates.metering.parsed_file import QUANTITY_NAMES
-from rebates.metering.readers.clock import Basis
+from rebates.metering.readers.clock import Basis, has_summer_time
 from rebates.metering.readers.collector import Key, groups
+from rebates.metering.readers.column_roles import COLLECTED, NO, QUANTITY_HEADING, YES, Role
 from rebates.metering.readers.heading_meanings import (
     MILLIONTHS_A_WH,
+    OTHER_FUEL,
     Meaning,
     basis_of,
     basis_of_titles,
+    includes_losses,
     is_not_energy,
     meaning_of,
     meaning_of_titles,
+    words,
 )
-from rebates.metering.readers.parsing import BAD, Codes, Parser
+from rebates.metering.readers.parsing import (
+    BAD,
+    NO_REGISTERS,
+    Codes,
+    Parser,
+    parse_completeness,
+    parse_flag,
+)
 from rebates.metering.readers.table import Batch, ReadingsTable, mpans_in
-from rebates.networks.mpans import looks_like_mpan, parse_mpan
+from rebates.networks.mpans import parse_mpan
 from tariffs.method.halfhours import MAX_WH, MISSING, Quantity
 
-MPAN_HEADING = r".*mpan.*|msid|mpxn|supply (number|no)|meter(ing)? point.*"
-QUANTITY_HEADING = r"((measurement|meter) )?(quantity|channel)( (id|type|name|code))?|mq( id)?"
-LABEL_HEADING = (
-    r"((data|reading|energy|meter) )?type|units?( of measure.*)?|uom|measure(ment)?|direction"
-    r"|import export|utility|fuel"
-)
-ZONE_HEADING = r"time ?(zone|basis)|zone|tz"
+PASSED_OVER = -1
+AS_METERED = "Export the readings as they were metered, without losses."
 ACTIVE = "active"
 QUANTITIES = (
     (ACTIVE, "Electricity used or, for an export MPAN, generated"),
@@ -48,68 +53,106 @@ UNITS = (
 
 
 class Identity:
-    """Looks only at the columns that a layout has not `taken`."""
+    """Reads the columns that a daily row has not `taken` for its half hours."""
 
     def __init__(self, table: ReadingsTable, taken: Collection[int]) -> None:
         self.table, self.session = table, table.session
-        self._free = [index for index in range(len(table.headings)) if index not in taken]
-        # Files with the same headings come from one system, so they share a clock and a unit.
-        self._scope = sha256_of(repr(table.headings))[:8]
+        table.half_hour_columns = taken
+        self.label_columns = table.holding(Role.LABEL)
         self._mpan_column = self._find_mpan_column()
-        self._mpan = self._only_mpan() if self._mpan_column is None else 0
         self._mpans = Parser(self.session, lambda cell: int(parse_mpan(cell).core))
-        self._quantity_columns = self._headed(QUANTITY_HEADING)
-        self.label_columns = self._quantity_columns + self._headed(LABEL_HEADING)
-        self._labels = Parser(self.session, self._read_labels)
-        self._meanings: list[Meaning | None] = []
-        self._titled = meaning_of_titles(table.titles)
-
-    def _headed(self, pattern: str) -> list[int]:
-        return [index for index in self.table.headed(pattern) if index in self._free]
+        self._labels = Parser(self.session, self._read_label)
+        self._meanings: list[Meaning] = []
+        self._names_quantities = any(
+            QUANTITY_HEADING.fullmatch(column.words)
+            or column.mostly(lambda cell: re.fullmatch("(?i)[ar][ie]", str(cell)))
+            for column in map(table.columns.__getitem__, self.label_columns)
+        )
+        self._flags = Parser(self.session, parse_flag)
+        self._completeness = Parser(self.session, parse_completeness)
+        self.lacks_basis = False
+        self._titled = meaning_of_titles(table.notes)
+        for note in filter(includes_losses, table.notes):
+            if re.search(r"adjusted|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)", words(note)):
+                self.session.refuse(f"The file says {quoted(note)}. {AS_METERED}")
 
     def _find_mpan_column(self) -> int | None:
-        named = self._headed(MPAN_HEADING)
-        sample = self.table.sample
-        holding = [i for i in named if any(map(looks_like_mpan, sample(i)[:5]))] or [
-            i for i in self._free if mpans_in([as_text(cell) for cell in sample(i)[:5]])
-        ]
-        cores = {frozenset(mpans_in([as_text(cell) for cell in sample(i)])) for i in holding}
-        if len(cores - {frozenset()}) > 1:
-            self.session.refuse(
-                "Several columns hold different MPANs. Keep only the one with these readings.",
-                self.table.header.row.number,
-            )
-        return next(iter(holding or filter(sample, named)), None)
+        found = {
+            frozenset(mpans_in(list(map(as_text, self.table.columns[index].distinct)))): index
+            for index in reversed(self.table.holding(Role.MPAN))
+        }
+        if not (
+            columns := sorted(i for cores, i in found.items() if cores) or list(found.values())
+        ):
+            return None
+        return self.table.one_of(columns, Role.MPAN, "the MPAN that the readings are for")
 
-    def _only_mpan(self) -> int:
-        if len(titled := mpans_in(self.table.titles)) == 1:
-            return int(titled.pop())
+    def _only_mpan(self, heading: Cell) -> int:
+        """Find the MPAN in a column's heading, the titles or the name; or else ask for it."""
+        if digits := re.search(r"(?<!\d)\d{13}(?!\d)", as_text(heading)):
+            number = np.array([self.table.header.row.number])
+            return int(self._mpans.codes([digits[0]], number)[0])
+        for texts in ([as_text(heading)], self.table.titles, self.table.notes):
+            if len(stated := mpans_in(texts)) == 1:
+                return int(stated.pop())
         hint = "It is the 13 digits on the bottom line of the supply number on a bill."
-        if answer := self.session.answer("mpan"):
+        in_sheet_name = mpans_in([self.table.around.sheet_name])
+        if (answer := self.session.answer("mpan")) and not in_sheet_name:
             try:
                 return int(parse_mpan(answer).core)
             except ValueError as error:
                 hint = str(error)
-        elif len(named := mpans_in([self.session.file.rpartition("/")[2]])) == 1:
+        elif len(named := in_sheet_name or mpans_in([self.session.file.rpartition("/")[2]])) == 1:
             self.session.warn("The MPAN was taken from the name of the file or sheet.")
             return int(named.pop())
-        self.session.ask(
-            "mpan", f"Which MPAN are the readings in {self.session.file} for?", hint=hint
-        )
+        text = f"Which MPAN are the readings in {self.session.file} for?"
+        self.session.ask("mpan", text, hint=hint)
         return 0
 
+    def date_column(self) -> int:
+        return self.table.one_of(
+            self.table.holding(Role.DATE), Role.DATE, "the day of the readings"
+        )
+
+    def days_late(self, column: int) -> int:
+        """Ask whether dates headed as those of collection are a day after the usage."""
+        if not COLLECTED.search(self.table.columns[column].words):
+            return 0
+        answer = self.session.choose(
+            "usage_day",
+            f"Column {self.table.header.label_at(column)} of {self.session.file} may say when "
+            "the readings were collected. When was the electricity used?",
+            [("before", "On the day before each date"), ("same", "On the date itself")],
+            scope=self.session.layout,
+        )
+        return int(answer == "before")
+
     def basis(self, headings: Collection[Cell], usual: Basis | None = None) -> Basis:
-        """What `headings`, a time zone column or a title says; else `usual`; else a question."""
+        """Return what `headings`, a time zone column or a note says; else `usual`; else ask."""
         said = {basis_of(heading) for heading in headings}
-        for column in self._headed(ZONE_HEADING):
+        for column in self.table.holding(Role.ZONE):
             zones = {as_text(cell).upper() for cell in self.table.sample(column)}
             # A column that says GMT in winter may go on to say BST.
             said.add(None if zones == {"GMT"} else basis_of(" ".join(zones)))
-        stated = set(filter(None, said)) or set(filter(None, [basis_of_titles(self.table.titles)]))
+        stated = set(filter(None, said)) or set(filter(None, [basis_of_titles(self.table.notes)]))
+        if usual and not stated and f"time_basis:{self.session.file}" not in self.session.answers:
+            stated = {usual}
         if len(stated) == 1:
-            return stated.pop()
-        if usual and not stated:
-            return usual
+            basis = stated.pop()
+            self.session.overrule("time_basis", basis, basis.label)
+            return basis
+        self.lacks_basis = not self.answered("time_basis")
+        return Basis.CLOCK if self.lacks_basis else self._asked_basis()
+
+    def require_basis(self, days: Codes) -> None:
+        """Ask for an unknown basis if it matters on these days. In winter, the two are the same."""
+        if self.lacks_basis and has_summer_time(days):
+            self._asked_basis()
+
+    def describe(self, basis: Basis) -> str:
+        return "GMT, which in winter is also UK clock time" if self.lacks_basis else basis.label
+
+    def _asked_basis(self) -> Basis:
         answer = self.session.choose(
             "time_basis",
             f"Are the times in {self.session.file} in UK clock time or in UTC?",
@@ -118,12 +161,14 @@ class Identity:
                 (Basis.UTC.value, "UTC, which is GMT all year"),
             ],
             hint="Whoever sent the file can tell you. In summer the two are an hour apart.",
-            scope=self._scope,
+            scope=self.session.layout,
         )
         return Basis(answer)
 
     def answered(self, topic: str) -> bool:
-        return bool(self.session.answer(topic, self._scope))
+        """Say whether there is an answer, for this upload or remembered for its layout."""
+        session = self.session
+        return bool(session.answer(topic, session.layout) or session.recall(topic))
 
     def labels_ends(self) -> bool:
         answer = self.session.choose(
@@ -133,70 +178,102 @@ class Identity:
                 ("start", "The start: a day runs from 00:00 to 23:30"),
                 ("end", "The end: a day runs from 00:30 to midnight"),
             ],
-            scope=self._scope,
+            scope=self.session.layout,
         )
         return answer == "end"
 
-    def _read_labels(self, cell: Cell) -> int:
-        label = as_text(cell)
-        meaning = meaning_of(label)
-        if is_not_energy(label):
-            self.session.warn(f"Rows marked {quoted(label)} are not energy, and were passed over.")
-            self._meanings.append(None)
-        elif self._quantity_columns and not (meaning.quantity or meaning.is_active):
-            raise ValueError(f"{quoted(label)} is not a quantity. Write AI, AE, RI or RE.")
-        else:
-            self._meanings.append(meaning)
-        return len(self._meanings) - 1
+    def batches(self, date: int, values: Collection[int]) -> Iterator[Batch]:
+        """Yield the table's rows, less those of other fuels and those adjusted for losses."""
+        for batch in self.table.batches(date, values):
+            if (wanted := self._label_codes(batch) > PASSED_OVER).any():
+                yield batch.only(wanted)
 
     def _label_codes(self, batch: Batch) -> Codes:
         if not self.label_columns:
-            return np.full(len(batch.rows), self._labels[""])
-        first, *others = self.label_columns
-        if not others:
-            return batch.codes(self._labels, first)
-        columns = (map(str, batch.columns[column]) for column in self.label_columns)
-        labels = list(map(" ".join, zip(*columns, strict=True)))
-        return self._labels.codes(labels, batch.rows, batch.header.label_at(first))
+            return np.full(len(batch.rows), self._labels[("",)])
+        first, *others = (batch.columns[column] for column in self.label_columns)
+        labels = list(zip(first, *others, strict=True)) if others else first
+        return self._labels.codes(labels, batch.rows, batch.header.label_at(self.label_columns[0]))
+
+    def _read_label(self, cells: Cell | tuple[Cell, ...]) -> int:
+        """Read a row's labels as one. A "Yes" stands for its heading, such as "Export"."""
+        texts = map(as_text, cells if isinstance(cells, tuple) else [cells])
+        label = " ".join(
+            as_text(self.table.headings[column]) if text.lower() in YES else text
+            for column, text in zip(self.label_columns, texts, strict=False)
+            if text.lower() not in NO
+        )
+        if is_not_energy(label) or OTHER_FUEL.search(label):
+            why = "include losses" if includes_losses(label) else "are not electricity used"
+            self.session.warn(f"Rows marked {quoted(label)} {why}, and were passed over.")
+            return PASSED_OVER
+        meaning = meaning_of(label)
+        if self._names_quantities and not (meaning.quantity or meaning.is_active):
+            raise ValueError(f"{quoted(label)} is not a quantity. Write AI, AE, RI or RE.")
+        self._meanings.append(meaning)
+        return len(self._meanings) - 1
+
+    def flags(self, batch: Batch, columns: Sequence[int]) -> Codes:
+        """Return a column of flags for each of `columns`, or one for the row if there are none."""
+        columns = columns or self.table.holding(Role.FLAG)[:1]
+        flags = batch.grid(self._flags, columns) if columns else np.zeros((len(batch.rows), 1), int)
+        for column in self.table.holding(Role.COMPLETE):
+            flags = np.maximum(flags, batch.grid(self._completeness, [column]))
+        return flags
 
     def channels(self, batch: Batch, heading: Cell) -> Iterator[tuple[Key, str, NDArray[np.intp]]]:
-        """Each MPAN and quantity under a heading, with its unit and its places in the batch."""
-        count = len(batch.rows)
-        mpans = np.full(count, self._mpan)
-        if self._mpan_column is not None:
+        """Yield each MPAN and quantity under a heading, with its unit and its places."""
+        if self._mpan_column is None or mpans_in([as_text(heading)]):
+            mpans = np.full(len(batch.rows), self._only_mpan(heading))
+        else:
             mpans = batch.codes(self._mpans, self._mpan_column)
-        labels = self._label_codes(batch)
-        for label, labelled in groups(labels):
-            if label != BAD and (meaning := self._meanings[label]) is not None:
-                quantity, unit = self._settled(meaning, meaning_of(heading))
-                for mpan, own in groups(mpans[labelled]):
-                    if mpan != BAD:
-                        yield (f"{mpan:013}", quantity), unit, labelled[own]
+        serials = [batch.columns[column] for column in self.table.holding(Role.METER)]
+        for label, labelled in groups(self._label_codes(batch)):
+            quantity, unit = self._settled(self._meanings[label], meaning_of(heading))
+            for mpan, own in groups(mpans[labelled]):
+                if mpan != BAD:
+                    self._check_answered_mpan(f"{mpan:013}")
+                    for meter, places in _by_meter(f"{mpan:013}", labelled[own], serials):
+                        yield (meter, quantity), unit, places
+
+    def _check_answered_mpan(self, mpan: str) -> None:
+        if (answer := self.session.answer("mpan")) and mpan not in re.sub(r"\D", "", answer):
+            self.session.overrule("mpan", mpan, "another MPAN")
 
     def _settled(self, label: Meaning, heading: Meaning) -> tuple[Quantity | None, str]:
-        meaning, file = label.otherwise(heading), self.session.file
-        if not meaning.quantity and not meaning.is_active:
-            meaning = meaning.otherwise(self._titled)
-        elif not meaning.quantity and self._titled.quantity in (Quantity.AI, Quantity.AE):
-            meaning = meaning.otherwise(Meaning(self._titled.quantity))
-        quantity, unit = meaning.quantity, meaning.unit or self._titled.unit
-        if not quantity and not meaning.is_active:
-            answer = self.session.choose("quantity", f"What does {file} measure?", QUANTITIES)
+        """Settle a quantity and a unit from the labels, heading, notes and name, or else ask."""
+        session, around = self.session, self.table.around
+        stated = label.otherwise(heading).otherwise(self._titled)
+        meaning = stated.otherwise(around.named)
+        quantity, unit = meaning.quantity, meaning.unit
+        if quantity != stated.quantity:
+            session.warn(f"Going by its name, this was read as {_name_of(quantity)}.")
+        if quantity or (meaning.is_active and "export" not in around.sheet_name.lower()):
+            answer = session.answer("quantity")
+            if not quantity and answer in (Quantity.AI, Quantity.AE):
+                quantity = Quantity(answer)
+            elif answer != ACTIVE or meaning.is_reactive:
+                session.overrule("quantity", quantity or ACTIVE, _name_of(quantity))
+        else:
+            answer = session.choose("quantity", f"What does {session.file} measure?", QUANTITIES)
             quantity = None if answer == ACTIVE else Quantity(answer)
-            name = QUANTITY_NAMES[quantity].partition(" (")[0].lower()
-            self.session.warn(f"The file does not say what it measures. It was read as {name}.")
-        if not unit and (self._quantity_columns or label.quantity):
+            session.warn(
+                f"The file does not say what it measures. It was read as {_name_of(quantity)}."
+            )
+        is_told = f"unit:{session.file}" in session.answers
+        if not (unit or is_told) and (self._names_quantities or label.quantity):
             unit = "kWh"  # The industry's quantities are in kWh and kVArh by definition.
-        if not unit:
-            text = f"What unit are the readings in {file} in?"
-            unit = self.session.choose("unit", text, UNITS, scope=self._scope)
-            self.session.warn(f"The file does not give its unit. It was read as {unit}.")
-        elif unit != "kWh":
-            self.session.warn(f"Readings in {unit} were converted to kWh.")
+        if unit:
+            session.overrule("unit", unit, unit)
+            session.warn(f"Readings in {unit} were converted to kWh.", unit != "kWh")
+        else:
+            text = f"What unit are the readings in {session.file} in?"
+            unit = session.choose("unit", text, UNITS, scope=session.layout)
+            session.warn(f"The file does not give its unit. It was read as {unit}.")
         return quantity, unit
 
     def in_wh(self, millionths: Codes, unit: str, rows: Codes) -> Codes:
-        """Whatever could not be read is a gap here, having been noted as a problem."""
+        """Convert readings. One that could not be read is a gap, and is already a problem."""
         size = MILLIONTHS_A_WH[unit]
         is_reading = millionths > MISSING
         wh = np.where(is_reading, (millionths + size // 2) // size, MISSING)
@@ -204,22 +281,22 @@ class Identity:
         self.session.warn("Readings were rounded to the nearest Wh: {count}.", int(inexact))
         for row in np.unique(rows[wh > MAX_WH]):
             self.session.add(
-                f"A reading here is over {MAX_WH // 1000:,} kWh. Check it and its unit.",
+                f"A reading here is over {MAX_WH // 1000:,} kWh. Check its unit. {NO_REGISTERS}",
                 row,
             )
         return np.where(wh > MAX_WH, MISSING, wh)
 
-    def flag_column(self) -> int | None:
-        """One that marks a whole row as actual or estimated."""
-        named = self._headed(
-            r"est|estimated?|actual( or)? estimated?|a e|.*(flag|status|quality|marker|indicator)"
-        )
-        typed = (
-            index
-            for index in self.label_columns
-            if any(
-                re.fullmatch("a|e|actual|estimated?", as_text(c).lower())
-                for c in self.table.sample(index)
-            )
-        )
-        return next(iter([*named, *typed]), None)
+
+def _name_of(quantity: Quantity | None) -> str:
+    return QUANTITY_NAMES[quantity].partition(" (")[0].lower()
+
+
+def _by_meter(
+    mpan: str, places: NDArray[np.intp], serials: Sequence[Sequence[Cell]]
+) -> Iterator[tuple[str, NDArray[np.intp]]]:
+    if not serials:
+        yield mpan, places
+        return
+    names, codes = np.unique([as_text(serials[0][place]) for place in places], return_inverse=True)
+    for code, own in groups(codes):
+        yield f"{mpan} ({names[code]})", places[own]

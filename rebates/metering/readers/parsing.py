@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portal.tables.cells import Cell, as_text, quoted
-from portal.tables.dates import Dates
+from portal.tables.dates import LAST_YEAR_OF_BARE_TIMES, Dates
 from portal.tables.numbers import Numbers
 from rebates.metering.readers.clock import SLOTS_A_DAY, YEARS, date_of, day_number
 from rebates.metering.readers.read_context import ReadContext
@@ -22,6 +22,7 @@ from tariffs.method.halfhours import MAX_WH, MISSING
 
 Codes = NDArray[np.int64]
 BAD = -(2**62)
+NO_REGISTERS = "Export what was used in each half hour, not the meter's register."
 MILLION = 1_000_000
 MAX_REMEMBERED = 500_000
 MAX_REPORTS_OF_A_CELL = 10
@@ -31,6 +32,11 @@ PLAIN_NUMBERS = re.compile(r"(?:[0-9]{1,9}+(?:\.[0-9]{0,6}+)?+\x00)*+")
 BARE_TIME = re.compile(r"([0-9]{0,2}?)\.?([0-9]{1,2})")
 SLASHED = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.]")
 DATE_AND_TIME = re.compile(r"(.{6,}?),?[ Tt]+([0-9]{1,2}:[0-9]{2}.*)")
+TIME_RANGE = re.compile(
+    r"([0-9]{1,2}[:.]?[0-9]{2}(?: ?[ap]m)?|[0-9:]{8}(?=.+:.+:)) ?(?:[-\N{EN DASH}]|to) ?"
+    r"([0-9]{1,2}[:.]?[0-9]{2}(?::[0-9]{2})?(?: ?[ap]m)?)",
+    re.IGNORECASE,
+)
 ODS_END_OF_DAY = "PT24H00M00S"
 ANY_DAY = datetime.combine(date(2000, 1, 1), time())
 
@@ -52,7 +58,7 @@ class Parser(dict[Any, int]):
         return code
 
     def codes(self, cells: Sequence[Any], rows: Codes, column: str = "") -> Codes:
-        """A cell that cannot be read is `BAD`, and is noted as a problem."""
+        """Parse cells. One that cannot be read is `BAD`, and a problem unless its row is 0."""
         if len(self) > MAX_REMEMBERED:
             self.clear()
         # An MPAN or a flag is often the same all the way down, and comparing beats looking up.
@@ -60,7 +66,7 @@ class Parser(dict[Any, int]):
             codes = np.full(len(cells), self[cells[0]], np.int64)
         else:
             codes = np.fromiter(map(self.__getitem__, cells), np.int64, len(cells))
-        for index in np.flatnonzero(codes == BAD).tolist() if self._errors else ():
+        for index in np.flatnonzero((codes == BAD) & (rows > 0)).tolist() if self._errors else ():
             cell = cells[index]
             self._reports[cell] += 1
             if (reports := self._reports[cell]) <= MAX_REPORTS_OF_A_CELL:
@@ -81,7 +87,8 @@ class Amounts(Parser):
 
     @cached_property
     def _numbers(self) -> Numbers:
-        return Numbers(self._sample, file=self._session.file, answers=self._session.answers)
+        own = self._session
+        return Numbers(self._sample, file=own.file, answers=own.answers, layout=own.layout)
 
     def codes(self, cells: Sequence[Any], rows: Codes, column: str = "") -> Codes:
         with suppress(TypeError):  # Some are not text.
@@ -104,7 +111,9 @@ class Amounts(Parser):
                 "leave a missing one blank."
             )
         if number > MAX_WH:
-            raise ValueError(f"{quoted(cell)} is too large for a half hour's reading. Check it.")
+            raise ValueError(
+                f"{quoted(cell)} is too large for a half hour's reading. {NO_REGISTERS}"
+            )
         return int((number * MILLION).to_integral_value(ROUND_HALF_UP))
 
 
@@ -119,7 +128,7 @@ class Flag(IntEnum):
 FLAG_WORDS = {
     **dict.fromkeys([*GAPS, "a", "act", "actual", "n", "no", "false", "0"], Flag.ACTUAL),
     **dict.fromkeys(["e", "est", "estimate", "estimated", "y", "yes", "true"], Flag.ESTIMATED),
-    **dict.fromkeys(["m", "missing"], Flag.ABSENT),
+    **dict.fromkeys(["m", "missing", "no data", "incomplete"], Flag.ABSENT),
     "c": Flag.CLOCK_CHANGE,
 }
 
@@ -128,8 +137,14 @@ def parse_flag(cell: Cell) -> int:
     return FLAG_WORDS.get(as_text(cell).lower(), Flag.UNKNOWN)
 
 
+def parse_completeness(cell: Cell) -> int:
+    """Read a share of a row's readings as a flag. In an incomplete row, a zero is a gap."""
+    is_whole = re.fullmatch(r"(100|1)([.,]0*)? ?%?|y|yes|true|complete|", as_text(cell).lower())
+    return Flag.ACTUAL if is_whole else Flag.ABSENT
+
+
 def estimates(session: ReadContext, wh: Codes, flags: Codes) -> NDArray[np.bool_]:
-    """Which readings are estimates. A zero that is flagged as missing becomes a gap in `wh`."""
+    """Mark the estimates. A zero that is flagged as missing becomes a gap in `wh`."""
     wh[(flags == Flag.ABSENT) & (wh == 0)] = MISSING
     counts = np.bincount(flags[wh > MISSING], minlength=len(Flag)).tolist()
     session.warn(
@@ -150,13 +165,25 @@ def checked_day(day: date, cell: Cell) -> int:
 
 
 def time_of_day(cell: Cell) -> tuple[int, int | None]:
-    """Minutes since midnight, up to 24:00, and the minutes ahead of UTC if the cell states them."""
-    if isinstance(cell, datetime) and cell.year <= 1904:  # A workbook's 24:00 is its first day.
-        cell = cell.time() if cell.time() != time.min else timedelta(days=cell.year > 1899)
+    """Return the minutes since midnight, up to 24:00, and any stated minutes ahead of UTC.
+
+    A range gives its start.
+    """
+    if isinstance(cell, str) and (ends := TIME_RANGE.fullmatch(cell)):
+        start, end = time_of_day(ends[1])[0], time_of_day(re.sub("([25]9)$", r"\1:59", ends[2]))[0]
+        if (end - start) % (24 * 60) != 30:
+            raise ValueError(f"{quoted(cell)} is not half an hour. Export half-hourly readings.")
+        return start, None
+    if isinstance(cell, date) and cell.year <= LAST_YEAR_OF_BARE_TIMES:
+        clock = cell.time() if isinstance(cell, datetime) else time.min
+        # A workbook's 24:00 is its first day.
+        cell = clock if clock != time.min else timedelta(days=cell.year > 1899)
+    if isinstance(cell, str) and re.fullmatch(r"0\.[0-9]{3,}|0\.(125|25|5|75)", cell):
+        cell = float(cell)
     if isinstance(cell, time):
         cell = datetime.combine(ANY_DAY, cell) - ANY_DAY
-    if isinstance(cell, float) and 0 < cell < 1:
-        cell = timedelta(days=cell)
+    if (isinstance(cell, int | float) and 0 < cell <= 1) or cell == "1":
+        cell = timedelta(minutes=round(float(str(cell)) * 24 * 60))
     offset = None
     if not isinstance(cell, timedelta):
         text = "24:00" if cell == ODS_END_OF_DAY else as_text(cell)
@@ -196,7 +223,7 @@ class Moments:
         return day
 
     def check_day_first(self, session: ReadContext) -> None:
-        """Dates that fit either way round, and run on only if the month comes first."""
+        """Warn of dates that fit either way round, and run on only if the month comes first."""
         days = [date_of(day) for cell, day in self._days.items() if SLASHED.match(str(cell))]
         if len(set(days)) > 1 and all(day.day <= 12 for day in days):
             swapped = {date(day.year, day.day, day.month) for day in days}
@@ -226,7 +253,7 @@ class Moments:
 
 
 def dates_and_times(stamps: Sequence[Any]) -> tuple[list[str], list[str]] | None:
-    """The two halves of stamps that are all parted alike. There are few distinct ones to parse."""
+    """Halve stamps that are all parted alike, as there are few distinct halves to parse."""
     if set(map(type, stamps)) != {str} or not (first := DATE_AND_TIME.fullmatch(stamps[0])):
         return None
     end, start = first.end(1), first.start(2)

@@ -2,25 +2,32 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 
-from portal.tables.cells import Cell, as_text
-from portal.tables.dates import SERIAL
+from portal.tables.cells import as_text
 from portal.tables.reader import Row
 from rebates.metering.readers.clock import Basis
-from rebates.metering.readers.heading_meanings import basis_of, is_not_energy, meaning_of, words
-from rebates.metering.readers.identity import LABEL_HEADING, MPAN_HEADING, QUANTITY_HEADING
-from rebates.metering.readers.parsing import DATE_AND_TIME
+from rebates.metering.readers.column_roles import (
+    END,
+    START,
+    TEMPORAL,
+    VALUES,
+    Role,
+    is_number,
+    names_readings,
+)
+from rebates.metering.readers.heading_meanings import (
+    basis_of,
+    includes_losses,
+    is_not_energy,
+    meaning_of,
+    words,
+)
+from rebates.metering.readers.identity import AS_METERED
+from rebates.metering.readers.parsing import DATE_AND_TIME, NO_REGISTERS, TIME_RANGE
 from rebates.metering.readers.table import ReadingsTable
 from rebates.networks.mpans import looks_like_mpan
 
-TEMPORAL = re.compile(r"date|time|\b(start|end|ending|from|to|period|interval|hh|sp|half hour)\b")
-NOT_TEMPORAL = re.compile(r"created|updated|received|modified|exported|zone|basis|length")
-START, END = re.compile(r"\b(start|from|begin)"), re.compile(r"\b(end|to\b)")
-VALUE = re.compile(r"\b(values?|readings?|energy|demand|volume)\b")
-NOT_VALUE = re.compile(
-    rf"{LABEL_HEADING}|{QUANTITY_HEADING}|{MPAN_HEADING}|.*\b(total|flag|status|quality|type|id)\b.*"
-)
 N3RGY = re.compile("time ?stamp utc energy ?(consumption|production)")
 CHELLOW_CHANNELS = frozenset({"ACTIVE", "REACTIVE_IMP", "REACTIVE_EXP"})
 
@@ -39,27 +46,11 @@ class StampColumns:
     usual_basis: Basis | None
 
 
-def _values_in(row: Row) -> list[int]:
-    return [
-        column
-        for column, cell in enumerate(row.cells)
-        if (meaning_of(cell) or VALUE.search(words(cell)))
-        and not (is_not_energy(cell) or NOT_VALUE.fullmatch(words(cell)))
-        and (meaning_of(cell).unit or not TEMPORAL.search(words(cell)))
-    ]
-
-
-def _times_in(row: Row) -> list[int]:
-    return [
-        column
-        for column, text in enumerate(map(words, row.cells))
-        if TEMPORAL.search(text) and not NOT_TEMPORAL.search(text) and not meaning_of(text).unit
-    ]
-
-
 def is_heading_of_half_hours(row: Row) -> bool:
+    """Say whether the row names both a time and readings, and is not itself data."""
     has_data = any(re.search(r"\d[-/:.]\d", as_text(cell)) for cell in row.cells)
-    return not has_data and bool(_values_in(row) and _times_in(row))
+    has_time = any(TEMPORAL.search(words(c)) and not meaning_of(c).unit for c in row.cells)
+    return not has_data and has_time and any(map(names_readings, row.cells))
 
 
 def is_chellow_row(row: Row) -> bool:
@@ -69,71 +60,53 @@ def is_chellow_row(row: Row) -> bool:
 
 
 def chellow_heading(above: Row | None) -> Row:
-    """Its heading line may say anything. Whatever that says of the times or the unit is kept."""
+    """Replace a heading line that may say anything, keeping what it says of times and unit."""
     time, value = (as_text(above.cell(column)) if above else "" for column in (2, 3))
     time = f"Time ({time})" if basis_of(time) or END.search(words(time)) else "Time"
     value = meaning_of(value).unit or "Value"
     return Row(above.number if above else 0, ["MPAN", "Channel", time, value, "Status"])
 
 
-def _is_dated(cell: Cell) -> bool:
-    text = as_text(cell)
-    return isinstance(cell, date) or bool(
-        re.search(r"\d[-/. ]\w+,?[-/. ]\d|\d{8}|[a-z]{3} ?\d", text, re.I) or SERIAL.fullmatch(text)
-    )
-
-
-def _time_in(cell: Cell) -> str:
-    if isinstance(cell, datetime):
-        return str(cell.time()).strip("0:")
-    parts = DATE_AND_TIME.fullmatch(as_text(cell))
-    serial = SERIAL.fullmatch(as_text(cell))
-    return parts[2].strip("0:") if parts else (serial and serial[1]) or ""
-
-
 def find_stamp_columns(table: ReadingsTable) -> StampColumns:
-    def starts_first(column: int) -> tuple[bool, bool]:
-        return not START.search(table.words[column]), bool(END.search(table.words[column]))
-
-    temporal = sorted(filter(table.sample, _times_in(table.header.row)), key=starts_first)
-    dated = [column for column in temporal if _is_dated(table.sample(column)[0])]
-    stamped = [column for column in dated if any(map(_time_in, table.sample(column)))]
-    timed = [] if stamped else [column for column in temporal if column not in dated]
-    if not dated:
-        table.session.refuse(
-            "There are no dates under these headings. Check that the file is complete.",
-            table.header.row.number,
-        )
-    clocks = stamped or timed or dated
-    heading = table.words[clocks[0]]
-    is_numbered = (
-        bool(timed)
-        and "time" not in heading
-        and all(
-            re.fullmatch("[1-9]|[1-4][0-9]|50", as_text(cell))
-            for cell in table.sample(timed[0])[:48]
-        )
-    )
+    """Pick the date, the time and the readings from the table's roles, and name its layout."""
+    day = table.one_of(table.holding(Role.DATE), Role.DATE, "the day of the readings")
+    time = next(iter(table.holding(Role.TIME)), None)
+    values = _value_columns(table)
+    clock = table.columns[day if time is None else time]
+    is_numbered = time is not None and clock.counts_periods
+    is_ranged = clock.mostly(lambda cell: TIME_RANGE.fullmatch(_time_part(str(cell))))
+    ends = [] if is_numbered else table.holding(Role.END)
     marks_ends: bool | None = None
-    if is_numbered or START.search(heading):
+    if is_numbered or is_ranged or ends or START.search(clock.words):
         marks_ends = False
-    elif END.search(heading):
+    elif END.search(clock.words):
         marks_ends = True
     layout, usual_basis = "A row a half hour", None
-    values = _values_in(table.header.row)
-    channels = {as_text(c).upper() for i in table.headed(QUANTITY_HEADING) for c in table.sample(i)}
-    if channels and channels <= CHELLOW_CHANNELS and not timed and not marks_ends:
+    labels = [table.columns[index].distinct for index in table.holding(Role.LABEL)]
+    is_chellow = any({str(c).upper() for c in own} <= CHELLOW_CHANNELS for own in labels if own)
+    if is_chellow and time is None and not marks_ends:
         layout, usual_basis, marks_ends = "Chellow", Basis.UTC, False
-    elif N3RGY.match(f"{heading} {table.words[values[0]]}"):
-        layout, marks_ends = "n3rgy", True
-    ends = (c for c in clocks[1:] if not is_numbered and END.search(table.words[c]))
-    return StampColumns(
-        layout=layout,
-        date=(stamped or dated)[0],
-        time=timed[0] if timed else None,
-        end=next(ends, None),
-        values=values,
-        is_numbered=is_numbered,
-        marks_ends=marks_ends,
-        usual_basis=usual_basis,
-    )
+    elif N3RGY.match(f"{clock.words} {table.columns[values[0]].words}"):
+        layout = "n3rgy"
+    end = next(iter(ends), None)
+    return StampColumns(layout, day, time, end, values, is_numbered, marks_ends, usual_basis)
+
+
+def _time_part(text: str) -> str:
+    parts = DATE_AND_TIME.fullmatch(text)
+    return parts[2] if parts and not TIME_RANGE.fullmatch(text) else text
+
+
+def _value_columns(table: ReadingsTable) -> list[int]:
+    """Return the columns of readings. Among several that are only numbers, ask which it is."""
+    values = table.holding(*VALUES)
+    for index, column in table.columns.items():
+        if is_not_energy(column.heading) and column.mostly(is_number) and not values:
+            remedy = AS_METERED if includes_losses(column.heading) else NO_REGISTERS
+            message = f"This is not the electricity used in each half hour. {remedy}"
+            table.session.refuse(message, table.header.row.number, table.header.label_at(index))
+    headings = [table.headings[index] for index in values if table.roles[index] is Role.VALUE]
+    is_named = any(names_readings(h) or re.search(r"\d{13}", as_text(h)) for h in headings)
+    if is_named or len(headings) < len(values):
+        return values
+    return [table.one_of(values, Role.VALUE, "the readings")]

@@ -1,10 +1,13 @@
 """Tables with a row for each half hour: Octopus, n3rgy, Chellow, Stark DF2 and their like."""
 
+import re
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from portal.tables.cells import Cell, as_text, quoted
+from portal.tables.problems import unreadable
 from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.clock import (
     SHORT_DAYS,
@@ -16,6 +19,8 @@ from rebates.metering.readers.clock import (
 )
 from rebates.metering.readers.clock_changes import ClockChanges
 from rebates.metering.readers.collector import Collector, Key, Readings
+from rebates.metering.readers.column_roles import Role
+from rebates.metering.readers.heading_meanings import meaning_of
 from rebates.metering.readers.identity import Identity
 from rebates.metering.readers.parsing import (
     BAD,
@@ -25,11 +30,10 @@ from rebates.metering.readers.parsing import (
     Parser,
     dates_and_times,
     estimates,
-    parse_flag,
 )
 from rebates.metering.readers.stamp_columns import find_stamp_columns
-from rebates.metering.readers.table import Batch, ReadingsTable
-from tariffs.method.halfhours import UK
+from rebates.metering.readers.table import Batch, ReadingsTable, mpans_in
+from tariffs.method.halfhours import MISSING, UK
 
 LAST_HALF_HOUR = SLOTS_A_DAY - 1
 MAX_PERIODS = 50
@@ -40,40 +44,49 @@ class StampedReader:
 
     def __init__(self, table: ReadingsTable, layout: str = "") -> None:
         self.table, self.session = table, table.session
+        self.identity = Identity(table, taken=())
         self.columns = columns = find_stamp_columns(table)
         self.layout = layout or columns.layout
         self.clock_columns = [c for c in (columns.date, columns.time) if c is not None]
-        self.identity = Identity(table, {*self.clock_columns, *columns.values})
-        self.flag_column = self.identity.flag_column()
+        flags = table.holding(Role.FLAG)
+        self.flag_columns = flags if len(flags) == len(columns.values) else []
+        self.days_late = self.identity.days_late(columns.date)
         sample = (cell for column in columns.values for cell in table.sample(column))
         self.amounts = Amounts(self.session, sample)
-        self.flags = Parser(self.session, parse_flag)
         self.moments = Moments()
         self.whole_stamps = Parser(self.session, self.moments.stamp)
         self.dates = Parser(self.session, self.moments.day)
         self.times = Parser(self.session, _period if columns.is_numbered else self.moments.time)
-        self.collector = Collector(self.session)
+        self.collector = Collector(self.session, table.explain_clash)
         self.changes = ClockChanges(self.session, self.collector)
         self.basis, self.marks_ends = Basis.UTC, False
         self.previous: dict[Key, int] = defaultdict(int)
         self.short_days: dict[tuple[Key, int], dict[int, int]] = defaultdict(dict)
         self.earliest, self.latest = -BAD, BAD
-        self.row_count = self.half_past_count = 0
+        self.row_count = self.half_past_count = self.daytime_count = 0
 
     def read(self) -> MeterData:
         columns = self.columns
-        for batch in self.table.batches(columns.date, columns.values):
-            stamps = self._stamps(batch)
+        for batch in self.identity.batches(columns.date, columns.values):
+            amounts = batch.grid(self.amounts, columns.values)
+            flags = np.broadcast_to(self.identity.flags(batch, self.flag_columns), amounts.shape)
+            # A row with no reading need not have a sound time, so its number is withheld.
+            reported = np.where((amounts == MISSING).all(axis=1), 0, batch.rows)
+            stamps = self._stamps(replace(batch, rows=reported))
             if len(sound := stamps[stamps != BAD]):
                 self._survey(sound)
-                for column in columns.values:
-                    self._read_column(batch, stamps, column)
+                for index, column in enumerate(columns.values):
+                    self._read_column(batch, stamps, column, amounts[:, index], flags[:, index])
         self.changes.finish()
         self._check_spread()
         self._check_short_days()
         self.moments.check_day_first(self.session)
         self.table.check_ending(columns.values, least_cells=len(self.table.headings))
-        basis = "As each time's offset states" if self.moments.states_offsets else self.basis.label
+        basis = (
+            "As each time's offset states"
+            if self.moments.states_offsets
+            else self.identity.describe(self.basis)
+        )
         side = (
             ""
             if columns.is_numbered
@@ -100,7 +113,12 @@ class StampedReader:
             stamps = _joined(days, times, MAX_PERIODS if columns.is_numbered else SLOTS_A_DAY)
         if columns.end is not None:
             self._check_lengths(batch, stamps, columns.end)
-        return stamps
+        day_length = MAX_PERIODS if columns.is_numbered else SLOTS_A_DAY
+        return (
+            np.where(stamps == BAD, BAD, stamps - self.days_late * day_length)
+            if self.days_late
+            else stamps
+        )
 
     def _whole_stamps(self, batch: Batch, column: int) -> Codes:
         if not (halves := dates_and_times(batch.columns[column])):
@@ -118,7 +136,7 @@ class StampedReader:
             lengths = (ends - starts) % SLOTS_A_DAY
         # Across a change of the clocks, half an hour can look like an hour more or less.
         changing = self.changes.is_near(starts) & np.isin(lengths, (-1, 3, LAST_HALF_HOUR))
-        wrong = (starts != BAD) & (ends != BAD) & (lengths != 1) & ~changing
+        wrong = (starts != BAD) & (ends != BAD) & (lengths != 1) & ~changing & (batch.rows > 0)
         if wrong.any():
             self.session.refuse(
                 "This row does not cover half an hour. Export half-hourly readings.",
@@ -128,40 +146,58 @@ class StampedReader:
 
     def _survey(self, stamps: Codes) -> None:
         if not self.row_count:
-            if not self.moments.states_offsets:
+            if self.moments.states_offsets:
+                self.session.overrule("time_basis", "", "each time's offset from UTC")
+            else:
                 headings = [self.table.headings[column] for column in self.clock_columns]
                 self.basis = self.identity.basis(headings, self.columns.usual_basis)
             self.marks_ends = self._marks_ends(int(stamps[0]))
+        day_length = MAX_PERIODS if self.columns.is_numbered else SLOTS_A_DAY
+        self.identity.require_basis(stamps // day_length)
         self.row_count += len(stamps)
         self.half_past_count += int(np.count_nonzero(stamps % 2))
+        self.daytime_count += int(np.count_nonzero(stamps % SLOTS_A_DAY))
         self.earliest = min(self.earliest, int(stamps.min()))
         self.latest = max(self.latest, int(stamps.max()))
 
     def _marks_ends(self, first: int) -> bool:
-        """Unless it is said, the first time suggests it, and `_check_spread` confirms it."""
-        if self.columns.marks_ends is not None:
-            return self.columns.marks_ends
-        if self.identity.answered("labels") or first % SLOTS_A_DAY > 1:
+        """Say which end a time marks. The first may suggest it, which `_check_spread` confirms."""
+        stated, place = self.columns.marks_ends, first % SLOTS_A_DAY
+        is_usual = self.layout == "n3rgy"
+        if stated is None and is_usual and place == 1:
+            stated = True
+        if stated is not None:
+            side = "end" if stated else "start"
+            self.session.overrule("labels", side, f"that each time marks its half hour's {side}")
+            return stated
+        if self.identity.answered("labels") or (place > 1 and not is_usual):
             return self.identity.labels_ends()
-        return first % SLOTS_A_DAY == 1
+        return is_usual or place == 1
 
     def _check_spread(self) -> None:
-        if self.columns.marks_ends is None and self.row_count:
-            first, after = self.earliest - self.marks_ends, self.latest - self.marks_ends + 1
-            if first % SLOTS_A_DAY or after % SLOTS_A_DAY:
-                self.identity.labels_ends()
-        if self.earliest < self.latest - 10 and self.row_count > 5 and not self.half_past_count:
-            self.session.refuse(
-                "Every time here is on the hour, so these are not half-hourly readings. "
-                "Export the readings by the half hour."
-            )
+        spread = self.latest - self.earliest
+        is_hourly = spread > 10 and self.row_count > 5 and not self.half_past_count
+        if is_hourly or (spread > 0 and not self.daytime_count):
+            message = "Every time here is on the hour, so these are not half-hourly readings."
+            raise unreadable(self.session.file, f"{message} Export the readings by the half hour.")
+        # Whole days show which end is marked. n3rgy marks the end, except on some old meters.
+        is_unsure = not self._fills_days(self.marks_ends)
+        if self.layout == "n3rgy":
+            is_unsure = self._fills_days(marks_ends=False)
+        if is_unsure and self.columns.marks_ends is None and self.row_count:
+            self.identity.labels_ends()
 
-    def _read_column(self, batch: Batch, stamps: Codes, column: int) -> None:
-        amounts = batch.codes(self.amounts, column)
-        flags = np.zeros_like(amounts)
-        if self.flag_column is not None:
-            flags = batch.codes(self.flags, self.flag_column)
-        for key, unit, places in self.identity.channels(batch, self.table.headings[column]):
+    def _fills_days(self, marks_ends: bool) -> bool:
+        first, after = self.earliest - marks_ends, self.latest - marks_ends + 1
+        return not (first % SLOTS_A_DAY or after % SLOTS_A_DAY)
+
+    def _read_column(
+        self, batch: Batch, stamps: Codes, column: int, amounts: Codes, flags: Codes
+    ) -> None:
+        heading, role = self.table.headings[column], self.table.roles[column]
+        if role is not Role.VALUE:
+            heading = " ".join([role, meaning_of(heading).unit, *mpans_in([as_text(heading)])])
+        for key, unit, places in self.identity.channels(batch, heading):
             places = places[stamps[places] != BAD]
             if not len(places):
                 continue
@@ -177,7 +213,7 @@ class StampedReader:
                 self.changes.add(key, readings, self.basis, marks_ends=self.marks_ends)
 
     def _with_midnights_moved(self, key: Key, readings: Readings) -> Readings:
-        """A 00:00 that follows 23:30 of the same date is the end of that day."""
+        """Move a 00:00 that follows 23:30 of the same date to the end of that day."""
         if not self.marks_ends:
             return readings
         stamps = readings.slots
@@ -212,6 +248,7 @@ def _joined(days: Codes, times: Codes, times_a_day: int) -> Codes:
 
 
 def _period(cell: Cell) -> int:
-    if as_text(cell) not in map(str, range(1, MAX_PERIODS + 1)):
+    number = re.fullmatch("(?i)(?:hh|sp|p)? ?([0-9]{1,2})", as_text(cell))
+    if not number or not 1 <= int(number[1]) <= MAX_PERIODS:
         raise ValueError(f"{quoted(cell)} is not a period of the day. Number them from 1 to 50.")
-    return int(as_text(cell)) - 1
+    return int(number[1]) - 1

@@ -11,7 +11,7 @@ from django.core.management import CommandError, call_command
 
 from rebates.demo import SAMPLES
 from rebates.metering.models import UsageFile
-from tariffs.reference import load_illustrative, load_reference
+from tariffs.reference import load_estimates, load_reference
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import SHOP, SUMMER, UK, usage
 
@@ -139,9 +139,31 @@ def test_the_nation_can_be_corrected(calculate):
 def test_illustrative_figures_say_so(calculate, settings):
     settings.DEMO = True
     load_reference(22)
-    load_illustrative(22, up_to_year=2023)
+    load_estimates(22, up_to_year=2023)
     assert "illustrative" in calculate("--year", "2023")[0]["reason"]
     assert "illustrative" not in calculate("--year", "2022")[0]["reason"]
+
+
+@pytest.mark.parametrize(("year", "rebate"), [(2023, "45.20"), (2024, "58.63"), (2025, "59.46")])
+def test_a_year_with_no_values_is_estimated_only_if_asked(calculate, year, rebate):
+    home = f"MPAN,Tariff\n{SHOP},Domestic Aggregated\n"
+    [waiting] = calculate("--year", year, mpans=home)
+    [estimated] = calculate("--year", year, "--estimate", mpans=home)
+    assert (waiting["status"], waiting["rebate"]) == ("waiting", "")
+    assert (estimated["status"], estimated["rebate"]) == ("estimated", rebate)
+
+
+def test_a_bare_list_is_held(calculate):
+    assert calculate("--year", 2022, mpans=f"{SHOP}\n")[0]["status"] == "held"
+
+
+def test_a_column_can_be_named_where_two_could_be_the_date(calculate):
+    plain = layouts.daily(usage(SUMMER))
+    content = plain.replace(",Date,", ",One,Other,").replace(",01/07", ",09/07/2022,01/07")
+    with pytest.raises(CommandError, match=r"Column D \(Other\)\? Give --column LETTER=date"):
+        calculate("--readings", content, mpans=ONE_DAY_LIST)
+    named = calculate("--readings", content, "--column", "d=date", mpans=ONE_DAY_LIST)
+    assert named == calculate("--readings", plain, mpans=ONE_DAY_LIST)
 
 
 def test_the_later_argument_wins_unless_creation_times_say_otherwise(calculate):
@@ -191,7 +213,7 @@ def test_an_answer_can_be_for_one_file_and_an_assumed_unit_is_reported(calculate
     [
         (["--readings", layouts.stamped(usage(SUMMER))], {}, "Give --time-basis clock|utc."),
         (["--readings", layouts.octopus(usage(SUMMER))], {}, "Give --mpan MPAN."),
-        ([], {"mpans": f"{SHOP}\n"}, "Give --tariff TARIFF."),
+        (["--column", "C=colour"], {}, "--column takes a letter"),
         (["--time-basis", "summer"], {}, "takes clock or utc"),
         (["--unit", "other.csv=kW"], {}, "not one of the files"),
         (["--readings", "nowhere.csv"], {}, "cannot be opened"),

@@ -3,10 +3,11 @@ from decimal import Decimal
 
 import pytest
 
-from portal.tables.problems import UnreadableFile
+from portal.tables.problems import NeedsAnswers, UnreadableFile
+from rebates.metering.readers import recognition
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Bill
-from tests.rebates.metering.layouts import SHOP, read_one
+from tests.rebates.metering.layouts import SHOP, read_one, refusal
 from tests.tables import workbook
 
 HEADINGS = "MPAN,From,To,Red kWh,Amber kWh,Green kWh,Amount billed (£)\n"
@@ -61,6 +62,85 @@ def test_a_period_may_be_a_charging_year_and_an_amount_a_credit():
     ids=range(7),
 )
 def test_a_fault_is_refused_by_row_and_column(content, message):
-    with pytest.raises(UnreadableFile) as refusal:
+    with pytest.raises(UnreadableFile) as refused:
         read_one(content)
-    assert message in str(refusal.value)
+    assert message in str(refused.value)
+
+
+KEY, KWH = f"{SHOP},01/04/2022,30/04/2022", "10.5,200,3000"
+START = "MPAN,From,To,Red kWh,Amber kWh,Green kWh"
+WRONG, REVERSED = f"{KEY},9,9,9,50.00\n", f"{KEY},-9,-9,-9,-50.00\n"
+SAME_BILL = {
+    "total first": f"{START},Total (£),VAT,Subtotal (£)\n{KEY},{KWH},1481.47,246.91,1234.56\n",
+    "gross and VAT alone": f"{START},VAT (£),Amount billed\n{KEY},{KWH},246.91,1481.47\n",
+    "net and VAT alone": f"{START},Amount billed,VAT (£)\n{KEY},{KWH},1234.56,246.91\n",
+    "with and without": f"{START},Amount inc VAT,Amount exc. VAT\n{KEY},{KWH},1481.47,1234.56\n",
+    "bands in pounds too": f"{START},Red (£),Amber charge,Fixed charge (£),Total DUoS (£)\n"
+    f"{KEY},{KWH},1,2,3,1234.56\n",
+    "MWh": f"{START.replace('kWh', '(MWh)')},Amount\n{KEY},0.0105,0.2,3,1234.56\n",
+    "groups above": ",,,kWh,,,£,,,\nMPAN,From,To,Red,Amber,Green,Red,Amber,Green,Total\n"
+    f"{KEY},{KWH},1,2,3,1234.56\n",
+    "bands below": f"MPAN,From,To,Usage (kWh),,,Amount\n,,,Red,Amber,Green,\n{ROW}",
+    "bands above": f"MPAN,From,To,Red,,Amber,,Green,,Amount\n,,,£,kWh,£,kWh,£,kWh,£\n"
+    f"{KEY},1,10.5,2,200,3,3000,1234.56\n",
+    "by contents": f"Invoice date,Supply,Opens,Closes,Red,Amber,Green,Net\n05/05/2022,{ROW}",
+    "a footer": f"{HEADINGS}{ROW}Printed by the billing team\n",
+    "cancelled and billed again": HEADINGS + WRONG + REVERSED + ROW,
+    "in any order": HEADINGS + ROW + REVERSED + WRONG,
+    "billed again the same": f"{HEADINGS}{ROW}{KEY},-10.5,-200,-3000,(1234.56)\n{ROW}",
+    "only the money reversed": f"{HEADINGS}{WRONG}{KEY},9,9,9,50.00 CR\n{ROW}",
+    "billed again for other days": HEADINGS + (WRONG + REVERSED).replace("30/", "20/") + ROW,
+    "marked as void": f"Status,{HEADINGS}Void,{WRONG}Live,{ROW}",
+    "marked and reversed": f"Status,{HEADINGS}Cancelled,{WRONG}Reversal,{REVERSED}Live,{ROW}",
+    "a credit note": f"Kind,{HEADINGS}Invoice,{WRONG}Credit note,{WRONG}Invoice,{ROW}",
+}
+
+
+@pytest.mark.parametrize("name", SAME_BILL)
+def test_the_net_bill_without_vat_is_found(name):
+    assert read_one(SAME_BILL[name]).bills == (BILL,)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (HEADINGS.replace(" kWh", " charge") + ROW, "Red kWh, Amber kWh, Green kWh"),
+        (f"MPAN,From,To,Red,Amber,Green,Amount\n,,,£,£,£,£\n{ROW}", "Red kWh"),
+        (f"MPAN,From,To,Red,Amber,Green,Amount\n{KEY},£1,£2,£3,£9\n", "Red kWh"),
+        (f"{START},Total incl. VAT\n{ROW}", "without VAT"),
+        (f"Amounts include VAT\n{HEADINGS}{ROW}", "without VAT"),
+        (f"{HEADINGS}{ROW}Amounts include VAT\n", "row 3: This says that there is VAT"),
+        (HEADINGS + WRONG + ROW, "neither is cancelled"),
+        (HEADINGS + WRONG + REVERSED, "a bill was cancelled"),
+        (HEADINGS + REVERSED, "cancels no bill in this file"),
+    ],
+    ids=range(9),
+)
+def test_what_would_give_another_figure_is_refused(content, cause):
+    assert cause in refusal(content)
+
+
+def test_two_amounts_that_differ_are_a_question():
+    content = f"{START},Amount (£),Total (£)\n{KEY},{KWH},1234.56,1481.47\n"
+    with pytest.raises(NeedsAnswers) as unsaid:
+        read_one(content)
+    [question] = unsaid.value.questions
+    assert read_one(content, **{question.key: "G"}).bills == (BILL,)
+
+
+def test_a_credit_that_matches_no_bill_is_a_question():
+    content = HEADINGS + REVERSED + ROW
+    with pytest.raises(NeedsAnswers, match="is a credit that matches no bill"):
+        read_one(content)
+    assert read_one(content, credits="cancel").bills == (BILL,)
+    [reduced] = read_one(content, credits="reduce").bills
+    assert (reduced.red_kwh, reduced.pounds) == (Decimal("1.5"), Decimal("1184.56"))
+
+
+def test_too_many_bills_are_refused_before_any_is_read(monkeypatch):
+    monkeypatch.setattr(recognition, "MAX_BILLS", 2)
+    assert read_one(f"{HEADINGS}{ROW}\n{ROW}").bills == (BILL,)
+    assert (
+        refusal(f"{HEADINGS}{ROW}{ROW}nonsense,1")
+        == "readings.csv: This has more than 2 bills. Split it."
+    )

@@ -68,7 +68,6 @@ def test_trailer_counts_that_disagree_are_reported_but_not_refused():
         (DAY.replace("20220701", "01072022"), 3, "not a date"),
         (DAY.replace("103|A|10.1", "104|A|10.1"), 4, "no group '104'"),
         (DAY.replace("A|10.1", "X|10.1"), 4, "not a half hour's record"),
-        (DAY.replace("10.1", "-10.1"), 4, "not a half hour's record"),
         (DAY.replace("10.1", "1000000.1"), 4, "too large"),
         (DAY.replace(SHOP, "2299990005011"), 2, "check digit"),
         (DAY.replace("|AI|", "|XX|"), 2, "not AI, AE, RI or RE"),
@@ -84,6 +83,24 @@ def test_a_faulty_flow_is_refused_by_row(content, row, cause):
     with pytest.raises(UnreadableFile) as refusal:
         read_one(content)
     assert any(p.row == row and cause in p.message for p in refusal.value.problems), refusal.value
+
+
+def test_a_negative_reading_is_a_gap_and_the_rest_are_read():
+    read = read_one(DAY.replace("|10.2|", "|-10.2|").replace("|10.3|", "|-0.0|"))
+    assert list(wh_in(read).values())[:3] == [10_100, 0, 10_400]
+    assert read.warnings == ("Negative readings were left as gaps: 1, the first in row 5.",)
+
+
+def test_a_meter_record_of_unknown_quantity_is_passed_over():
+    read = read_one(flow(usage(SUMMER, quantity="UN", first=7) | usage(SUMMER)))
+    assert wh_in(read) == as_wh(usage(SUMMER))
+    assert read.warnings == ("Meter records of unknown quantity (UN) were passed over: 1.",)
+
+
+def test_the_pool_variants_trailer_counts_every_line():
+    pool = DAY.replace("ZHV", "ZHD").replace("|\n", "\n").partition("ZPT")[0]
+    assert read_one(f"{pool}ZPT|52|0\n").warnings == ()
+    assert "'51' lines, but the file has 52" in read_one(f"{pool}ZPT|51|0\n").warnings[0]
 
 
 def test_windows_line_endings_and_utf_16_change_nothing():

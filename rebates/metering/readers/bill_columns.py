@@ -1,0 +1,127 @@
+"""Finding a billing extract's columns, by what their headings mean and what they hold."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from decimal import Decimal
+
+from portal.tables.cells import Cell
+from portal.tables.numbers import Numbers
+from rebates.metering.readers.column_roles import MPAN_HEADING, Column, is_dated, is_number
+from rebates.metering.readers.heading_meanings import includes_losses, words
+from rebates.networks.mpans import looks_like_mpan
+
+BANDS = ("red", "amber", "green")
+NAMES = {
+    "mpan": "MPAN",
+    "from": "From",
+    "to": "To",
+    "period": "Period",
+    **{band: f"{band.title()} kWh" for band in BANDS},
+    "amount": "Amount billed (£)",
+    "gross": "Amount with VAT (£)",
+    "vat": "VAT (£)",
+    "status": "Cancelled or credited",
+}
+MONEY = re.compile(r"£|\b(gbp|pounds?|amount|billed|charges?|cost|value|net|gross|total|vat)\b")
+NOT_KWH = re.compile(
+    r"£|\b(gbp|pounds?|p|pence|charges?|cost|rate|price|kvarh?|kvah?|kw|wh|super)\b"
+)
+NOT_POUNDS = re.compile(
+    r"\b(p|pence|rate|price|[km]wh|kvarh?|kva|units|days|date|no|number|code)\b"
+)
+PART_OF_BILL = re.compile(
+    r"\b(fixed|standing|capacity|availability|exceeded|excess|reactive|unit|other|paid|balance)\b"
+)
+WITHOUT_VAT = re.compile(r"\bnet\b|\b(ex|exc|excl\w*|before|without|pre|less) (of )?(vat|tax)")
+WITH_VAT = re.compile(r"\bgross\b|\b(inc|incl\w*|with|plus|after) (of )?(vat|tax)|(vat|tax) inc")
+NOT_OF_SUPPLY = re.compile(r"invoice date|bill date|issue|due|tax|creat|post|run|paid|rais|sent")
+CANCELLED = re.compile(r"cancel|void|supersed|withdraw|revers|credit|replaced")
+VAT_RATES = (Decimal(0), Decimal("0.05"), Decimal("0.2"))
+
+
+def field_named(heading: Cell) -> str:
+    """Return the field that a heading names, or nothing. `Red (£)` is not `red`, which is kWh."""
+    text = words(heading)
+    if bands := [band for band in BANDS if band in text.split()]:
+        is_kwh = not (NOT_KWH.search(text) or includes_losses(text))
+        return bands[0] if is_kwh and ("wh" in text or not MONEY.search(text)) else ""
+    if MPAN_HEADING.fullmatch(text):
+        return "mpan"
+    if re.fullmatch(r"(bill(ing|ed)? |charging |supply )?(period|month|year)", text):
+        return "period"
+    if "£" not in text and not NOT_OF_SUPPLY.search(text):
+        if re.search(r"\b(from|start|first day|begin\w*)\b", text):
+            return "from"
+        if re.search(r"\b(to|end|ending|last day|until)\b", text) and not MONEY.search(
+            text.replace("billed", "")
+        ):
+            return "to"
+    if not MONEY.search(text) or NOT_POUNDS.search(text) or PART_OF_BILL.search(text):
+        return ""
+    if WITHOUT_VAT.search(text):
+        return "amount"
+    return "gross" if WITH_VAT.search(text) else "vat" if re.search("vat|tax", text) else "amount"
+
+
+def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, list[int]]:
+    """Return the columns that could hold each field. Where there are several, the reader asks."""
+    found: dict[str, list[int]] = {field: [] for field in (*NAMES, "")}
+    for index, column in columns.items():
+        field = field_named(column.heading)
+        if column.mostly(looks_like_mpan) and not re.search("invoice|account|ref", column.words):
+            field = "mpan"
+        elif field in BANDS and any("£" in str(cell) for cell in column.distinct):
+            field = ""
+        elif any(CANCELLED.match(words(cell)) for cell in set(column.cells)) or (
+            not field and re.search("status|type", column.words)
+        ):
+            field = "status"
+        found[field].append(index)
+
+    def narrow(field: str, test: Callable[[Column], object]) -> None:
+        found[field] = [index for index in found[field] if test(columns[index])] or found[field]
+
+    spare = (i for i in found.pop("") if not NOT_OF_SUPPLY.search(columns[i].words))
+    dates = [i for i in spare if columns[i].mostly(lambda c: is_dated(c) and not is_number(c))]
+    if len(dates) == 2 and not (found["from"] or found["to"]):
+        found["from"], found["to"] = dates[:1], dates[1:]
+    for field in ("from", "to"):
+        narrow(field, lambda column: column.mostly(is_dated))
+    narrow("mpan", lambda column: column.mostly(looks_like_mpan))
+    narrow("period", lambda column: "year" not in column.words)
+    figures = {i: _figures(columns[i], numbers) for i in found["amount"] + found["vat"]}
+    _set_aside_gross(found, columns, figures)
+    narrow("amount", lambda column: WITHOUT_VAT.search(column.words))
+    narrow("amount", lambda column: re.search("£|gbp|amount|billed|duos", column.words))
+    for field in found.keys() - {"status"}:  # Columns that agree are no cause for a question.
+        found[field] = sorted({str(columns[i].cells): i for i in found[field][::-1]}.values())
+    return found
+
+
+def _figures(column: Column, numbers: Numbers) -> list[Decimal]:
+    figures = []
+    for cell in column.cells[:20]:
+        with suppress(ValueError):
+            figures.append(numbers.read(cell))
+    return figures
+
+
+def _set_aside_gross(
+    found: dict[str, list[int]], columns: Mapping[int, Column], figures: Mapping[int, list[Decimal]]
+) -> None:
+    """Beside a column of VAT, an amount is taken as gross if the VAT is no rate of it."""
+    for vat in found["vat"][:1]:
+        for index in list(found["amount"]):
+            is_stated = WITHOUT_VAT.search(columns[index].words)
+            if not is_stated and not _is_vat_on(figures[vat], figures[index]):
+                found["amount"].remove(index)
+                net = [a - b for a, b in zip(figures[index], figures[vat], strict=False)]
+                found["gross"] += [index] * _is_vat_on(figures[vat], net)
+
+
+def _is_vat_on(vats: Sequence[Decimal], nets: Sequence[Decimal]) -> bool:
+    return all(
+        any(abs(net * rate - vat) <= Decimal("0.02") for rate in VAT_RATES)
+        for vat, net in zip(vats, nets, strict=False)
+    )
