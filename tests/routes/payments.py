@@ -29,7 +29,7 @@ PAGES = [
     *show(OWNER, "payments:detail", ".returned_payment"),
     *show(MONEY, "admin:operators_bankaccount_changelist"),
     *show(MONEY, "admin:operators_bankaccount_change", ".account", changers=FINANCE),
-    *show(MONEY, LEDGER + "changelist report"),
+    *show(MONEY, LEDGER + "changelist report accrual accrual_csv"),
     *(page for e in ("csv", "xlsx", "pdf") for page in show(MONEY, LEDGER + "report_file", e)),
     *show(MONEY, LEDGER + "change", ".entry", status=302),
     *show(MONEY, PAYMENT + "changelist"),

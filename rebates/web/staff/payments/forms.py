@@ -11,11 +11,11 @@ from portal.areas import area_choices
 from portal.errors import Refused
 from portal.forms import DateField, refusals_on, set_choices
 from rebates.payments.access import MAX_REASON_LENGTH
+from rebates.payments.accrual import check_accrual_date
 from rebates.payments.codes import check_code, ledger_codes
 from rebates.payments.report import Basis, Grouping
 from rebates.payments.runs import check_processing_date
 from tariffs.lookup import years_begun
-from tariffs.method.periods import charging_year, long_date, year_of
 
 SHOWN = "The operator will see this."
 
@@ -180,10 +180,10 @@ class AccrualForm(forms.Form):
     date = DateField(label="At the end of", error_messages={"required": "Enter the date."})
 
     def clean_date(self) -> Any:
-        last = charging_year(year_of(timezone.localdate())).last
-        if self.cleaned_data["date"] > last:
-            raise forms.ValidationError(f"Enter a date up to {long_date(last)}, this year's end.")
-        return self.cleaned_data["date"]
+        day = self.cleaned_data["date"]
+        with refusals_on(self, "date"):
+            check_accrual_date(day)
+        return day
 
 
 class VerifyForm(forms.Form):

@@ -86,6 +86,7 @@ class LedgerAdmin(ReportPages):
         return [
             *super().menu(request),
             self.link("Annual report", "report"),
+            self.link("Accrual", "accrual"),
         ]
 
     def get_urls(self) -> list[URLPattern]:
