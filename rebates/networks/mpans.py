@@ -67,6 +67,13 @@ def _restored(cell: Cell) -> str:
     )
 
 
+def is_mpan(cell: Cell) -> bool:
+    try:
+        return bool(parse_mpan(cell))
+    except ValueError:
+        return False
+
+
 def looks_like_mpan(cell: Cell) -> bool:
     """Whether the cell was meant for an MPAN, even if it is not a valid one."""
     text = DECORATION.sub("", as_text(cell).upper())

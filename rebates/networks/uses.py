@@ -64,7 +64,8 @@ _FILLERS = _any_of(
 _NIGHT_RATE = _any_of("(?:economy|econ?|e) ?(?:7|10|seven)")
 _PRODUCTS = _any_of(
     "(?:flat|single|dual|two|day|night|1|2) rate, unrestricted, standard, variable, svt, fixed, "
-    "fix, saver, flexible, flexi, tracker, agile, pre ?pay(?:ment)?, payg, pay as you go, deemed"
+    "fix, saver, flexible, flexi, tracker, agile, pre ?pay(?:ment)?, key meter, payg, "
+    "pay as you go, deemed"
 )
 _DUOS_WORDS = _any_of("agg?regated?, specific, band, residual, related, lv, hv, unmetered")
 

@@ -58,6 +58,8 @@ class PortfolioContents:
         portfolio = Portfolio.objects.filter(upload=self.upload).first()
         if portfolio is None:
             raise Refused("This upload has no answers for its blocks. Start the portfolio again.")
+        # The same file, saved twice at once, would otherwise make each client twice.
+        User.objects.select_for_update(no_key=True).get(pk=self.agent.pk)
         operators = self._known_operators()
         blocks, _ = self._new_and_known_blocks(operators)
         for client in _clients_of(blocks):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from django.conf import settings
 from django.db.models import Count, Prefetch
 
 from portal.models import User
@@ -97,8 +98,8 @@ class Progress:
         return [block for block in self.blocks if block.is_draft]
 
     @property
-    def sent(self) -> list[BlockProgress]:
-        return [block for block in self.blocks if block.claim.request_date]
+    def in_review(self) -> list[BlockProgress]:
+        return [block for block in self.blocks if block.claim.status == Claim.Status.SUBMITTED]
 
     @property
     def ready(self) -> list[BlockProgress]:
@@ -107,6 +108,12 @@ class Progress:
     @property
     def unready(self) -> list[BlockProgress]:
         return [block for block in self.drafts if block.needs]
+
+    @property
+    def shortened(self) -> list[BlockProgress]:
+        """The drafts that were not Fully Settled until after the scheme began."""
+        since = ((block, block.claim.network.fully_settled_from) for block in self.drafts)
+        return [block for block, day in since if day and day > settings.SCHEME_START]
 
     @property
     def without_evidence(self) -> list[BlockProgress]:

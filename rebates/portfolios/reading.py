@@ -32,6 +32,7 @@ from tariffs.method.supplies import Supply
 
 MAX_BLOCKS, MAX_MPANS = 1000, 50_000
 TOO_LARGE = f"A portfolio can hold up to {MAX_BLOCKS:,} blocks and {MAX_MPANS:,} MPANs. Split it."
+ADDRESS_COLUMNS = ("address", "address_2", "town", "postcode")
 MAX_NAME_LENGTH, MAX_ADDRESS_LENGTH = 160, 400
 
 
@@ -154,13 +155,15 @@ def _text(table: ListTable, row: Row | None, column: str) -> str:
     return read_text(table.header.cell(row, column)) if row else ""
 
 
+def _address(entry: Entry) -> str:
+    parts = (_text(entry.table, entry.written, column) for column in ADDRESS_COLUMNS)
+    return ", ".join(filter(None, parts))
+
+
 def _read_address(block: ListedBlock, findings: Findings) -> None:
     """Take the first row that gives one. A flat's own number is not part of the block's."""
     given = [entry for entry in block.entries if _text(entry.table, entry.written, "address")]
-    addresses = [
-        f"{_text(e.table, e.written, 'address')} {_text(e.table, e.written, 'postcode')}".strip()
-        for e in given
-    ]
+    addresses = [_address(entry) for entry in given]
     postcodes = list(dict.fromkeys(filter(None, map(postcode_in, dict.fromkeys(addresses)))))
     whole = next((address for address in addresses if postcode_in(address)), "")
     first = (given or block.entries)[0]

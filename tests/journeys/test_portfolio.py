@@ -35,7 +35,7 @@ def test_sixty_blocks_take_at_most_fifteen_pages_from_the_home_page(stack, arriv
     agent.press("Confirm and continue")
     give_bank_details(agent)
     agent.press(f"Declare and send {BLOCKS} claims")
-    agent.sees(f"We have {BLOCKS} claims from you")
+    agent.sees(f"We have {BLOCKS} claims to review")
     assert len(agent.pages) <= MAX_PAGES, agent.pages
 
     sent = Claim.objects.filter(status=Claim.Status.SUBMITTED)

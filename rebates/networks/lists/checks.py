@@ -7,7 +7,7 @@ from dataclasses import replace
 from portal.areas import AREAS
 from portal.formatting import counted
 from portal.tables.cells import quoted
-from rebates.networks.lists.naming import cannot_host
+from rebates.networks.lists.naming import cannot_host, lacks_tariff
 from rebates.networks.lists.rows import Entry, Findings
 from rebates.networks.mpans import distributor_of
 from tariffs.method.catalogue import TARIFFS, Boundary
@@ -65,6 +65,7 @@ def refuse_overlaps(entries: Sequence[Entry], findings: Findings) -> None:
 def warn_of_site_specific(entries: Sequence[Entry], findings: Findings) -> None:
     """Warn of what would hold a Site Specific customer, and of MPANs that will count as one."""
     customers = defaultdict(list)
+    _warn_of_undescribed_sites(entries, findings)
     for entry in entries:
         supply, tariff = entry.supply, TARIFFS.get(entry.supply.tariff)
         if tariff and tariff.is_site_specific:
@@ -88,6 +89,22 @@ def warn_of_site_specific(entries: Sequence[Entry], findings: Findings) -> None:
                 "Add it from the bill if you can. Otherwise its rebate waits for our records."
             )
             findings.warnings.append(first.warning(message, "capacity"))
+
+
+def _warn_of_undescribed_sites(entries: Sequence[Entry], findings: Findings) -> None:
+    """A column headed Site may hold the building's name, and our records may find large sites."""
+    firsts: dict[str, Entry] = {}
+    for entry in entries:
+        supply = entry.supply
+        if supply.site and lacks_tariff(supply):
+            first = firsts.setdefault(supply.site, entry)
+            if first.supply.mpan != supply.mpan:
+                message = (
+                    f"MPANs share the site {quoted(supply.site)}, so any large ones will count as "
+                    "one customer. If they are billed apart, mark this column as not used."
+                )
+                findings.warnings.append(first.warning(message, "site"))
+                return
 
 
 def check_rows(entries: Sequence[Entry], boundary: Boundary, findings: Findings) -> None:

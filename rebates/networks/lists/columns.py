@@ -29,14 +29,16 @@ from portal.tables.reader import Row, Sheet, read_sheets
 from portal.tables.sources import Source, unpack
 from rebates.networks.lists.headings import ALIASES, PLACE_ALIASES, PLACE_ROLES, ROLES
 from rebates.networks.lists.inference import MOVE_DATES, SOME_DATES, field_by_content
-from rebates.networks.lists.labels import read_label
+from rebates.networks.lists.labels import read_label, without_premises
 from rebates.networks.lists.values import is_error, read_text
-from rebates.networks.mpans import looks_like_mpan
+from rebates.networks.mpans import is_mpan, looks_like_mpan
 
 MAX_ROWS = 300_000
 SAMPLED_ROWS = 5000
 SAMPLED_VALUES = 200
 VIEWED_ROWS = 5
+LABEL_AND_MPAN = re.compile(r"(?!MPAN\b)([A-Za-z]{3}.{0,50}?)[ :=-]+([0-9]{13})")
+HIDDEN = "…"
 EVERY_SHEET = "all"
 NO_MPANS = (
     "We found no MPANs. Put one on each row, in a column headed MPAN. An MPAN is the 13 digits "
@@ -113,15 +115,18 @@ class ListTable:
         return next((row.cells for row in self.rows()), [])
 
     def _without_names(self, row: Row) -> Row:
-        columns = self.header.columns
-        read = {index for field, index in columns.items() if field != "label"}
-        cells = [
-            cell
-            if index in read or is_date(cell) or not re.search(r"[^\W\d]{2}", as_text(cell))
-            else (index == columns.get("label") and self.label_of(row)) or "…"
-            for index, cell in enumerate(row.cells)
-        ]
-        return Row(row.number, cells)
+        fields = {index: field for field, index in self.header.columns.items()}
+
+        def shown(cell: Cell, field: str | None) -> Cell:
+            if is_date(cell) or not re.search(r"[^\W\d]{2}", as_text(cell)):
+                return cell
+            if field == "label":
+                return self.label_of(row) or HIDDEN
+            if field == "address":
+                return without_premises(as_text(cell))
+            return cell if field else HIDDEN
+
+        return Row(row.number, [shown(cell, fields.get(i)) for i, cell in enumerate(row.cells)])
 
 
 def find_tables(source: Source, answers: Answers, *, with_places: bool = False) -> list[ListTable]:
@@ -142,7 +147,8 @@ def find_tables(source: Source, answers: Answers, *, with_places: bool = False) 
 
 def _chosen_tables(source: Source, answers: Answers) -> list[ListTable]:
     sheets = [sheet for part in unpack(source) for sheet in read_sheets(part, fill_merged=True)]
-    tables = [ListTable(s, header) for s in sheets if not s.is_hidden and (header := _header(s))]
+    sheets = [_with_labels_apart(sheet) for sheet in sheets if not sheet.is_hidden]
+    tables = [ListTable(sheet, header) for sheet in sheets if (header := _header(sheet))]
     if not tables:
         raise unreadable(source.name, NO_MPANS)
     choices = {str(number): table for number, table in enumerate(tables, 1)}
@@ -156,12 +162,24 @@ def _chosen_tables(source: Source, answers: Answers) -> list[ListTable]:
     raise NeedsAnswers([Question("sheet", text, ((EVERY_SHEET, "All of them"), *each))])
 
 
+def _with_labels_apart(sheet: Sheet) -> Sheet:
+    """Make two cells of each line of a list that was typed as "Flat 17: 2299990000012"."""
+
+    def split(cells: list[Cell]) -> list[Cell]:
+        typed = len(cells) == 1 and LABEL_AND_MPAN.fullmatch(as_text(cells[0]))
+        return list(typed.groups()) if typed else cells
+
+    if all(split(row.cells) is row.cells for row in islice(sheet.rows(), MAX_TITLE_ROWS)):
+        return sheet
+    return replace(sheet, records=lambda: map(split, sheet.records()))
+
+
 def _header(sheet: Sheet) -> Header | None:
     """The row that names the most fields, above the first row to hold an MPAN."""
     top = list(islice(sheet.rows(), MAX_TITLE_ROWS))
     best = NO_HEADINGS
     for index, row in enumerate(top):
-        column = next((i for i, cell in enumerate(row.cells) if looks_like_mpan(cell)), None)
+        column = _mpan_column(row)
         if column is None:
             for header in _possible_headers(top[index - 1] if index else None, row):
                 best = header if header.columns and _merit(header) >= _merit(best) else best
@@ -176,6 +194,12 @@ def _header(sheet: Sheet) -> Header | None:
         return None
     _refuse_repeated_headings(sheet, best)
     return best
+
+
+def _mpan_column(row: Row) -> int | None:
+    """Prefer a valid MPAN to any other long number, such as an account's."""
+    alike = [index for index, cell in enumerate(row.cells) if looks_like_mpan(cell)]
+    return max(alike, key=lambda index: is_mpan(row.cells[index]), default=None)
 
 
 def _possible_headers(above: Row | None, row: Row) -> Iterator[Header]:

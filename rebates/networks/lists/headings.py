@@ -67,6 +67,8 @@ PLACE_ALIASES = {
         "block address, building address, site address, property address, address, full address, "
         "supply address, address 1, address line 1"
     ),
+    "address_2": spellings("address 2, address line 2"),
+    "town": spellings("town, city, town/city, post town"),
     "postcode": spellings("block postcode, site postcode, postcode, postal code"),
     "company_number": spellings("company number, company no, client company number, CRN"),
     "client_address": spellings("client address, client's address, registered office"),
@@ -87,12 +89,17 @@ ROLES = {
     "site": "Billing site",
     "energisation": "Energised",
     "de_energised": "De-energised",
-    "de_energised_from": "Day de-energised",
+    "de_energised_from": "First day de-energised",
+    "de_energised_to": "Last day de-energised",
+    "re_energised": "Day energised again",
+    "status_from": "Day its status began",
 }
 PLACE_ROLES = {
     "client": "Client",
     "block": "Block",
     "address": "Address",
+    "address_2": "More of the address",
+    "town": "Town",
     "postcode": "Postcode",
     "company_number": "Company number",
     "client_address": "Client's address",
@@ -100,6 +107,7 @@ PLACE_ROLES = {
 
 # What a heading that is none of those can still tell.
 PEOPLE = re.compile(r"tenant|resident(?!ial)|occupier|occupant|leaseholder|lessee|contact", re.I)
+NAMES = re.compile(f"{PEOPLE.pattern}|name", re.I)
 USES = re.compile(r"^(?!.*meter).*\b(?:type|kind|use|usage|category|purpose)\b", re.I)
 MOVES = re.compile(
     r"mov(?:e|ed|ing)|tenan|leas[ei]|occup|resident|vacat|\bcot\b|contract|supplier|switch|birth",
@@ -112,6 +120,13 @@ NOT_DATES = re.compile(
 )
 DE_ENERGISED = re.compile(r"de[- _]?energi[sz]", re.I)
 ENERGISATION = re.compile(r"energi[sz]|energ\w* status|^es$", re.I)
+# The first that matches wins.
+ENERGISATION_DATES = {
+    "re_energised": re.compile(r"(?<![a-z])re[- _]?energi[sz]", re.I),
+    "de_energised_to": re.compile(r"de[- _]?energi[sz].*[ _](?:to|until|end)", re.I),
+    "de_energised_from": DE_ENERGISED,
+    "status_from": re.compile(r"energ.*status", re.I),
+}
 CODE_HEADINGS = {
     "tariff_id": re.compile(r"(?:duos|tariff)[\W_]*(?:id|code|ref)", re.I),
     "llfc": re.compile(r"llfc|loss.*class", re.I),

@@ -58,10 +58,12 @@ def _is_energisation(heading: str, texts: Sequence[str]) -> bool:
 
 def _kind_of_dates(heading: str, cells: Sequence[Cell]) -> str:
     dates = [cell for cell in cells if is_date(cell)]
-    if dates and headings.DE_ENERGISED.search(heading):
-        return "de_energised_from"
+    named = (field for field, words in headings.ENERGISATION_DATES.items() if words.search(heading))
+    if dates and (field := next(named, "")):
+        return field
+    kind = MOVE_DATES if headings.MOVES.search(heading) else SOME_DATES
     if any(not as_text(cell).replace(".", "", 1).isdigit() for cell in dates):
-        return MOVE_DATES if headings.MOVES.search(heading) else SOME_DATES
+        return kind
     # Bare numbers may be dates that lost their format. Only the user can say what they are.
     are_all = all(is_date(cell) or as_text(cell).lower() in STILL_SUPPLIED for cell in cells)
-    return SOME_DATES if dates and are_all and not headings.NOT_DATES.search(heading) else ""
+    return kind if dates and are_all and not headings.NOT_DATES.search(heading) else ""

@@ -13,9 +13,13 @@ SHARED_SUPPLY = re.compile(
     r"\b(?:landlord(?:['\u2019]?s)?|communal|common (?:parts|areas?))(?: (?:supply|lighting))?\b",
     re.I,
 )
-# A title, an initial and a surname, or an email address.
-PERSON = re.compile(
-    r"(?i:\b(?:Mrs?|Ms|Miss|Mx|Dr|Prof|Rev)\b\.? ?\w)|^(?:[A-Z]\.? ?)*[A-Z][. ]+[A-Z][a-z]|@"
+TITLE = re.compile(r"\b(?:Mrs?|Ms|Miss|Mx|Dr|Prof|Rev)\b\.? ?\w", re.I)
+INITIALS_OR_EMAIL = re.compile(r"^(?:[A-Z]\.? ?)*[A-Z][. ]+[A-Z][a-z]|@")
+FULL_NAME = re.compile(r"[A-Z][^\d ]+(?: (?:&|and|[A-Z][^\d ]+)){1,4}")
+PLACE_WORD = re.compile(
+    rf"\b(?:{_KINDS}|the|floor|basement|garden|cottage|store|yard|dock|workshop|garage|park|lift|"
+    r"pump|plant|stairs?|lighting|supply|solar|charger|cafe|gym|block|wing)\b|house\b",
+    re.I,
 )
 LEADING_NUMBER = re.compile(rf"[A-Z]$|(?=\S*\d){_NUMBER}(?!\w)(?<!\dst|\dnd|\drd|\dth)", re.I)
 
@@ -28,9 +32,13 @@ def premises_in(text: str) -> str:
 
 
 def without_premises(address: str) -> str:
-    """The rest of an address that starts with a flat or unit."""
-    found = NUMBERED_PREMISES.match(address) or SHARED_SUPPLY.match(address)
-    return address[found.end() :].lstrip(" ,") if found else address
+    """Return a flat's address less its number, and less any name that comes before that."""
+    if found := NUMBERED_PREMISES.search(address) or SHARED_SUPPLY.match(address):
+        before, after = address[: found.start()], address[found.end() :]
+        is_street = any(map(str.isdigit, before)) or not after.strip(" ,")
+        address = f"{before if is_street else ''},{after}"
+    parts = (part.strip() for part in address.split(","))
+    return ", ".join(part for part in parts if part and not TITLE.match(part))
 
 
 def read_label(text: str, heading: str, *, is_label_column: bool) -> str:
@@ -38,7 +46,7 @@ def read_label(text: str, heading: str, *, is_label_column: bool) -> str:
 
     Other text is kept whole only from a column of labels, and only if it names nobody.
     """
-    if PERSON.search(text) or not is_label_column:
+    if TITLE.search(text) or INITIALS_OR_EMAIL.search(text) or not is_label_column:
         return premises_in(text)
     if heading.casefold() == "label":  # As our own download gives it.
         return text[:MAX_LABEL_LENGTH]
@@ -47,4 +55,5 @@ def read_label(text: str, heading: str, *, is_label_column: bool) -> str:
         return f"{kind[0].capitalize()} {number[0]}"[:MAX_LABEL_LENGTH]
     if found := NUMBERED_PREMISES.search(text):
         return found[0][:MAX_LABEL_LENGTH]
-    return re.split(r" [-\u2013] | ?[(,]", text)[0][:MAX_LABEL_LENGTH].strip()
+    label = re.split(r" [-\u2013] | ?[(,]", text)[0][:MAX_LABEL_LENGTH].strip()
+    return "" if FULL_NAME.fullmatch(label) and not PLACE_WORD.search(label) else label

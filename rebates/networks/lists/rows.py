@@ -9,11 +9,13 @@ from functools import cache, partial
 from typing import TypeVar
 
 from portal.tables.cells import Cell, as_text, quoted, require_value
-from portal.tables.dates import Dates
+from portal.tables.dates import Dates, is_date
 from portal.tables.numbers import Numbers
 from portal.tables.problems import Answers, Problem, Problems
 from portal.tables.reader import Row
 from rebates.networks.lists.columns import MOVES_DO_NOT_COUNT, ListTable, PastedRow
+from rebates.networks.lists.energisation import DATE_FIELDS, cut_by_energisation
+from rebates.networks.lists.headings import NAMES
 from rebates.networks.lists.labels import premises_in
 from rebates.networks.lists.values import (
     NOT_KNOWN,
@@ -24,16 +26,17 @@ from rebates.networks.lists.values import (
     read_energisation,
     read_site,
 )
-from rebates.networks.mpans import CORE_LENGTH, parse_mpan
+from rebates.networks.mpans import CORE_LENGTH, is_mpan, parse_mpan
 from rebates.networks.uses import Use, find_use, use_in_label
-from tariffs.method.periods import ONE_DAY, Period, between, long_date
+from tariffs.method.periods import Period, between, long_date
 from tariffs.method.supplies import Supply
-from tariffs.names import NamedTariff, find_tariff, read_tariff
+from tariffs.names import NamedTariff, UnknownTariff, find_tariff, read_tariff
 
 T = TypeVar("T")
 UNIT = re.compile(r"[(\[].*[)\]]|kVA|[dmy/=-]+", re.IGNORECASE)
 MOSTLY_DIGITS = re.compile(r"(?!.*[A-Za-z]{4})(?:\D*\d){9}")
 TOTAL = re.compile(r"(grand |sub-?)?totals?\b:?", re.IGNORECASE)
+OR_EVERYDAY_WORDS = "If you do not know it, write Home or Shop, or leave it blank."
 MAX_KVA = 1_000_000
 # The fields that `_terms` reads.
 TERMS = (
@@ -102,6 +105,7 @@ class RowReader:
         self.numbers = Numbers(capacities, file=self.file, answers=answers)
         self.read_date = cache(Dates(mixed=True).read)
         self.term_columns = [index for name, index in self.header.columns.items() if name in TERMS]
+        self.status_dates = [name for name in DATE_FIELDS if name in self.header.columns]
         self.known_terms: dict[tuple[Cell, ...], Supply] = {}
         self.sites: dict[str, str] = {}
         self.explained: set[str] = set()
@@ -141,12 +145,16 @@ class RowReader:
     def _check_other_columns(self, rows: list[Row]) -> None:
         """Say what was not used, and stop where that could hide a date or a capacity."""
         used = {*self.header.columns.values(), *self.table.ignored, *self.table.moves}
-        width, unused = len(self.header.row.cells), set()
+        # A number before the MPAN is a flat's. One after it could be a date or a capacity.
+        unheaded = max(len(self.header.row.cells), self.header.columns["mpan"])
+        unused: dict[int, Cell] = {}
         for row in rows:
             for index, cell in enumerate(row.cells):
                 if index in used or cell == "":
                     continue
-                if index >= width and re.fullmatch(r"[0-9].*", as_text(cell)):
+                if (index >= unheaded and as_text(cell)[0].isdigit()) or self._is_stray_date(
+                    index, cell
+                ):
                     message = (
                         f"{quoted(cell)} has no heading, so we cannot tell what it is. Head the "
                         "columns in one row: MPAN, Tariff, From, To, Capacity (kVA)."
@@ -154,16 +162,30 @@ class RowReader:
                     column = self.header.label_at(index)
                     self.findings.problems.append(Problem(message, self.file, row.number, column))
                     return
-                unused.add(index)
-        if unused:
-            self._warn(
-                f"We did not use column {', '.join(map(self.header.label_at, sorted(unused)))}. "
-                "We copy nothing from it, and never need tenants' names."
-            )
+                unused.setdefault(index, cell)
+        self._warn_of_unused(unused)
         for index in sorted(self.table.moves):
             self._warn(f"We did not use column {self.header.label_at(index)}. {MOVES_DO_NOT_COUNT}")
         if len(rows) > 1 and len(rows[-1].cells) < min(len(row.cells) for row in rows[:-1]):
             self._warn("This last row is short. Check that the file is whole.", rows[-1].number)
+
+    def _is_stray_date(self, index: int, cell: Cell) -> bool:
+        return index >= len(self.header.row.cells) and is_date(cell)
+
+    def _warn_of_unused(self, first_cells: dict[int, Cell]) -> None:
+        others = []
+        for index, cell in sorted(first_cells.items()):
+            column = self.header.label_at(index)
+            if is_mpan(cell):
+                self._warn(
+                    f"Column {column} also holds MPANs, which we did not use. To include them, "
+                    "give each a row of its own."
+                )
+            else:
+                others.append(column)
+        if columns := ", ".join(others):
+            names = " We never need tenants' names." if NAMES.search(columns) else ""
+            self._warn(f"We did not use column {columns}.{names}")
 
     def _supply(self, row: Row) -> Supply | None:
         mpan = self._read(row, "mpan", parse_mpan, blanks=frozenset())
@@ -211,7 +233,14 @@ class RowReader:
             return tariff
         if not self.is_extract and (use := find_use(text)):
             return use
-        return read_code(text) if is_code(text) else read_tariff(text)
+        if is_code(text):
+            return read_code(text)
+        try:
+            return read_tariff(text)
+        except UnknownTariff as unknown:
+            if self.is_extract:
+                raise
+            raise UnknownTariff(f"{unknown} {OR_EVERYDAY_WORDS}") from None
 
     def _llfc(self, row: Row, in_tariff_column: str) -> str | None:
         """Return the code that sets the charges: the DUoS Tariff ID, or else the older LLFC."""
@@ -261,19 +290,14 @@ class RowReader:
         return status
 
     def _cut_where_de_energised(self, row: Row, supply: Supply) -> list[Supply]:
-        """Cut the supply in two on the day that it was de-energised, if the row gives one."""
-        if not (day := self._read(row, "de_energised_from", self.read_date)):
+        if not self.status_dates:
             return [supply]
-        first, last = supply.period.first, supply.period.last
-        if supply.is_energised and day <= last:
-            message = (
-                f"This is marked energised, but also de-energised on {long_date(day)}. "
-                "Give a row for each period, with its From and To dates and its status."
-            )
-            self._refuse(message, row, "de_energised_from")
-        before, after = between(first, min(last, day - ONE_DAY)), between(max(first, day), last)
-        parts = ((before, True), (after, False))
-        return [replace(supply, period=days, is_energised=on) for days, on in parts if days]
+        days = [self._read(row, name, self.read_date, STILL_SUPPLIED) for name in DATE_FIELDS]
+        try:
+            return cut_by_energisation(supply, *days)
+        except ValueError as error:
+            self._refuse(str(error), row, self.status_dates[0])
+            return []
 
     def _read(
         self, row: Row, column: str, parse: Callable[[Cell], T], blanks: frozenset[str] = NOTHING

@@ -12,9 +12,10 @@ MAX_SITE_LENGTH = 100
 ECONOMY_7 = "E7"  # It has the shape of an LLFC.
 YES = frozenset({"y", "yes", "true", "1"})
 NO = frozenset({"n", "no", "false", "0"})
-ENERGISED = frozenset({"e", "en", "energised", "energized", "live", "on"})
+ENERGISED = frozenset({"e", "en", "energised", "energized", "live", "on", "active"})
 DE_ENERGISED = frozenset(
-    {"d", "de", "dead", "off"} | {f"de{gap}energi{s}ed" for gap in ("", " ", "-") for s in "sz"}
+    {"d", "de", "de-en", "deen", "dead", "off"}
+    | {f"de{gap}energi{s}ed" for gap in ("", " ", "-") for s in "sz"}
 )
 ENERGISATION_WORDS = YES | NO | ENERGISED | DE_ENERGISED
 

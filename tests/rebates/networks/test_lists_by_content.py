@@ -108,6 +108,8 @@ def test_an_extract_takes_no_everyday_words():
         ("Flat", "17 - Zebrawood", "Flat 17"),
         ("Flat", "17 Zebrawood", "Flat 17"),
         ("Flat", "Mrs Zebrawood", ""),
+        ("Flat", "Jo Zebrawood", ""),
+        ("Flat", "Garden Cottage", "Garden Cottage"),
         ("Unit name", "J. A. Zebrawood", ""),
         ("Address", "Zebrawood; Flat 17 Quay Road", "Flat 17"),
         ("Tenant", "Zebrawood", ""),
@@ -193,12 +195,46 @@ def test_a_measurement_class_is_not_a_status_and_an_unclear_status_is_refused():
     assert "not an energisation" in problems(f"MPAN,Energisation status\n{A},X")[0].message
 
 
-def test_a_date_of_de_energising_cuts_the_row_in_two():
-    found = read(f"MPAN,Date de-energised\n{A},01/10/2022")
-    assert [(s.period.last, s.is_energised) for s in found.supplies] == [
-        (date(2022, 9, 30), True),
-        (date.max, False),
-    ]
+@pytest.mark.parametrize(
+    ("headings", "cells", "days_on"),
+    [
+        ("Date de-energised", "01/10/2022", 183),  # April to September
+        ("Energisation status,Energisation status effective from", "D,01/10/2022", 183),
+        ("Energisation status,Energisation status effective from", "E,01/10/2022", 365 - 183),
+        ("De-energised from,De-energised to", "01/10/2022,31/10/2022", 365 - 31),
+        ("Status,De-energised,Re-energised", "E,01/10/2022,01/11/2022", 365 - 31),
+    ],
+)
+def test_dates_of_energisation_cut_the_row(headings, cells, days_on):
+    parts = read(f"MPAN,{headings}\n{A},{cells}").supplies
+    days = {True: 0, False: 0}
+    for part in parts:
+        days[part.is_energised] += part.period.overlap(charging_year(2022)).days
+    assert days == {True: days_on, False: 365 - days_on}
+
+
+def test_a_row_that_contradicts_itself_on_energisation_is_refused():
+    text = f"MPAN,Status,De-energised on,Re-energised\n{A},E,1/10/22,\n{B},,1/10/22,1/9/22"
+    marked, backwards = problems(text)
+    assert "marked energised" in marked.message
+    assert "cannot be energised again" in backwards.message
+
+
+@pytest.mark.parametrize("text", [f"Flat 1 {A}\nFlat 2: {B}", f"Flat 1 - {A}\nFlat 2 - {B}"])
+def test_a_list_typed_with_no_columns_keeps_its_labels(text):
+    assert [(s.label, s.mpan) for s in read(text).supplies] == [("Flat 1", A), ("Flat 2", B)]
+
+
+def test_the_column_of_mpans_is_told_from_other_numbers_and_a_second_is_pointed_out():
+    found = read(f"Door,Account,Main,Heating\n1,850012345678,{A},{B}")
+    assert found.supplies == [Supply(A)]
+    assert "Column D (Heating) also holds MPANs" in found.warnings[0].message
+    assert read(f"1,{A}").supplies == [Supply(A)]
+
+
+def test_a_site_that_may_be_the_buildings_name_is_pointed_out():
+    [warning] = read(f"MPAN,Site\n{A},Sample Court\n{B},Sample Court").warnings
+    assert "will count as one customer" in warning.message
 
 
 @pytest.mark.parametrize("tariff_id", ["DUoS Tariff ID", "DUOS_TARIFF_ID (MHHS)", "DUoS Tariff"])

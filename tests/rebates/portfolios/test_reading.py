@@ -35,14 +35,14 @@ def test_rows_are_grouped_however_a_name_is_typed_and_namesakes_stay_apart():
 
 def test_an_agents_own_headings_and_flats_addresses_are_understood():
     found = read(
-        "Freeholder,Company no,Site,Property address,Postcode,Tenant,Meter ref\n"
-        f'One Ltd,99901,East,"Flat 3, 1 Quay, Exampleton",ex11aa,Zebrawood,{A}'
+        "Freeholder,Company no,Site,Property address,Town,Postcode,Tenant,Meter ref\n"
+        f'One Ltd,99901,East,"Jo Zebrawood, Flat 3, 1 Quay",Exampleton,ex11aa,Zebrawood,{A}'
     )
     [block] = found.blocks
     assert (block.address, block.postcode, block.area) == ("1 Quay, Exampleton", "EX1 1AA", 22)
     assert (block.supplies[0].label, block.supplies[0].site) == ("Flat 3", "")
     assert block.client.company_number == "00099901"
-    assert "Zebrawood" not in repr([found.views, found.warnings, block.supplies])
+    assert "Zebrawood" not in repr([found.views, found.warnings, block.supplies, block.address])
 
 
 def test_a_blank_repeats_the_row_above_but_never_reaches_over_one_left_out():

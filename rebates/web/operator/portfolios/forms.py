@@ -9,6 +9,7 @@ from django.forms import BoundField
 from django.utils import timezone
 
 from portal.forms import Radios, SeveralFilesField, as_field_error, set_choices
+from portal.tables.cells import quoted
 from portal.tables.dates import Dates
 from rebates.networks.models import Network
 from rebates.networks.uses import Use
@@ -39,6 +40,10 @@ class AnswersForAllForm(BoundaryForm, FullySettledForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["boundary"].label = "Where does each block's network meet ours?"
+        self.fields["since"].help_text = (
+            "Usually since each block was built. If your client took it over later, answer for "
+            "that day. When you began to manage it does not count."
+        )
         worded = dict(Network.Boundary.choices) | {UNSURE: "I am not sure"}
         set_choices(self, "boundary", [(value, worded[value]) for value in BlockBoundary.values])
 
@@ -123,7 +128,7 @@ class TypedPastDate(forms.Field):
         with as_field_error():
             day = Dates().read(text)
         if day > timezone.localdate():
-            raise forms.ValidationError(f"{self.label} must be today or in the past.")
+            raise forms.ValidationError(f"{quoted(text)} is in the future. Give a past date.")
         return day
 
 
@@ -134,7 +139,7 @@ def _fields_for(network: Network) -> list[forms.Field]:
         _select(f"Boundary of {network}", dict(BlockBoundary.choices), now.boundary),
         _select(f"Owner of the wires of {network}", dict(BlockWiresOwner.choices), now.wires_owner),
         TypedPastDate(
-            label=f"Date from which {network} is Fully Settled",
+            label=f"Date since which customers at {network} have had their own meters",
             initial=f"{since:%d/%m/%Y}" if since else "",
             required=False,
         ),

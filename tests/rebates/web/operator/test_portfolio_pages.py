@@ -73,6 +73,7 @@ def test_exceptions_are_saved_together_or_not_at_all(client, agent):
     client.post(url("blocks", portfolio), data | {f"since_{first.pk}": "1/6/2023"})
     answers = [BlockAnswers.of(claim.network) for claim in portfolio.claims.order_by("pk")]
     assert answers == [BlockAnswers("operator", "LV", date(2023, 6, 1)), *[portfolios.HV] * 2]
+    assert "Court 1 earns nothing before 1 June 2023" in client.get(url("send", portfolio)).text
 
 
 def test_clients_accounts_take_one_password_and_may_be_left_for_later(client, agent):
@@ -98,7 +99,7 @@ def test_nothing_is_declared_that_the_page_did_not_show(client, agent):
     page = client.post(url("send", portfolio), {"ready": ready.rpartition(",")[0]})
     assert "changed after you opened this" in page.text
     page = client.post(url("send", portfolio), {"ready": ready}, follow=True)
-    assert "We have 4 claims from you" in page.text
+    assert "We have 4 claims to review" in page.text
 
 
 @pytest.mark.parametrize("name", ["detail", "blocks", "evidence", "authority", "send"])
