@@ -10,14 +10,13 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
 from portal.access import signed_in
-from portal.models import User
 from portal.security.ratelimit import rate_limited
 from portal.views import form_page, posted
 from rebates.claims.models import Claim
-from rebates.operators.access import is_member, require_member
+from rebates.operators.access import require_member
 from rebates.operators.colleagues import open_invitation
 from rebates.operators.models import Operator
-from rebates.review.appeals import appealable_decisions, lodge_appeal
+from rebates.review.appeals import lodge_appeal
 from rebates.review.posted_claims import claim_offered_by, take_over_claim
 from rebates.web.common.appeal_form import AppealForm
 from rebates.web.common.unsent import keeps_unsent_message, unsent_message
@@ -46,13 +45,13 @@ class TakeOverForm(forms.Form):
             del self.fields["into"]
 
 
-def appeal_context(claim: Claim, user: User) -> dict[str, Any]:
+def appeal_context(claim: Claim, may_act: bool) -> dict[str, Any]:
     """Return the context of operator/appeals/_panel.html."""
-    may_act = is_member(user, claim.network.operator_id)
-    return {
-        "open_appeals": claim.appeals.open(),
-        "can_appeal": may_act and bool(appealable_decisions(claim)),
-    }
+    if claim.status not in (Claim.Status.APPROVED, Claim.Status.REJECTED):
+        return {}
+    appeals = list(claim.appeals.open())
+    is_rejection_appealed = any(appeal.year is None for appeal in appeals)
+    return {"open_appeals": appeals, "can_appeal": may_act and not is_rejection_appealed}
 
 
 @keeps_unsent_message
