@@ -1,17 +1,20 @@
 """Ways to be paid on one's own word. Each ends in a hold, a finding or a second person."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
 from rebates.claims.models import ClaimYear
+from rebates.claims.operator_view import years_for
 from rebates.review.checks import Outcome, results_of
 from rebates.review.facts import Facts
 from rebates.review.second_person import SecondPersonNeeded
 from tariffs.method.periods import charging_year
 from tests import build
-from tests.desk import Desk
+from tests.desk import Desk, words
 from tests.reviewing import add_readings, registered
 
 pytestmark = pytest.mark.usefixtures("db")
@@ -83,3 +86,20 @@ def test_invented_mpans_never_read_as_agreeing_with_an_extract(reviewer):
 
     registered(invented[:1])
     assert "See all 999" in desk.read("claims_claim_change", claim.pk)
+
+
+def test_a_stranger_who_lists_an_mpan_sees_our_records_only_once_it_is_accepted(client):
+    [shop] = registered(build.homes(tariff="Non-Domestic Aggregated Band 4"))
+    claim = build.submitted_claim(supplies=[replace(shop, tariff="Domestic Aggregated")])
+    client.force_login(build.owner(claim))
+
+    def seen():
+        [row] = years_for(build.owner(claim), claim.years.filter(year=2022))
+        working = reverse("statements:working", args=[row.current_id])
+        return words(client.get(claim.get_absolute_url())) + words(client.get(working))
+
+    assert [secret for secret in ("234.37", "Band 4") if secret in seen()] == []
+
+    build.approve(claim)
+    build.work()
+    assert "£234.37" in seen()
