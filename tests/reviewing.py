@@ -2,6 +2,7 @@
 
 from django.utils import timezone
 
+from portal.areas import AREAS
 from portal.files import store_file
 from portal.models import Role
 from portal.tables.sources import Source
@@ -11,7 +12,7 @@ from rebates.metering.saving import save_usage
 from rebates.networks.registration import save_extract
 from rebates.portfolios.models import Portfolio
 from rebates.review import amendments, remedies
-from rebates.uploads.models import Upload
+from rebates.uploads.models import Upload, area_bits
 from tests import build
 
 REASON = "Our connection records show it."
@@ -67,11 +68,15 @@ def batch_of(claims):
     agent = build.owner(claims[0])
     portfolio = Portfolio.objects.create(
         upload=Upload.objects.create(
-            kind="portfolio", uploaded_by=agent, from_dno=False, area_bits=0, is_large=False
+            kind="portfolio",
+            uploaded_by=agent,
+            from_dno=False,
+            area_bits=area_bits(AREAS),
+            is_large=False,
         ),
         agent=agent,
         agent_name="Sample Agents Ltd",
-        answers={},
+        answers={"wires_owner": "operator", "boundary": "HV"},
     )
     for claim in claims:
         portfolio.blocks.create(claim=claim)

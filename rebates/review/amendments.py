@@ -100,12 +100,12 @@ def decline(*, amendment: Amendment, reviewer: User, answer: str) -> None:
 
 
 def current_preview(amendment: Amendment, today: date) -> Preview:
-    """What agreeing would do now. Raises `Refused` if that is no longer what was proposed."""
+    """Return what agreeing would do now. Raises `Refused` if it is not what was proposed."""
     return _preview_again(amendment, remedy_of(amendment), today)
 
 
 def why_cannot_agree(amendment: Amendment, user: User) -> str:
-    """Blank if `user` may be this amendment's second person."""
+    """Return why `user` may not be this amendment's second person, or "" if they may."""
     if amendment.area not in user.areas_for(Role.REVIEWER):
         return "Only a reviewer for this licence area can agree."
     return why_not_second_person(first=amendment.proposed_by, second=user, role=Role.REVIEWER)

@@ -34,7 +34,7 @@ class Decision:
 
 
 def appealable_decisions(claim: Claim) -> list[Decision]:
-    """Each decision can be appealed against once, and a year has one open appeal at a time."""
+    """Return the decisions not yet appealed against, leaving out any year with an open appeal."""
     appeals = list(claim.appeals.all())
     return [
         decision
@@ -106,7 +106,7 @@ def _decisions(claim: Claim) -> list[Decision]:
 
 
 def _decisions_on_figures(claim: Claim) -> list[Decision]:
-    """Whoever corrected what the figures rest on had a part in each of them."""
+    """Return each year's latest decision. Whoever corrected the network had a part in all."""
     correctors = set(claim.amendments.corrections().values_list("proposed_by", flat=True))
     taken = [
         (each.approved_at, each.year, (each.approved_by_id, each.agreed_by_id))

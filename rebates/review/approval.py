@@ -1,21 +1,24 @@
 """Approving figures, and revoking an approval. Each issues statements."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 
 from django.db import transaction
 
 from portal.access import require_role
 from portal.errors import Refused
 from portal.models import Role, User
-from rebates.claims.calculation.load_inputs import Records, prefetch_records
+from rebates.claims.calculation.load_inputs import Records
 from rebates.claims.calculation.recalculation import (
     is_up_to_date,
     request_calculation,
     store_nil_calculation,
 )
 from rebates.claims.models import Claim, ClaimYear, Declaration, Statement
+from rebates.claims.paid_days import DaysAlreadyPaid
 from rebates.claims.workflow import check_status, require_status, set_status
 from rebates.networks.acceptance import (
     ListChanged,
@@ -24,6 +27,7 @@ from rebates.networks.acceptance import (
     withdraw_acceptance,
 )
 from rebates.review.announcements import announce_claim, announce_years
+from rebates.review.facts import SharedFacts
 from rebates.review.models import Amendment
 from rebates.review.second_person import approval_grounds, grounds_for_each, require_agreement
 from rebates.review.statements import issue_statements
@@ -42,6 +46,12 @@ class FiguresChanged(Refused):
 class BoundaryUnsettled(Refused):
     def __init__(self) -> None:
         super().__init__("The operator is not sure of the boundary. Settle it before you approve.")
+
+
+@dataclass
+class Approvals:
+    approved: list[Statement] = field(default_factory=list)
+    refused: list[tuple[ClaimYear, Refused]] = field(default_factory=list)
 
 
 def approve_claim(
@@ -89,40 +99,48 @@ def approve_year(
     `seen` is the calculation's id. Raises `FiguresChanged`, `DaysAlreadyPaid` or
     `SecondPersonNeeded`.
     """
-    with deciding(claim_year.claim):
-        [statement] = approve_together(
-            {seen: claim_year}, approver=approver, today=today, agreed_by=agreed_by
-        )
-    return statement
+    outcome = approve_each({seen: claim_year}, approver=approver, today=today, agreed_by=agreed_by)
+    for _, refusal in outcome.refused:
+        raise refusal
+    return outcome.approved[0]
 
 
 @transaction.atomic
-def approve_together(
+def approve_each(
     shown: Mapping[int, ClaimYear],
     *,
     approver: User,
     today: date,
     agreed_by: User | None = None,
     in_bulk: bool = False,
-) -> list[Statement]:
-    """Do what `approve_year` does for all these years, or raise and approve none.
+) -> Approvals:
+    """Do what `approve_year` does for each year. One refusal does not stop the rest.
 
     `shown` has each year by the id of the calculation seen. Many take few more queries than one.
     """
     for row in shown.values():
         require_role(approver, Role.REVIEWER, row.claim.area)
-    rows = _locked_and_ready(shown)
-    records = prefetch_records({row.claim for row in rows})
-    for row in rows:
-        _require_payable(row.claim, [row], today, records)
-    grounds = grounds_for_each([(row.claim, [row]) for row in rows], approver)
-    for row, own in zip(rows, grounds, strict=True):
-        require_agreement(own, first=approver, second=agreed_by, area=row.claim.area)
-        _accept_new_mpans(row, approver, records)
-    statements = issue_statements(rows, approver=approver, agreed_by=agreed_by, in_bulk=in_bulk)
-    _lapse_proposals(rows)
-    announce_years(statements)
-    return statements
+    rows = _locked(shown.values())
+    shared = SharedFacts({row.claim for row in rows}, rows)
+    grounds = grounds_for_each([(row.claim, [row]) for row in rows], approver, shared)
+    outcome, passed = Approvals(), []
+    for row, seen, own_grounds in zip(rows, shown, grounds, strict=True):
+        try:
+            _require_as_seen(row, seen, ClaimYear.State.READY)
+            _require_payable(row.claim, [row], today, shared.records)
+            require_agreement(own_grounds, first=approver, second=agreed_by, area=row.claim.area)
+        except Refused as refusal:
+            outcome.refused.append((row, refusal))
+            _recalculate_if_outdated(row.claim, refusal)
+        else:
+            passed.append(row)
+    issue = partial(issue_statements, approver=approver, agreed_by=agreed_by, in_bulk=in_bulk)
+    _issue_if_days_are_free(passed, issue, outcome)
+    for statement in outcome.approved:
+        _accept_new_mpans(statement, shared.records)
+    _lapse_proposals(outcome.approved)
+    announce_years(outcome.approved)
+    return outcome
 
 
 def revoke_approval(claim: Claim, reviewer: User) -> list[Statement]:
@@ -173,7 +191,9 @@ def later_year(claim: Claim, year: int, seen: int, today: date) -> ClaimYear:
 
 def seen_year(claim: Claim, year: int, seen: int, state: ClaimYear.State) -> ClaimYear:
     """Return a standing claim's year if it is still in `state`, with the calculation `seen`."""
-    return _as_seen(claim.years.with_state().get(year=year), seen, state)
+    row = claim.years.with_state().get(year=year)
+    _require_as_seen(row, seen, state)
+    return row
 
 
 @contextmanager
@@ -185,46 +205,62 @@ def deciding(claim: Claim | None) -> Iterator[None]:
         with transaction.atomic():
             yield
     except Refused as refusal:
-        if claim is None:
-            raise
-        claim.refresh_from_db()
-        if isinstance(refusal, FiguresChanged) and not claim.is_calculating:
-            # The calendar or a setting can outdate figures without anything queuing a job.
-            with transaction.atomic():
-                request_calculation(Claim.objects.filter(pk=claim.pk))
+        if claim is not None:
+            claim.refresh_from_db()
+            _recalculate_if_outdated(claim, refusal)
         raise
 
 
-def _locked_and_ready(shown: Mapping[int, ClaimYear]) -> list[ClaimYear]:
-    Claim.objects.filter(pk__in={row.claim_id for row in shown.values()}).lock()
+def _recalculate_if_outdated(claim: Claim, refusal: Refused) -> None:
+    """Queue a calculation, as the calendar or a setting can outdate figures without one."""
+    if isinstance(refusal, FiguresChanged) and not claim.is_calculating:
+        with transaction.atomic():
+            request_calculation(Claim.objects.filter(pk=claim.pk))
+
+
+def _locked(rows: Collection[ClaimYear]) -> list[ClaimYear]:
+    """Lock the years' claims, and return the years as they now stand."""
+    Claim.objects.filter(pk__in={row.claim_id for row in rows}).lock()
     years = ClaimYear.objects.with_state().select_related("claim__network__operator")
-    now = years.in_bulk([row.pk for row in shown.values()])
-    return [_as_seen(now[row.pk], seen, ClaimYear.State.READY) for seen, row in shown.items()]
+    now = years.in_bulk([row.pk for row in rows])
+    return [now[row.pk] for row in rows]
 
 
-def _as_seen(row: ClaimYear, seen: int, state: ClaimYear.State) -> ClaimYear:
+def _require_as_seen(row: ClaimYear, seen: int, state: ClaimYear.State) -> None:
     check_status(row.claim, Claim.Status.APPROVED)
     if row.current_id != seen:
         raise FiguresChanged
     if row.state != state:
         raise Refused(f"You cannot do that, because {row} is now '{row.state_label}'.")
-    return row
 
 
-def _accept_new_mpans(row: ClaimYear, reviewer: User, records: Records) -> None:
-    """Accept only those that the figure has, as the list may since have gained others."""
-    network, days = row.claim.network, charging_year(row.year)
+def _issue_if_days_are_free(
+    rows: list[ClaimYear], issue: Callable[[list[ClaimYear]], list[Statement]], outcome: Approvals
+) -> None:
+    """Issue them together or, if another claim has some of their days, one by one."""
+    try:
+        outcome.approved += issue(rows)
+    except DaysAlreadyPaid as refusal:
+        if len(rows) == 1:
+            outcome.refused.append((rows[0], refusal))
+            return
+        for row in rows:
+            _issue_if_days_are_free([row], issue, outcome)
+
+
+def _accept_new_mpans(statement: Statement, records: Records) -> None:
+    network, days = statement.claim.network, charging_year(statement.year)
     if records.supplies[network.pk].acceptance.to_accept(days):
-        mpans = [line.mpan for line in row.current.working.lines]
-        accept_supplies(network=network, reviewer=reviewer, within=days, mpans=mpans)
+        mpans = [line.mpan for line in statement.calculation.working.lines]
+        accept_supplies(network=network, reviewer=statement.approved_by, within=days, mpans=mpans)
 
 
-def _lapse_proposals(rows: Sequence[ClaimYear]) -> None:
+def _lapse_proposals(statements: Sequence[Statement]) -> None:
     about_figures = Amendment.objects.filter(
         kind__in=[Amendment.Kind.APPROVE_YEAR, Amendment.Kind.REFUSE]
     )
-    for year in {row.year for row in rows}:
-        claim_ids = [row.claim_id for row in rows if row.year == year]
+    for year in {each.year for each in statements}:
+        claim_ids = [each.claim_id for each in statements if each.year == year]
         about_figures.filter(claim__in=claim_ids, year=year).lapse()
 
 

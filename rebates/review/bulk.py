@@ -10,13 +10,12 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal import audit
-from portal.errors import Refused
 from portal.formatting import counted
 from portal.jobs import enqueue
 from portal.models import Role, User
 from rebates.claims.annual import start_annual_run
 from rebates.claims.models import Calculation, Claim, ClaimYear, Statement
-from rebates.review.approval import approve_together, deciding
+from rebates.review.approval import approve_each
 from rebates.review.flags import flags_for
 from rebates.review.models import BulkApproval
 from tariffs.labels import is_estimate
@@ -74,14 +73,13 @@ def continue_bulk_approval(*, bulk_id: int) -> None:
 
 @transaction.atomic
 def _approve_next(bulk_id: int) -> BulkApproval:
-    """The approvals commit with the count of those done, so a repeated job counts none twice."""
+    """Approve the next few. They commit with the count, so a repeated job counts none twice."""
     bulk = BulkApproval.objects.select_for_update(no_key=True).get(pk=bulk_id)
     ids = bulk.seen[bulk.done : bulk.done + YEARS_AT_ONCE]
     years = _years_by_calculation(Calculation.objects.filter(pk__in=ids))
     flags = flags_for(list(years.values()), bulk.approver) if bulk.only_ordinary else {}
     flagged = [(row, "; ".join(flags[row.pk])) for row in years.values() if flags.get(row.pk)]
     chosen = {seen: years[seen] for seen in ids if not flags.get(years[seen].pk)}
-    Claim.objects.filter(pk__in={row.claim_id for row in chosen.values()}).lock()
     outcome = _approve_each(chosen, bulk.approver, timezone.localdate())
     bulk.done += len(ids)
     bulk.refusals += [[row.pk, reason] for row, reason in (*flagged, *outcome.refused)]
@@ -116,21 +114,11 @@ def _years_by_calculation(calculations: QuerySet[Calculation]) -> dict[int, Clai
 
 
 def _approve_each(shown: Mapping[int, ClaimYear], approver: User, today: date) -> Outcome:
-    """Approve them together, which is far quicker. If one is refused, try each half in turn."""
-    if not (items := list(shown.items())):
-        return Outcome()
-    only = items[0][1] if len(items) == 1 else None
     try:
-        with deciding(only.claim if only else None):
-            return Outcome(approve_together(shown, approver=approver, today=today, in_bulk=True))
-    except (Refused, PermissionDenied) as refusal:  # The role may have gone meanwhile.
-        if only:
-            return Outcome(refused=[(only, str(refusal))])
-    middle = len(items) // 2
-    first, rest = (
-        _approve_each(dict(half), approver, today) for half in (items[:middle], items[middle:])
-    )
-    return Outcome(first.approved + rest.approved, first.refused + rest.refused)
+        approvals = approve_each(shown, approver=approver, today=today, in_bulk=True)
+    except PermissionDenied as refusal:  # The role has gone since they were chosen.
+        return Outcome(refused=[(row, str(refusal)) for row in shown.values()])
+    return Outcome(approvals.approved, [(row, str(refusal)) for row, refusal in approvals.refused])
 
 
 @transaction.atomic

@@ -27,10 +27,10 @@ class Weight(IntEnum):
 
 @dataclass(frozen=True)
 class Check:
-    """`problem` heads its findings, and `all_clear` is said when it passes.
+    """One automatic check, for claims in any of `statuses`.
 
-    Each of `obstacles` says why it cannot be made, if it cannot. It applies to claims of any
-    status unless `statuses` names some.
+    `problem` heads its findings, and `all_clear` is said when it passes. Each of `obstacles` says
+    why it cannot be made, if it cannot.
     """
 
     slug: str
@@ -51,7 +51,7 @@ class Outcome(Enum):
 
 @dataclass(frozen=True)
 class Result:
-    """A check that could be made only in part may have both `findings` and an `obstacle`."""
+    """What a check found. One made only in part may have both `findings` and an `obstacle`."""
 
     check: Check
     findings: list[Finding]
@@ -101,6 +101,16 @@ def checks() -> list[Check]:
             "The operator says that it owns the wires",
             (obstacles.ownership_not_asked,),
             UNDECIDED,
+        ),
+        Check(
+            "undone",
+            findings.undone_corrections,
+            Weight.LOOK_FIRST,
+            "The operator has changed what a reviewer corrected",
+            "Read the reason for the correction, under Amendments. Unless there is new evidence, "
+            "correct it again.",
+            "No correction has been undone",
+            statuses=UNDECIDED,
         ),
         Check(
             "unaccepted",
@@ -225,7 +235,7 @@ def checks() -> list[Check]:
         ),
         Check(
             "illustrative",
-            findings.illustrative,
+            findings.rests_on_estimate,
             Weight.FOR_INFORMATION if can_be_paid(True) else Weight.STOPS_APPROVAL,
             "Years that rest on an estimate",
             "Only the demo can approve these. Publishing the real values recalculates them.",

@@ -1,16 +1,19 @@
 """What the automatic checks look at, loaded in the same few queries for one claim or a hundred."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache, cached_property
+from typing import Any
 
 import msgspec
 from django.db.models import Exists, F, OuterRef, Q
 
+from rebates.claims.calculation.load_inputs import Records, prefetch_records
 from rebates.claims.models import CalculationDetail, Claim, ClaimYear, PaidSpan
-from rebates.networks.models import LdnoElection, ListedSupply
+from rebates.claims.records.sources import YearSources, sources_of
+from rebates.networks.models import ListedSupply
 from rebates.networks.schedules import Schedules
-from rebates.networks.supplies import NetworkSupplies, supplies_of
+from rebates.networks.supplies import NetworkSupplies
+from rebates.review.models import Amendment
 from tariffs.method.periods import Period, between, charging_year
 from tariffs.method.rebate import supplies_within
 from tariffs.method.supplies import ALWAYS, Supply
@@ -20,14 +23,18 @@ from tariffs.method.working import MpanRebate, Note, YearRebate
 class SharedFacts:
     """The data of several claims and their years. Each part is loaded when it is first needed."""
 
-    def __init__(self, claims: Collection[Claim], years: Sequence[ClaimYear]) -> None:
-        self.networks = [claim.network for claim in claims]
-        self.years = years
+    def __init__(self, claims: Collection[Claim], years: Sequence[ClaimYear] | None = None) -> None:
+        self.claims, self.years = claims, _years_of(claims) if years is None else years
         self.schedules = cache(Schedules)
 
     @cached_property
-    def supplies(self) -> dict[int, NetworkSupplies]:
-        return supplies_of(self.networks)
+    def records(self) -> Records:
+        return prefetch_records(self.claims)
+
+    @cached_property
+    def sources(self) -> dict[int, YearSources]:
+        """The sources of each year that has figures, by its id."""
+        return sources_of([row for row in self.years if row.current.value_set_id])
 
     @cached_property
     def may_clash(self) -> set[int]:
@@ -37,21 +44,23 @@ class SharedFacts:
     def networks_sharing_an_mpan(self) -> set[int]:
         others = ListedSupply.objects.filter(mpan=OuterRef("mpan"))
         rows = ListedSupply.objects.filter(
-            Exists(others.exclude(network=OuterRef("network"))), network__in=self.networks
+            Exists(others.exclude(network=OuterRef("network"))),
+            network__in=[claim.network_id for claim in self.claims],
         )
         return set(rows.order_by().values_list("network", flat=True).distinct())
 
     @cached_property
-    def elections(self) -> dict[int, list[Period]]:
-        lineages = [pk for network in self.networks for pk in network.lineage]
-        periods = defaultdict(list)
-        for election in LdnoElection.objects.filter(network__in=lineages):
-            periods[election.network_id].append(election.period)
-        return periods
+    def corrected(self) -> dict[int, dict[str, Any]]:
+        """The terms of each network's latest correction, by its id."""
+        made = Amendment.objects.made().filter(
+            kind=Amendment.Kind.CORRECT_NETWORK,
+            network__in=[claim.network_id for claim in self.claims],
+        )
+        return dict(made.order_by("decided_at", "pk").values_list("network", "terms"))
 
     @cached_property
     def workings(self) -> dict[int, YearRebate]:
-        """By calculation. Those with only calculated Aggregated customers have nothing to check."""
+        """The workings by calculation, less those with only calculated Aggregated customers."""
         details = CalculationDetail.objects.filter(
             Q(calculation__held_mpans__gt=0)
             | Q(working__contains="Site Specific")
@@ -74,7 +83,7 @@ class Facts:
         self, claim: Claim, only: ClaimYear | None = None, shared: SharedFacts | None = None
     ) -> None:
         self.claim, self.network = claim, claim.network
-        self.shared = shared or SharedFacts([claim], [only] if only else _years_of([claim]))
+        self.shared = shared or SharedFacts([claim], [only] if only else None)
         self.span = charging_year(only.year) if only else ALWAYS
         self.days = [days for own in days_claimed(claim) if (days := own.overlap(self.span))]
         own = (row for row in self.shared.years if row.claim_id == claim.pk)
@@ -82,8 +91,12 @@ class Facts:
         self.years = [row for row in self.all_years if row.current.value_set_id]
 
     @property
+    def ready(self) -> list[ClaimYear]:
+        return [row for row in self.all_years if row.state == ClaimYear.State.READY]
+
+    @property
     def records(self) -> NetworkSupplies:
-        return self.shared.supplies[self.network.pk]
+        return self.shared.records.supplies[self.network.pk]
 
     @property
     def schedules(self) -> Schedules:
@@ -91,7 +104,7 @@ class Facts:
 
     @cached_property
     def supplies(self) -> tuple[Supply, ...]:
-        """Those that the figures use, cut to the days in question."""
+        """The supplies that the figures use, cut to the days in question."""
         effective = (supply for own in self.records.effective.values() for supply in own)
         return supplies_within(effective, self.days)
 
@@ -102,6 +115,10 @@ class Facts:
     @cached_property
     def not_in_extract(self) -> list[str]:
         return [mpan for mpan in self.mpans if mpan not in self.records.registered]
+
+    @property
+    def sources(self) -> list[YearSources]:
+        return [self.shared.sources[row.pk] for row in self.years]
 
     def lines(self) -> Iterator[tuple[YearRebate, MpanRebate]]:
         for row in self.years:
@@ -114,16 +131,6 @@ class Facts:
             return supply.tariff
         names = {name for own in self.schedules.for_supply(supply).values() for name in own}
         return names.pop() if len(names) == 1 else f"LLFC {supply.llfc}"
-
-
-def facts_of_claims(claims: Collection[Claim]) -> list[Facts]:
-    shared = SharedFacts(claims, _years_of(claims))
-    return [Facts(claim, shared=shared) for claim in claims]
-
-
-def facts_of_years(rows: Sequence[ClaimYear]) -> list[Facts]:
-    shared = SharedFacts({row.claim for row in rows}, rows)
-    return [Facts(row.claim, row, shared) for row in rows]
 
 
 def days_claimed(claim: Claim) -> list[Period]:
@@ -146,4 +153,8 @@ def sharing_an_mpan_with_a_statement(rows: Sequence[ClaimYear]) -> set[int]:
 
 
 def _years_of(claims: Collection[Claim]) -> list[ClaimYear]:
-    return list(ClaimYear.objects.filter(claim__in=claims).with_state())
+    by_id = {claim.pk: claim for claim in claims}
+    rows = list(ClaimYear.objects.filter(claim__in=claims).with_state())
+    for row in rows:
+        row.claim = by_id[row.claim_id]
+    return rows

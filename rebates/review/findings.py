@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from portal.formatting import pounds
@@ -19,7 +20,7 @@ from tariffs.method.rebate_tariff import RebateTariff, folded_p_per_day
 from tariffs.method.supplies import ALWAYS, Supply, by_mpan
 from tariffs.method.working import MpanRebate, Note, PricedUsage, Status, YearRebate
 
-LEAST_USE_OF_CAPACITY = Decimal("0.05")
+MIN_USE_OF_CAPACITY = Decimal("0.05")
 # Far above average is both this many times the average and this many pounds a year more.
 TIMES_THE_AVERAGE = 3
 POUNDS_OVER_AVERAGE = 250
@@ -140,6 +141,20 @@ def doubtful_ownership(facts: Facts) -> Iterator[Finding]:
         yield Finding(f"Who is claiming? {network.get_claimant_capacity_display()}.")
 
 
+def undone_corrections(facts: Facts) -> Iterator[Finding]:
+    """Yield what differs from the last correction, as a claim that is sent back can be edited."""
+    if not (terms := facts.shared.corrected.get(facts.network.pk)):
+        return
+    network, first_day = facts.network, terms["fully_settled_from"]
+    if network.boundary != terms["boundary"]:
+        yield Finding(
+            f"The boundary was left at {terms['boundary']}, and is now {network.boundary}."
+        )
+    if first_day and (now := network.fully_settled_from) and now < date.fromisoformat(first_day):
+        was = long_date(date.fromisoformat(first_day))
+        yield Finding(f"The Fully Settled date was left at {was}, and is now {long_date(now)}.")
+
+
 def held(facts: Facts) -> Iterator[Finding]:
     return _held(facts, as_impossible=False)
 
@@ -207,7 +222,7 @@ def idle_capacity(facts: Facts) -> Iterator[Finding]:
         if not (kva_days := sum(usage.kva_days + usage.exceeded_kva_days for usage in usages)):
             continue
         kwh = sum(usage.kwh for usage in usages)
-        if (share := kwh / Decimal(24 * kva_days)) < LEAST_USE_OF_CAPACITY:
+        if (share := kwh / Decimal(24 * kva_days)) < MIN_USE_OF_CAPACITY:
             year = year_label(working.year)
             yield Finding(
                 f"Its average demand in {year} was {share:.1%} of its capacity.", line.mpan
@@ -233,11 +248,11 @@ def uncertified_storage(facts: Facts) -> Iterator[Finding]:
 
 def elections(facts: Facts) -> Iterator[Finding]:
     for network_id in facts.network.lineage:
-        for period in facts.shared.elections.get(network_id, ()):
+        for period in facts.shared.records.elections.get(network_id, ()):
             if shared := [days for own in facts.days if (days := own.overlap(period))]:
                 yield Finding(f"No rebate: {_when(shared)}.")
 
 
-def illustrative(facts: Facts) -> Iterator[Finding]:
+def rests_on_estimate(facts: Facts) -> Iterator[Finding]:
     if years := [year_label(row.year) for row in facts.years if is_estimate(row.current)]:
         yield Finding(", ".join(years))

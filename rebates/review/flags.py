@@ -11,9 +11,8 @@ from django.db.models import Exists, OuterRef
 from portal.formatting import pounds
 from portal.models import User
 from rebates.claims.models import Calculation, Claim, ClaimYear, Message, Statement
-from rebates.claims.records.sources import YearSources, sources_of
 from rebates.review.checks import Result, Weight, results_of
-from rebates.review.facts import facts_of_years
+from rebates.review.facts import Facts, SharedFacts
 from rebates.review.models import Amendment
 from rebates.review.second_person import grounds_for_each
 from tariffs.method.periods import between, year_label
@@ -27,13 +26,14 @@ def flags_for(rows: Sequence[ClaimYear], approver: User | None = None) -> dict[i
 
     They include any need for a second person, if the `approver` is given.
     """
-    own = flags_beyond_checks(rows)
+    shared = SharedFacts({row.claim for row in rows}, rows)
+    own = flags_beyond_checks(shared)
     flags = {
-        row.pk: [*check_flags(results_of(facts)), *own[row.pk]]
-        for row, facts in zip(rows, facts_of_years(rows), strict=True)
+        row.pk: [*check_flags(results_of(Facts(row.claim, row, shared))), *own[row.pk]]
+        for row in rows
     }
     if approver:
-        grounds = grounds_for_each([(row.claim, [row]) for row in rows], approver)
+        grounds = grounds_for_each([(row.claim, [row]) for row in rows], approver, shared)
         for row in compress(rows, grounds):
             if AWAITS_SECOND not in flags[row.pk]:
                 flags[row.pk].append("Needs a second person")
@@ -48,15 +48,12 @@ def check_flags(results: Sequence[Result]) -> list[str]:
     return [*found, *obstacles[:1]]
 
 
-def flags_beyond_checks(rows: Sequence[ClaimYear]) -> dict[int, list[str]]:
+def flags_beyond_checks(shared: SharedFacts) -> dict[int, list[str]]:
     """Return what is unusual about each year beside its claim's earlier ones, by its id."""
-    opened, pending, sources = _opened_figures(rows), _pending(rows), sources_of(rows)
+    opened, pending = _opened_figures(shared.years), _pending(shared.years)
     return {
-        row.pk: [
-            *pending[row.claim_id, row.year],
-            *_reasons(row, sources[row.pk], opened[row.claim_id]),
-        ]
-        for row in rows
+        row.pk: [*pending[row.claim_id, row.year], *_reasons(row, shared, opened[row.claim_id])]
+        for row in shared.years
     }
 
 
@@ -86,9 +83,9 @@ def _pending(rows: Sequence[ClaimYear]) -> dict[tuple[int | None, int | None], l
     return flags
 
 
-def _reasons(row: ClaimYear, sources: YearSources, opened: list[Calculation]) -> Iterator[str]:
-    if row.difference > 0 and sources.provisional:
-        yield f"{pounds(sources.provisional)} is provisional"
+def _reasons(row: ClaimYear, shared: SharedFacts, opened: list[Calculation]) -> Iterator[str]:
+    if row.difference > 0 and (provisional := shared.sources[row.pk].provisional):
+        yield f"{pounds(provisional)} is provisional"
     if row.refused_id and (row.statement is None or row.refused_id > row.statement.calculation_id):
         yield "Follows a refused figure"
     if row.difference < 0:

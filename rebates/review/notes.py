@@ -12,7 +12,7 @@ from rebates.review.models import Note
 
 @transaction.atomic
 def add_note(*, claim: Claim, reviewer: User, text: str) -> Note:
-    """The log records that there is a note, but not its words, as Finance can read the log."""
+    """Save a note, and log it without its words, as Finance can read the log."""
     require_role(reviewer, Role.REVIEWER, claim.area)
     if not text.strip():
         raise Refused("Write the note.")

@@ -24,7 +24,7 @@ def unknown_tariffs(facts: Facts) -> str:
 
 
 def no_llfcs(facts: Facts) -> str:
-    """An MPAN in the extract is known to be in the area, so it needs no LLFC."""
+    """Say if an LLFC or the schedules are missing. An MPAN in the extract needs no LLFC."""
     records = facts.records
     if any(not all(row.llfc for row in records.listed[mpan]) for mpan in facts.not_in_extract):
         return no_extract(facts) or "Some MPANs have no LLFC, and are not in our extract."

@@ -13,8 +13,8 @@ from portal.formatting import pounds
 from portal.models import Event, Role, User
 from portal.second_person import require_second_person
 from rebates.claims.models import Claim, ClaimYear, Statement
-from rebates.claims.records.sources import sources_of
 from rebates.networks.models import Network
+from rebates.review.facts import SharedFacts
 from rebates.review.models import Amendment
 from tariffs.method.rounding import NIL
 
@@ -58,26 +58,26 @@ def transfer_grounds(first_day: date, today: date) -> list[str]:
     return grounds_if(first_day < today, "The transfer is backdated.")
 
 
-def approval_grounds(claim: Claim, rows: Sequence[ClaimYear], approver: User) -> list[str]:
+def approval_grounds(
+    claim: Claim, rows: Sequence[ClaimYear], approver: User, shared: SharedFacts | None = None
+) -> list[str]:
     """Return why `approver` cannot approve these years alone."""
-    [grounds] = grounds_for_each([(claim, rows)], approver)
+    [grounds] = grounds_for_each([(claim, rows)], approver, shared or SharedFacts([claim], rows))
     return grounds
 
 
 def grounds_for_each(
-    approvals: Sequence[tuple[Claim, Sequence[ClaimYear]]], approver: User
+    approvals: Sequence[tuple[Claim, Sequence[ClaimYear]]], approver: User, shared: SharedFacts
 ) -> list[list[str]]:
     """Return the grounds of many approvals, in a few queries. A reduction never has any."""
     rising = [(claim, [row for row in rows if row.difference > 0]) for claim, rows in approvals]
-    rows = [row for _, own in rising for row in own]
-    if not (rows and settings.STRICT_CONTROLS):
+    if not (settings.STRICT_CONTROLS and any(own for _, own in rising)):
         return [[] for _ in approvals]
     claims = {claim for claim, _ in approvals}
-    sources, agreed = sources_of(rows), _totals_agreed_by_two(claims)
-    changed = _changed_unseen(claims, approver)
+    agreed, changed = _totals_agreed_by_two(claims), _changed_unseen(claims, approver)
     grounds = []
     for claim, own in rising:
-        years = [sources[row.pk] for row in own]
+        years = [shared.sources[row.pk] for row in own]
         provisional = sum(year.provisional for year in years)
         is_own_work = any(claim in changed or approver.pk in year.contributors for year in years)
         grounds.append(
@@ -93,7 +93,7 @@ def grounds_for_each(
 
 
 def _size_grounds(rows: list[ClaimYear], agreed: dict[tuple[int, int], Decimal]) -> list[str]:
-    """Count all that a year has risen since two people last agreed it, so that steps add up."""
+    """Compare the limit with all that the years have risen since two people last agreed them."""
     limit = settings.SECOND_APPROVAL_OVER
     if sum(row.difference for row in rows) > limit:
         return [f"It adds more than {pounds(limit)}."]

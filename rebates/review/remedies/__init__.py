@@ -30,5 +30,5 @@ __all__ = [
 
 
 def remedy_of(amendment: Amendment) -> Remedy:
-    """The remedy that an amendment stores."""
+    """Return the remedy that an amendment stores."""
     return msgspec.convert(amendment.terms, Remedy.by_kind[amendment.kind])

@@ -11,6 +11,7 @@ from rebates.review import approval
 from rebates.review.models import Amendment
 from rebates.review.remedies.base import ClaimRemedy, Preview, YearEffect
 from rebates.review.second_person import approval_grounds
+from tariffs.labels import is_estimate
 from tariffs.method.periods import year_label
 
 OUTCOME = "We issue a statement for each year, accept its MPANs, and email the operator."
@@ -18,7 +19,7 @@ OUTCOME = "We issue a statement for each year, accept its MPANs, and email the o
 
 @dataclass(frozen=True)
 class ApproveClaim(ClaimRemedy):
-    """The fields are the arguments of `approval.approve_claim`."""
+    """Call `approval.approve_claim` with these arguments."""
 
     kind = Amendment.Kind.APPROVE_CLAIM
 
@@ -68,11 +69,11 @@ class ApproveYear(ClaimRemedy):
 
 
 def _effects(rows: Sequence[ClaimYear]) -> list[YearEffect]:
-    """Raises `DaysAlreadyPaid`, so that nobody is asked to agree to what cannot be done."""
+    """Return each year's effect. Raises `DaysAlreadyPaid`, so that nobody is asked in vain."""
     for row in rows:
         require_days_free(row.current)
     return [approval_effect(row) for row in rows]
 
 
 def approval_effect(row: ClaimYear) -> YearEffect:
-    return YearEffect(row.year, row.approved_total, row.current.total, row.current.is_illustrative)
+    return YearEffect(row.year, row.approved_total, row.current.total, is_estimate(row.current))

@@ -17,6 +17,7 @@ from rebates.claims.notices import tell_operator
 from rebates.networks.models import Network
 from rebates.networks.services import lock_network
 from rebates.review.models import Amendment
+from tariffs.labels import is_estimate
 from tariffs.method.rounding import NIL
 
 M = TypeVar("M", Claim, Network)
@@ -36,7 +37,7 @@ class YearEffect:
 
 @dataclass(frozen=True)
 class Preview:
-    """`summary` has no pounds in it. `grounds` say why a second person is needed, if one is."""
+    """What a remedy would do. `summary` has no pounds; `grounds` say why it needs two people."""
 
     summary: str
     outcome: str
@@ -50,11 +51,14 @@ class Preview:
 
     @property
     def is_illustrative(self) -> bool:
-        return any(year.is_illustrative for year in self.years)
+        return is_estimate(*self.years)
 
 
 class Remedy(ABC):
-    """A frozen dataclass whose fields are stored as JSON, so a field added needs a default."""
+    """One thing that an amendment can do.
+
+    Each is a frozen dataclass whose fields are stored as JSON, so a new field needs a default.
+    """
 
     by_kind: ClassVar[dict[str, type["Remedy"]]] = {}
     kind: ClassVar[Amendment.Kind]
@@ -119,7 +123,7 @@ class NetworkRemedy(Remedy):
 
 
 def altered(original: M, **values: object) -> M:
-    """An unsaved copy with other values, for working out what they would give."""
+    """Return an unsaved copy with other values, for working out what they would give."""
     changed = copy(original)
     for name, value in values.items():
         setattr(changed, name, value)
@@ -127,7 +131,7 @@ def altered(original: M, **values: object) -> M:
 
 
 def year_effects(before: Claim | None, after: Claim | None, today: date) -> list[YearEffect]:
-    """Each year that can be calculated, for two versions of a claim. None earns nothing."""
+    """Compare two versions of a claim, year by year. None stands for one that earns nothing."""
     was, would_be = (_figures(claim, today) if claim else {} for claim in (before, after))
     effects = []
     for year in sorted(was.keys() | would_be.keys()):
@@ -140,7 +144,7 @@ def year_effects(before: Claim | None, after: Claim | None, today: date) -> list
 
 def _figures(claim: Claim, today: date) -> dict[int, tuple[Decimal, bool]]:
     return {
-        each.inputs.year: (each.inputs.calculate(value_set).total, value_set.is_illustrative)
+        each.inputs.year: (each.inputs.calculate(value_set).total, is_estimate(value_set))
         for each in load_inputs(claim, claim.window.years(today), today)
         if (value_set := each.value_set)
     }

@@ -39,7 +39,7 @@ class RevokeApproval(ClaimRemedy):
     def preview(self, proposer: User, today: date) -> Preview:
         check_status(self.claim, Status.APPROVED)
         years = [
-            YearEffect(row.year, row.approved_total, NIL, row.statement.calculation.is_illustrative)
+            YearEffect(row.year, row.approved_total, NIL, is_estimate(row.statement.calculation))
             for row in self.claim.years.with_state()
             if row.statement
         ]
@@ -131,6 +131,9 @@ class RedateClaim(ClaimRemedy):
             raise Refused(f"The request date is already {long_date(was)}.")
         if self.request_date > today:
             raise Refused("The request date cannot be in the future.")
+        if self.request_date.year < settings.SCHEME_START.year - 1:
+            started = long_date(settings.SCHEME_START)
+            raise Refused(f"Check the year. That is long before the scheme began, on {started}.")
         reaches_further = self._earliest_day(self.request_date) < self._earliest_day(was)
         return Preview(
             f"Change the request date from {long_date(was)} to {long_date(self.request_date)}",
@@ -156,7 +159,7 @@ class RedateClaim(ClaimRemedy):
         )
 
     def _earliest_day(self, request_date: date) -> date:
-        """The network's own dates are left out, as the operator may yet change them."""
+        """Return how far back it reaches, ignoring the network's dates, which may yet change."""
         return claim_window(
             request_date=request_date,
             scottish=self.network.is_scottish,

@@ -11,12 +11,13 @@ from rebates.review.models import Amendment
 from rebates.review.remedies.approvals import approval_effect
 from rebates.review.remedies.base import ClaimRemedy, Preview, YearEffect, explain
 from rebates.review.second_person import grounds_if
+from tariffs.labels import is_estimate
 from tariffs.method.periods import year_label
 
 
 @dataclass(frozen=True)
 class FigureRemedy(ClaimRemedy):
-    """`seen` is the id of the calculation that the reviewer was shown."""
+    """A remedy for one year. `seen` is the id of the calculation that the reviewer was shown."""
 
     year: int
     seen: int
@@ -48,7 +49,7 @@ class RefuseFigure(FigureRemedy):
     def preview(self, proposer: User, today: date) -> Preview:
         row = self.row(ClaimYear.State.READY)
         effect = YearEffect(
-            self.year, row.current.total, row.approved_total, row.current.is_illustrative
+            self.year, row.current.total, row.approved_total, is_estimate(row.current)
         )
         return Preview(
             f"Refuse {self.figure}",

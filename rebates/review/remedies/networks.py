@@ -45,7 +45,7 @@ class CorrectNetwork(NetworkRemedy):
 
     @classmethod
     def of(cls, network: Network, **changes: Any) -> Self:
-        """The correction that changes only what is named."""
+        """Return the correction that changes only what is named."""
         now = network.boundary, network.fully_settled_from, network.last_day, network.ending
         return replace(cls(network.pk, *now), **changes)
 
@@ -85,7 +85,7 @@ class CorrectNetwork(NetworkRemedy):
         return changes
 
     def _buyer(self, changes: dict[str, Any]) -> Network | None:
-        """The next operator's network, if this moves the day on which it took over."""
+        """Return the next operator's network, if this moves the day on which it took over."""
         if "last_day" not in changes:
             return None
         return Network.objects.filter(predecessor=self.network).first()

@@ -7,12 +7,15 @@ import pytest
 from rebates.claims.workflow import withdraw_claim
 from rebates.demo import SAMPLES
 from rebates.networks.models import LdnoElection, RegisteredSupply
+from rebates.networks.services import update_network
 from rebates.review.checks import Outcome, Weight, results_of, run_checks
+from rebates.review.decisions import ask_for_more
 from rebates.review.facts import Facts
+from rebates.review.remedies import CorrectNetwork
 from tariffs.method.periods import Period
 from tariffs.reference import load_estimates, reference_values
 from tests import build
-from tests.reviewing import add_readings, registered
+from tests.reviewing import add_readings, propose, registered
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -81,6 +84,26 @@ def test_an_unsure_boundary_and_another_owner_are_found():
 
     assert list(found(claim)) == ["unsure-boundary", "ownership"]
     assert "boundary" in not_made(claim)
+
+
+def test_an_operator_who_undoes_a_correction_is_found(reviewer):
+    claim = build.submitted_claim()
+    later = date(2022, 7, 1)
+    propose(CorrectNetwork.of(claim.network, boundary="LV", fully_settled_from=later))
+    ask_for_more(claim=claim, reviewer=reviewer, question="Send the lease.")
+    assert found(claim) == {}
+
+    update_network(
+        network=claim.network,
+        user=build.owner(claim),
+        boundary="HV",
+        fully_settled_from=date(2020, 1, 1),
+    )
+
+    assert [text for _, text in found(claim)["undone"]] == [
+        "The boundary was left at LV, and is now HV.",
+        "The Fully Settled date was left at 1 July 2022, and is now 1 January 2020.",
+    ]
 
 
 def test_the_port_sample_has_no_findings():

@@ -100,6 +100,7 @@ def test_a_remedy_that_does_not_apply_is_refused_and_leaves_no_record(reviewer):
             "Say whether",
         ),
         (remedies.RedateClaim(claim.pk, date(2026, 12, 22)), "future"),
+        (remedies.RedateClaim(claim.pk, date(1926, 1, 1)), "Check the year"),
         (remedies.RevokeApproval(claim.pk), "In review"),
         (remedies.ReopenClaim(claim.pk), "In review"),
     ]:

@@ -29,6 +29,7 @@ from rebates.web.staff.review import queue
 from rebates.web.staff.review.forms import RequestDateForm, SecondPersonForm
 from rebates.web.staff.review.proposing import RemedyPage, Wording
 from rebates.web.staff.review.screen import check_context
+from rebates.web.staff.review.sources import source_context
 
 CLAIM_REMEDIES = {
     "revoke": (remedies.RevokeApproval, Wording("Revoke the approval", is_destructive=True)),
@@ -56,7 +57,7 @@ class AmendmentAdmin(RoleAdmin[Amendment]):
     search_help_text = queue.SEARCH_HINT
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Amendment]:
-        """Those that wait come first, longest waiting first. The rest follow, newest first."""
+        """List those that wait, longest waiting first, and then the rest, newest first."""
         waiting_since = Case(When(status=Amendment.Status.WAITING, then="proposed_at"))
         return (
             Amendment.objects.visible_to(signed_in(request))
@@ -219,5 +220,6 @@ def _for_second_person(request: HttpRequest, amendment: Amendment) -> dict[str, 
     if (claim := amendment.claim) and amendment.kind in APPROVALS:
         row = claim.years.with_state().filter(year=amendment.year).first()
         context |= {"claim": claim, "network": claim.network}
-        context |= check_context(Facts(claim, row))
+        facts = Facts(claim, row)
+        context |= check_context(facts) | source_context(facts.sources)
     return context

@@ -15,7 +15,7 @@ from portal.models import User
 from rebates.claims.models import Claim, ClaimYear, Declaration
 from rebates.review import amendments, assignment, decisions
 from rebates.review.checks import results_of
-from rebates.review.facts import Facts, facts_of_claims
+from rebates.review.facts import Facts, SharedFacts
 from rebates.review.flags import check_flags
 from rebates.review.models import Amendment
 from rebates.review.second_person import grounds_for_each
@@ -54,8 +54,10 @@ class Line:
 
 
 def lines_of(claims: Sequence[Claim], reviewer: User) -> list[Line]:
-    in_review = facts_of_claims([each for each in claims if each.status == Claim.Status.SUBMITTED])
-    grounds = grounds_for_each([(facts.claim, _ready(facts)) for facts in in_review], reviewer)
+    shared = SharedFacts([each for each in claims if each.status == Claim.Status.SUBMITTED])
+    in_review = [Facts(claim, shared=shared) for claim in shared.claims]
+    approvals = [(facts.claim, facts.ready) for facts in in_review]
+    grounds = grounds_for_each(approvals, reviewer, shared)
     waiting = Amendment.objects.waiting().filter(
         claim__in=claims, kind=Amendment.Kind.APPROVE_CLAIM
     )
@@ -63,7 +65,7 @@ def lines_of(claims: Sequence[Claim], reviewer: User) -> list[Line]:
     checked = {
         facts.claim: Line(
             facts.claim,
-            _ready(facts),
+            facts.ready,
             check_flags(results_of(facts)),
             own_grounds,
             facts.records.acceptance.digest,
@@ -72,10 +74,6 @@ def lines_of(claims: Sequence[Claim], reviewer: User) -> list[Line]:
         for facts, own_grounds in zip(in_review, grounds, strict=True)
     }
     return [checked.get(claim) or Line(claim) for claim in claims]
-
-
-def _ready(facts: Facts) -> list[ClaimYear]:
-    return [row for row in facts.all_years if row.state == ClaimYear.State.READY]
 
 
 class BatchForm(forms.Form):

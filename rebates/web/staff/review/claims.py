@@ -60,7 +60,7 @@ class ClaimAdmin(RoleAdmin[Claim]):
     search_help_text = queue.SEARCH_HINT
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Claim]:
-        """Claims in review come first, longest waiting first. The rest follow, newest first."""
+        """List claims in review, longest waiting first, and then the rest, newest first."""
         waiting_since = Case(When(queue.IN_REVIEW, then=F("status_changed_at")))
         years = ClaimYear.objects.filter(claim=OuterRef("pk")).order_by().values("claim")
         totals = years.annotate(total=Sum("current__total")).values("total")

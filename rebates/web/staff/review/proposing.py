@@ -42,7 +42,7 @@ def outcome_of(amendment: Amendment) -> str:
 
 
 class RemedyPage:
-    """Answers come in the address, as they change nothing. Only the reason is posted."""
+    """The steps of proposing a remedy. Only the reason is posted; answers come in the address."""
 
     def __init__(
         self,
@@ -62,7 +62,7 @@ class RemedyPage:
     def respond(
         self, make_remedy: Callable[..., Remedy], questions: forms.Form | None = None
     ) -> HttpResponse:
-        """`make_remedy` takes the answers to `questions`, if there are any."""
+        """Show the next step. `make_remedy` takes the answers to `questions`, if there are any."""
         if questions and ("change" in self.request.GET or not questions.is_valid()):
             return self._show(form=questions)
         remedy = make_remedy(**(questions.cleaned_data if questions else {}))

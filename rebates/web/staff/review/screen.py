@@ -11,7 +11,7 @@ from django.utils import timezone
 from portal.formatting import counted
 from portal.models import Event, Role, User
 from rebates.claims import conversation
-from rebates.claims.models import Claim, ClaimYear, Message, Statement
+from rebates.claims.models import Claim, Message, Statement
 from rebates.networks.models import Evidence
 from rebates.portfolios.models import Client
 from rebates.review import amendments, approval, assignment, decisions, posted_claims, remedies
@@ -121,7 +121,7 @@ ACTIONS = {
 def screen(claim: Claim, user: User) -> dict[str, Any]:
     """Return the context of staff/review/review.html."""
     facts = Facts(claim)
-    ready = [row for row in facts.all_years if row.state == ClaimYear.State.READY]
+    ready = facts.ready
     is_live = claim.status not in (Claim.Status.REJECTED, Claim.Status.WITHDRAWN)
     context = {
         "claim": claim,
@@ -141,13 +141,13 @@ def screen(claim: Claim, user: User) -> dict[str, Any]:
         "client": _agents_client(claim),
         "events": history(claim, user)[:RECENT_EVENTS],
         "is_auditor": claim.area in user.areas_for(Role.AUDITOR),
-        **check_context(facts),
-        **source_context(facts.years if is_live else []),
     }
+    if is_live:
+        context |= check_context(facts) | source_context(facts.sources)
     if can_read_evidence(user, claim.network):
         context |= _papers(claim, user)
     if claim.area in user.areas_for(Role.REVIEWER):
-        context |= _for_reviewer(claim, ready, user)
+        context |= _for_reviewer(facts, user)
     return context
 
 
@@ -194,11 +194,12 @@ def _papers(claim: Claim, user: User) -> dict[str, Any]:
     }
 
 
-def _for_reviewer(claim: Claim, ready: list[ClaimYear], user: User) -> dict[str, Any]:
+def _for_reviewer(facts: Facts, user: User) -> dict[str, Any]:
+    claim = facts.claim
     is_in_review = claim.status == Claim.Status.SUBMITTED
     return {
         "forms": {name: each.form(claim=claim, reviewer=user) for name, each in ACTIONS.items()},
-        "grounds": approval_grounds(claim, ready, user) if is_in_review else [],
+        "grounds": approval_grounds(claim, facts.ready, user, facts.shared) if is_in_review else [],
         "awaits_claimant": posted_claims.awaits_claimant(claim),
         "can_be_appealed": bool(appealable_decisions(claim)),
         "unanswered": unanswered_messages().filter(claim=claim).last(),

@@ -90,7 +90,7 @@ class YearFilter(admin.SimpleListFilter):
 
 @dataclass(frozen=True)
 class MpanChange:
-    """`before` and `after` are None where the MPAN was held or not listed."""
+    """An MPAN's rebate in two calculations. It is None where the MPAN was held or not listed."""
 
     mpan: str
     before: Decimal | None
@@ -103,7 +103,7 @@ class MpanChange:
 
 
 def mpan_changes(row: ClaimYear) -> list[MpanChange]:
-    """How the latest calculation differs from the approved one, largest difference first."""
+    """Return how the latest calculation differs from the approved one, largest first."""
     if row.statement is None:
         return []
     before = {line.mpan: line.rebate for line in row.statement.calculation.working.lines}
@@ -134,14 +134,15 @@ def _approve_or_propose(row: ClaimYear, reviewer: User, seen: int, reason: str) 
 
 
 def _for_approving(row: ClaimYear, reviewer: User) -> dict[str, Any]:
+    facts = Facts(row.claim, row)
     proposals = row.claim.amendments.waiting().filter(year=row.year)
     return {
         "can_approve": True,
-        "reasons": flags_beyond_checks([row])[row.pk],
-        "grounds": approval_grounds(row.claim, [row], reviewer),
+        "reasons": flags_beyond_checks(facts.shared)[row.pk],
+        "grounds": approval_grounds(row.claim, [row], reviewer, facts.shared),
         "amendments": proposals.select_related("proposed_by"),
-        **check_context(Facts(row.claim, row)),
-        **source_context([row]),
+        **check_context(facts),
+        **source_context(facts.sources),
     }
 
 
@@ -152,7 +153,7 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
     menu_order = 20
     change_list_template = "staff/review/years.html"
     list_filter = [OrderFilter, KindFilter, YearFilter, area_filter("claim__network__area")]
-    list_per_page = 100
+    list_per_page = 25  # Each gets every check.
     search_fields = ["claim__reference"]
     search_help_text = queue.SEARCH_HINT
     show_full_result_count = False

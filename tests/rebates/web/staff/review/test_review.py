@@ -40,7 +40,7 @@ def test_a_clean_claim_is_approved_from_one_screen(desk, settings):
     evidence = reverse("networks:evidence_file", args=[claim.network.evidence.get().pk])
 
     assert f'<iframe src="{evidence}?in_place' in page.text
-    assert "All 16 checks passed" in words(page)
+    assert "All 17 checks passed" in words(page)
     assert "Approving adds £42.44 for 1 year" in words(page)
 
     outcome = words(approve(desk, claim, page))
