@@ -91,7 +91,7 @@ def _ending(upload: "File[bytes]") -> str | None:
 
 
 def _is_whole_heic(content: bytes) -> bool:
-    """Films and AVIF pictures start in the same way, and are not accepted."""
+    """Whether it is an uncut HEIC photo. Films and AVIF pictures start in the same way."""
     try:
         is_heic = pi_heif.open_heif(content).mimetype.startswith(("image/heic", "image/heif"))
     except (ValueError, RuntimeError, SyntaxError, EOFError, OSError):
@@ -100,7 +100,7 @@ def _is_whole_heic(content: bytes) -> bool:
 
 
 def _has_box_cut_short(content: bytes) -> bool:
-    """Each box states its length: 0 for the rest of the file, or 1 if a longer number follows."""
+    """Whether a box runs past the end. A length of 0 means the rest, and 1 that more follows."""
     start = 0
     while start + 8 <= len(content):
         length = int.from_bytes(content[start : start + 4])

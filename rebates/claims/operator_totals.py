@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from django.db.models import Count, F, Q, Sum
+from django.db.models import F, Q, Sum
 from django.db.models.functions import Coalesce
 
 from rebates.claims.models import Claim, ClaimYear
@@ -12,12 +12,15 @@ from rebates.claims.models.calculations import ClaimYearQuerySet
 from tariffs import labels
 from tariffs.method.rounding import NIL, to_penny
 
-UNAPPROVED = (ClaimYear.State.READY, ClaimYear.State.UNCONFIRMED)
+LIVE = (Claim.Status.SUBMITTED, Claim.Status.QUERIED, Claim.Status.APPROVED)
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """`in_review` is what approving every new figure would add. `estimate` is for later days."""
+    """Money that is not approved yet.
+
+    `in_review` is what approving every new figure would add, and `estimate` is for later days.
+    """
 
     in_review: Decimal = NIL
     is_illustrative: bool = False
@@ -31,30 +34,31 @@ def outlooks(rows: ClaimYearQuerySet) -> dict[int, Outlook]:
     An approved year whose list has since changed counts for nothing until that is accepted. Its
     figure from the operator's own answers would read as a rise or fall that nobody has proposed.
     """
-    is_new = Q(state__in=UNAPPROVED) & (Q(statement=None) | Q(unaccepted_mpans=0))
+    is_new = Q(shown__waiting_reason="") & (Q(statement=None) | Q(unaccepted_mpans=0))
+    is_new &= ~Q(refused=F("current"))
     difference = F("shown__total") - Coalesce("statement__calculation__total", NIL)
-    live = rows.exclude(claim__status__in=[Claim.Status.REJECTED, Claim.Status.WITHDRAWN])
     sums = (
-        live.filter(shown__isnull=False)
-        .with_state(of="shown")
+        rows.filter(claim__status__in=LIVE)
         .order_by()
         .values_list("claim__network")
         .annotate(
             Sum("shown_estimate"),
-            in_review=Sum(difference, filter=is_new),
-            marked=Count("pk", filter=labels.estimated("shown") & is_new),
-            held=Sum("shown__held_mpans"),
+            Sum("shown__held_mpans"),
+            new=Sum(difference, filter=is_new),
+            marked=Sum(difference, filter=is_new & labels.estimated("shown")),
         )
     )
     return {
         network: Outlook(
-            to_penny(in_review or NIL),
-            bool(marked),
-            labels.rounded_estimate(estimate or NIL),
-            bool(held),
+            to_penny(new or NIL), bool(marked), labels.rounded_estimate(estimate or NIL), bool(held)
         )
-        for network, estimate, in_review, marked, held in sums
+        for network, estimate, held, new, marked in sums
     }
+
+
+def estimate_of(years: Iterable[ClaimYear]) -> Decimal:
+    """Return the `Outlook.estimate` of one claim's years, which are already loaded."""
+    return labels.rounded_estimate(sum((row.shown_estimate or NIL for row in years), NIL))
 
 
 def combined(parts: Iterable[Outlook]) -> Outlook:

@@ -19,23 +19,40 @@ FLATS = "Flat,MPAN\n" + "".join(f"Flat {n},{invented_mpan(22, n)}\n" for n in ra
 PHOTO = (Path(__file__).parents[1] / "portal/red.heic").read_bytes()
 
 
-@pytest.mark.parametrize("estimates_first", [False, True])
-def test_a_block_is_claimed_for_in_14_pages_and_18_questions(stack, arrive, estimates_first):
+def test_a_block_is_claimed_for_in_14_pages_and_18_questions(stack, arrive):
     load_reference(22)
     stack.start_all()
 
-    manager = arrive(kind=claimant.Claimant, screen=PHONE)
-    if estimates_first:
-        manager.follow("Check if you qualify, and for how much")
-        claimant.describe_network(manager, "I am not sure")
-        manager.field("Or choose the area").select_option("22")
-        manager.fill({"Homes": "40"})
-        manager.press("See the estimate")
+    direct = arrive(kind=claimant.Claimant)
+    start_a_claim(direct, stack, "direct@flats.example")
+    claimant.describe_network(direct, "I am not sure")
+    finish_the_claim(direct)
+
+    curious = arrive(kind=claimant.Claimant, screen=PHONE)
+    estimate(curious)
+    start_a_claim(curious, stack, "curious@flats.example")
+    finish_the_claim(curious)
+
+    for manager in (direct, curious):
+        assert len(manager.pages) <= MAX_PAGES, manager.pages
+        assert len(manager.questions) <= MAX_QUESTIONS, manager.questions
+
+
+def estimate(manager):
+    manager.follow("Check if you qualify, and for how much")
+    claimant.describe_network(manager, "I am not sure")
+    manager.field("Or choose the area").select_option("22")
+    manager.fill({"Homes": "40"})
+    manager.press("See the estimate")
+
+
+def start_a_claim(manager, stack, email):
     manager.follow("Start a claim")
-    claimant.sign_up(manager, stack, "manager@flats.example")
+    claimant.sign_up(manager, stack, email)
     claimant.register(manager, "Sample Court Residents Ltd")
-    if not estimates_first:
-        claimant.describe_network(manager, "I am not sure")
+
+
+def finish_the_claim(manager):
     claimant.describe_site(manager, "Sample Court")
     manager.attach("Upload a file", "flats.csv", FLATS.encode())
     manager.press("Check my list")
@@ -50,11 +67,7 @@ def test_a_block_is_claimed_for_in_14_pages_and_18_questions(stack, arrive, esti
     thumbnail = manager.main.locator("img.thumbnail").first
     thumbnail.scroll_into_view_if_needed()
     expect(thumbnail).not_to_have_js_property("naturalWidth", 0)
-    reference = claimant.send(manager)
 
-    print(manager.pages, manager.questions)  # TMP
-    assert len(manager.pages) <= MAX_PAGES, manager.pages
-    assert len(manager.questions) <= MAX_QUESTIONS, manager.questions
-    claim = Claim.objects.get(reference=reference)
-    assert (claim.area, claim.network.mpan_count, claim.network.evidence.count()) == (22, 40, 2)
-    assert claim.network.is_boundary_unsure
+    network = Claim.objects.get(reference=claimant.send(manager)).network
+    assert (network.name, network.area, network.is_boundary_unsure) == ("Sample Court", 22, True)
+    assert (network.mpan_count, network.evidence.count()) == (40, 2)

@@ -133,7 +133,7 @@ class Network(models.Model):
 
 
 class DatedRow(models.Model):
-    """Both days are included. A blank one is open."""
+    """A row that holds between two days. Both are included, and a blank one is open."""
 
     first_day = models.DateField(null=True, blank=True)
     last_day = models.DateField(null=True, blank=True)

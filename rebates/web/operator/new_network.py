@@ -44,7 +44,7 @@ AREA = WizardPage(
 
 @dataclass
 class NewNetwork(Wizard):
-    """`operators` are those for which the user may add a network. There is at least one."""
+    """The wizard that adds a network, for one of `operators`. There is at least one."""
 
     session_key = "new_networks"
     route_name = "networks:ask"

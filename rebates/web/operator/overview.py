@@ -1,18 +1,20 @@
 """What the home page says about all of a user's networks, in a fixed number of queries."""
 
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery, TextChoices
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, TextChoices
 from django.urls import reverse
 
 from portal.formatting import counted
+from portal.models import User
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.replies import open_questions_about_figures
 from rebates.networks.models import Network
 from rebates.networks.search import mpan_search, networks_listing
 from rebates.operators.models import BankAccount, Operator
-from rebates.portfolios.models import Block, Portfolio
 from tariffs.method.catalogue import Boundary
 from tariffs.method.periods import year_label
 
@@ -108,47 +110,78 @@ def matching(networks: QuerySet[Network], text: str) -> QuerySet[Network]:
     return networks.filter(found | networks_listing(mpan_search(text)))
 
 
+class _Unfinished(NamedTuple):
+    """A network that waits for its operator. `agent` started the `portfolio` that it is in."""
+
+    pk: int
+    name: str
+    claim: int | None
+    status: str | None
+    operator: int = 0
+    portfolio: int | None = None
+    agent: int | None = None
+
+
 def next_steps(
-    operators: QuerySet[Operator],
-    networks: QuerySet[Network],
-    portfolios: QuerySet[Portfolio] | None = None,
+    operators: QuerySet[Operator], networks: QuerySet[Network], user: User | None = None
 ) -> Iterator[NextStep]:
-    """Yield the most pressing first. Many of one kind become one step, as do a portfolio's."""
-    yield from _claim_steps(networks, Show.QUERIED)
+    """Yield the most pressing first. Many of a kind make one step, as does a portfolio."""
+    by_status = defaultdict(list)
+    for row in _unfinished(networks):
+        by_status[row.status or Show.UNCLAIMED].append(row)
+    batched = {row for row in by_status[Show.DRAFT] if user and row.agent == user.pk}
+
+    yield from _claim_steps(by_status[Show.QUERIED], Show.QUERIED)
     yield from _confirmations(networks)
-    unsent = [] if portfolios is None else _with_drafts(portfolios)
-    for portfolio, drafts in unsent[:MAX_OF_A_KIND]:
-        text = f"Finish your portfolio's {counted(drafts, 'draft claim')}"
+    for portfolio, count in sorted(Counter(row.portfolio or 0 for row in batched).items()):
+        text = f"Finish your portfolio's {counted(count, 'draft claim')}"
         yield NextStep(text, WORDS[Show.DRAFT][2], reverse("portfolios:detail", args=[portfolio]))
-    if in_hand := [portfolio for portfolio, _ in unsent[:MAX_OF_A_KIND]]:
-        blocks = Block.objects.filter(portfolio__in=in_hand, claim__status=Claim.Status.DRAFT)
-        networks = networks.exclude(pk__in=blocks.values("claim__network"))
-        operators = operators.exclude(pk__in=blocks.values("claim__network__operator"))
-    accounts = BankAccount.objects.filter(operator=OuterRef("pk"), replaced_at=None)
-    for operator in operators.filter(~Exists(accounts))[:MAX_OF_A_KIND]:
-        url = reverse("operators:bank", args=[operator.pk])
-        yield NextStep(f"Give bank details for {operator}", "We cannot pay without them.", url)
-    for show in (Show.DRAFT, Show.UNCLAIMED):
-        yield from _claim_steps(networks, show)
+    yield from _bank_steps(operators, asked_elsewhere={row.operator for row in batched})
+    yield from _claim_steps([r for r in by_status[Show.DRAFT] if r not in batched], Show.DRAFT)
+    yield from _claim_steps(by_status[Show.UNCLAIMED], Show.UNCLAIMED)
 
 
-def _with_drafts(portfolios: QuerySet[Portfolio]) -> list[tuple[int, int]]:
-    """Return the id of each portfolio that has drafts, and how many."""
-    drafts = portfolios.filter(blocks__claim__status=Claim.Status.DRAFT)
-    return list(drafts.order_by("-pk").values_list("pk").annotate(Count("blocks")))
+def _unfinished(networks: QuerySet[Network]) -> Iterator[_Unfinished]:
+    is_open = Q(claims=None) | Q(claims__status__in=[Claim.Status.DRAFT, Claim.Status.QUERIED])
+    rows = (
+        _eligible(networks)
+        .filter(is_open)
+        .values_list(
+            "pk",
+            "name",
+            "claims",
+            "claims__status",
+            "operator",
+            "claims__block__portfolio",
+            "claims__block__portfolio__agent",
+        )
+    )
+    yield from map(_Unfinished._make, rows)
+    asked = open_questions_about_figures().filter(claim__network__in=networks).order_by("claim")
+    questions = asked.values_list("claim__network", "claim__network__name", "claim")
+    for pk, name, claim in questions.distinct():
+        yield _Unfinished(pk, name, claim, Show.QUERIED)
 
 
-def _claim_steps(networks: QuerySet[Network], show: Show) -> Iterator[NextStep]:
+def _claim_steps(rows: Sequence[_Unfinished], show: Show) -> Iterator[NextStep]:
     for_one, for_many, detail = WORDS[show]
-    found = list(narrowed(networks, show).values_list("pk", flat=True))
-    if len(found) > MAX_OF_A_KIND:
+    if len(rows) > MAX_OF_A_KIND:
         url = f"{reverse('home')}?show={show}#networks"
-        yield NextStep(f"{for_many} {counted(len(found), 'network')}", detail, url)
-    elif found:
-        few = networks.filter(pk__in=found).annotate(claim_pk=_of_latest_claim("pk"))
-        for pk, name, claim_pk in few.values_list("pk", "name", "claim_pk"):
-            route = "claims:detail" if claim_pk else "networks:detail"
-            yield NextStep(f"{for_one} {name}", detail, reverse(route, args=[claim_pk or pk]))
+        yield NextStep(f"{for_many} {counted(len(rows), 'network')}", detail, url)
+        return
+    for row in rows:
+        url = reverse(
+            "claims:detail" if row.claim else "networks:detail", args=[row.claim or row.pk]
+        )
+        yield NextStep(f"{for_one} {row.name}", detail, url)
+
+
+def _bank_steps(operators: QuerySet[Operator], asked_elsewhere: set[int]) -> Iterator[NextStep]:
+    accounts = BankAccount.objects.filter(operator=OuterRef("pk"), replaced_at=None)
+    lacking = operators.filter(~Exists(accounts)).values_list("pk", "name")
+    for pk, name in [row for row in lacking if row[0] not in asked_elsewhere][:MAX_OF_A_KIND]:
+        url = reverse("operators:bank", args=[pk])
+        yield NextStep(f"Give bank details for {name}", "We cannot pay without them.", url)
 
 
 def _confirmations(networks: QuerySet[Network]) -> Iterator[NextStep]:

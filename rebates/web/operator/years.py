@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from portal.models import User
 from rebates.claims.models import Claim, ClaimYear, Statement
-from rebates.claims.operator_totals import UNAPPROVED
 from rebates.claims.operator_view import as_operator_sees, years_for
 from tariffs import labels
 from tariffs.method.periods import Period
@@ -14,6 +13,7 @@ from tariffs.method.working import MpanRebate, Status
 
 MAX_HELD_SHOWN = 5
 State = ClaimYear.State
+UNAPPROVED = (State.READY, State.UNCONFIRMED)
 TAG_COLOURS = {
     State.APPROVED: "green",
     State.READY: "blue",
@@ -24,7 +24,7 @@ TAG_COLOURS = {
 
 @dataclass(frozen=True)
 class Year:
-    """`statements` are newest first, and `held` is the first few held customers."""
+    """A year on the claim's page. `statements` are newest first, and `held` is the first few."""
 
     row: ClaimYear
     days: Period | None
@@ -49,6 +49,10 @@ class Year:
     @property
     def has_new_figure(self) -> bool:
         return self.row.state in UNAPPROVED and not self.has_unaccepted_changes
+
+    @property
+    def size_of_change(self) -> Decimal:
+        return abs(self.row.difference)
 
     @property
     def causes(self) -> list[str]:

@@ -31,7 +31,7 @@ LARGE = {
 
 
 class MeterForm(forms.Form):
-    """`meter` says whether there is a main meter. Only a plain no earns a rebate."""
+    """Asks whether there is a main meter. Only a plain no earns a rebate."""
 
     meter = radios(
         "How is the electricity metered?",

@@ -96,7 +96,7 @@ class Journey(Wizard):
 
     @property
     def arrangement(self) -> str:
-        """Blank unless it is one of the three that the rules name."""
+        """The metering arrangement, or blank unless it is one of the three that the rules name."""
         if self._is_main_meter_divided:
             sharing = self.cleaned(SHARING).get("sharing", "")
             return str(sharing) if sharing in Network.Arrangement.values else ""

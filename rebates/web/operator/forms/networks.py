@@ -129,7 +129,7 @@ class ArrangementForm(forms.Form):
 
 
 class BoundaryForm(forms.Form):
-    """Someone who is not sure gets the boundary that earns least, until a reviewer settles it."""
+    """Asks for the boundary. Whoever is unsure gets the one that earns least, for now."""
 
     boundary = radios(
         "Where does your network meet ours?",
@@ -173,7 +173,7 @@ class BoundaryForm(forms.Form):
 
 
 class FullySettledForm(forms.Form):
-    """No day before the scheme earns anything, so nobody need look up an earlier date."""
+    """Asks since when, but for no date before the scheme, as such days earn nothing."""
 
     since = forms.ChoiceField(
         label="Since when has every customer had their own meter and supplier?",
@@ -231,7 +231,7 @@ class EndingForm(forms.Form):
 
 
 class EvidenceForm(forms.Form):
-    """The page does not ask what each document is, but a program may say."""
+    """Takes documents. The page does not ask what each is, but a program may say."""
 
     upload = DocumentsField("Choose or drop files")
     kind = forms.TypedChoiceField(

@@ -47,11 +47,11 @@ class NewSiteForm(networks.SiteForm):
 
 
 class UndatedSiteForm(networks.CapacityForm, NewSiteForm):
-    """For a network that is not Fully Settled."""
+    """Asks about a site that is not Fully Settled."""
 
 
 class DatedSiteForm(networks.CapacityForm, networks.FullySettledForm, NewSiteForm):
-    """For a network that is Fully Settled."""
+    """Asks about a site, and since when it has been Fully Settled."""
 
 
 class FirstListForm(ListForm):

@@ -19,7 +19,7 @@ from portal.security.ratelimit import rate_limited
 from portal.views import form_page, posted
 from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim, Message
-from rebates.claims.operator_totals import combined, outlooks
+from rebates.claims.operator_totals import estimate_of
 from rebates.claims.replies import reply_to_question
 from rebates.claims.workflow import missing_from, withdraw_claim
 from rebates.web.common.unsent import keeps_unsent_message, unsent_message
@@ -52,9 +52,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "is_calculating": is_calculating,
         "is_changing": is_calculating or any(year.is_being_written for year in years),
         "years": years,
-        "has_held": any(year.held for year in years),
         "has_unaccepted": any(year.row.unaccepted_mpans for year in years),
-        "estimate": combined(outlooks(claim.years.all()).values()).estimate,
+        "estimate": estimate_of(year.row for year in years),
         "approved": approved_total(years),
         "unapproved": unapproved_total(years),
         "reason": _reason_for_status(claim),

@@ -15,7 +15,6 @@ from rebates.networks.models import Network
 from rebates.operators.models import Operator
 from rebates.payments.balances import Balance, balances, total
 from rebates.payments.models import LedgerEntry
-from rebates.portfolios.models import Portfolio
 from rebates.web.operator import overview
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.search import SearchForm
@@ -36,23 +35,26 @@ def _dashboard(request: HttpRequest) -> HttpResponse:
     operators = Operator.objects.visible_to(user)
     if not operators:
         return render(request, "operator/home/welcome.html")
-    networks, ledger = Network.objects.visible_to(user), LedgerEntry.objects.visible_to(user)
-    network_count = networks.count()
+    networks = Network.objects.visible_to(user)
     search = SearchForm(request.GET, operators=list(operators))
     found = overview.with_latest_claim(_found(networks, search)).select_related("operator")
     page = page_of(request, found)
+    network_count = networks.count() if search.has_changed() else page.paginator.count
+    ledger = LedgerEntry.objects.visible_to(user)
     by_network = balances(ledger.filter(network__in=[network.pk for network in page]), "network")
     # One organisation's overpayment is never set against what another is due.
     by_operator = balances(ledger, "operator").values()
     ahead = outlooks(ClaimYear.objects.filter(claim__network__operator__in=list(operators)))
+    acted_for = list(Operator.objects.acted_for_by(user).values_list("pk", flat=True))
     steps = overview.next_steps(
-        Operator.objects.acted_for_by(user),
-        networks.filter(operator__in=Operator.objects.acted_for_by(user)),
-        Portfolio.objects.visible_to(user),
+        Operator.objects.filter(pk__in=acted_for),
+        Network.objects.filter(operator__in=acted_for, removed_at=None),
+        user,
     )
     context = {
         "outlook": combined(ahead.values()),
         "operators": operators,
+        "can_act": bool(acted_for),
         "is_agent": len(operators) > 1,
         "steps": list(steps),
         "balance": total(by_operator),

@@ -70,7 +70,7 @@ def test_a_correction_is_explained_before_and_after_its_approval(corrected, read
     assert "In review -£27.26" in home
     assert "Our latest decision" in page
     assert "The transformer is ours." in page
-    assert "changes that by -£27.26, once we approve it. The boundary has changed." in page
+    assert "lowers that by £27.26, once we approve it. The boundary has changed." in page
 
     build.approve(corrected)
     assert "£15.18 This replaces £42.44. The boundary has changed." in read(corrected)[1]

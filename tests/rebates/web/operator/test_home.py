@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from rebates.claims.models import Claim
 from rebates.networks.models import Network
 from rebates.review import decisions
-from tests import build
+from tests import build, portfolios
 from tests.reading import words
 
 
@@ -44,6 +44,27 @@ def test_next_steps_put_a_reviewers_question_first(operator, client, reviewer):
         "Finish your claim for Drafted",
         "Start a claim for Unclaimed",
     ]
+
+
+def test_nobody_is_asked_to_claim_for_a_distributors_wires(operator, client):
+    build.network(operator, wires_owner="distributor")
+    assert "Nothing needs doing" in words(client.get("/"))
+
+
+def test_a_read_only_colleague_is_given_nothing_to_do(operator, network, client):
+    build.draft_claim(network)
+    accountant = build.user()
+    operator.memberships.create(user=accountant, role="viewer")
+    client.force_login(accountant)
+    assert "Nothing needs doing" in words(client.get("/"))
+
+
+def test_a_portfolios_drafts_and_bank_details_are_one_step(db, client):
+    portfolio = portfolios.drafted(build.user(), portfolios.spreadsheet(2, 2, 1))
+    client.force_login(portfolio.agent)
+    [step] = client.get("/").context["steps"]
+    assert step.text == "Finish your portfolio's 4 draft claims"
+    assert step.url == portfolio.get_absolute_url()
 
 
 def test_search_finds_only_the_users_networks(operator, network, client):
