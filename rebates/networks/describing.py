@@ -23,7 +23,7 @@ ENERGISATION = {None: "", True: "Energised", False: "De-energised"}
 
 
 def name_of(supply: Supply) -> str:
-    """`Flat 17 (2299990000012)`, or the MPAN alone if it has no label."""
+    """Return `Flat 17 (2299990000012)`, or the MPAN alone if it has no label."""
     return f"{supply.label} ({supply.mpan})" if supply.label else f"MPAN {supply.mpan}"
 
 
@@ -34,7 +34,7 @@ def tariff_name(supply: Supply) -> str:
 
 
 def describe_tariff(supply: Supply) -> str:
-    """The tariff's name, or else its LLFC, or else what the supply is for."""
+    """Return the tariff's name, or else its LLFC, or else what the supply is for."""
     by_llfc = supply.llfc and f"LLFC {supply.llfc}"
     return tariff_name(supply) or by_llfc or _everyday_words(supply) or "Tariff not given"
 

@@ -75,7 +75,7 @@ def is_mpan(cell: Cell) -> bool:
 
 
 def looks_like_mpan(cell: Cell) -> bool:
-    """Whether the cell was meant for an MPAN, even if it is not a valid one."""
+    """Say whether the cell was meant for an MPAN, even if it is not a valid one."""
     text = DECORATION.sub("", as_text(cell).upper())
     return any(shape.fullmatch(text) for shape in (ROUGHLY_AN_MPAN, SCIENTIFIC, THOUSANDS))
 
@@ -96,6 +96,6 @@ def check_digit(first_twelve: str) -> str:
 
 
 def invented_mpan(area: int, serial: int) -> str:
-    """A valid MPAN for the demo, examples and the benchmark."""
+    """Return a valid MPAN for the demo, examples and the benchmark."""
     first_twelve = f"{area}9999{serial:06}"
     return first_twelve + check_digit(first_twelve)

@@ -19,7 +19,7 @@ class Use(StrEnum):
 
     @property
     def tariff(self) -> str:
-        """The tariff that follows from it. Only the DNO knows the band of any but a home."""
+        """Return the tariff that follows. Only the DNO knows the band of any but a home."""
         return "Domestic Aggregated" if self is Use.HOME else ""
 
 
@@ -72,7 +72,7 @@ _DUOS_WORDS = _any_of("agg?regated?, specific, band, residual, related, lv, hv, 
 
 @lru_cache(maxsize=1024)
 def find_use(text: str) -> Use | None:
-    """The use that `text` names, or None unless it is everyday words or a supplier's product."""
+    """Return the use that everyday words or a supplier's product name, or else None."""
     words = _plain(text)
     is_product = bool(_PRODUCTS.search(words) or _NIGHT_RATE.search(words))
     words = _PRODUCTS.sub("", words)
@@ -86,7 +86,7 @@ def find_use(text: str) -> Use | None:
 
 @lru_cache(maxsize=4096)
 def use_in_label(label: str) -> Use | None:
-    """The use, other than a home, that a label such as "Shop 2" or "Landlord" gives away."""
+    """Return the use, other than a home, that a label such as "Shop 2" gives away."""
     words = _plain(label)
     if _WORDS[Use.HOME].search(words):  # "Flat above the shop"
         return None

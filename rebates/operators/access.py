@@ -14,14 +14,14 @@ class NotAllowed(PermissionDenied):
 
 
 def membership_of(user: User, operator_id: int) -> Membership | None:
-    """Staff never act for an operator, or they could approve and pay their own claim."""
+    """Return the user's membership. Staff have none, or they could pay their own claim."""
     if user.is_staff:
         return None
     return Membership.objects.filter(user=user, operator=operator_id).first()
 
 
 def is_member(user: User, operator_id: int) -> bool:
-    """Whether the user may change the operator's networks and claims."""
+    """Say whether the user may change the operator's networks and claims."""
     membership = membership_of(user, operator_id)
     return membership is not None and membership.role != Role.VIEWER
 
@@ -33,7 +33,7 @@ def require_member(user: User, operator_id: int) -> None:
 
 
 def may_manage(user: User, operator_id: int) -> bool:
-    """Whether the user may change the operator's details, and who acts for it.
+    """Say whether the user may change the operator's details, and who acts for it.
 
     An agent may only until the client has a user of its own.
     """
@@ -50,7 +50,7 @@ def require_manager(user: User, operator_id: int) -> None:
 
 
 def may_change_bank(user: User, operator_id: int) -> bool:
-    """Whether the user may give the operator's bank details."""
+    """Say whether the user may give the operator's bank details."""
     return with_bank_permission(user).filter(pk=operator_id).exists()
 
 

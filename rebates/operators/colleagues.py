@@ -81,7 +81,7 @@ def create_invitation(
 
 
 def open_invitation(token: str) -> Invitation | None:
-    """The invitation that a link stands for, unless it was used, was cancelled or has expired."""
+    """Return the invitation that a link stands for, if it still works."""
     current = Invitation.objects.filter(expires_at__gt=timezone.now()).select_related("operator")
     return current.filter(token_sha256=sha256_of(token)).first()
 

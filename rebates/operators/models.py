@@ -19,7 +19,7 @@ class OperatorQuerySet(models.QuerySet["Operator"]):
         return self.filter(pk__in=in_areas)
 
     def acted_for_by(self, user: User) -> Self:
-        """Those whose networks and claims the user may change."""
+        """Return the operators whose networks and claims the user may change."""
         acting = Membership.objects.filter(user=user).exclude(role=Membership.Role.VIEWER)
         return self.filter(pk__in=acting.values("operator"))
 

@@ -17,7 +17,7 @@ SPACES_AND_DASHES = re.compile(r"[\s\-\u2010-\u2015]")
 
 
 def clean_company_number(text: str) -> str:
-    """Eight characters, with any lost zeros put back after the prefix. Blank stays blank."""
+    """Return eight characters, putting back lost zeros after the prefix. Blank stays blank."""
     number = "".join(text.upper().split())
     match = COMPANY_NUMBER.fullmatch(number)
     if not number or (not match and RARE_COMPANY_NUMBER.fullmatch(number)):
@@ -31,7 +31,7 @@ def clean_company_number(text: str) -> str:
 
 
 def company_number_warning(number: str) -> str:
-    """A doubt about a number that `clean_company_number` accepted, or nothing."""
+    """Return a doubt about a number that `clean_company_number` accepted, or nothing."""
     prefix = number[:2]
     if not number or prefix.isdigit() or prefix in KNOWN_PREFIXES:
         return ""

@@ -41,7 +41,7 @@ class NetworkDetails(TypedDict):
 
 @dataclass(frozen=True)
 class BlockAnswers:
-    """`boundary` may be UNSURE. With no date, it was Fully Settled before the scheme began."""
+    """One block's answers. With no date, it was Fully Settled before the scheme began."""
 
     wires_owner: str
     boundary: str
@@ -56,7 +56,7 @@ class BlockAnswers:
         )
 
     def details(self) -> NetworkDetails:
-        """The same answers as a network stores them."""
+        """Return the same answers as a network stores them."""
         is_unsure = self.boundary == UNSURE
         return NetworkDetails(
             wires_owner=self.wires_owner,

@@ -12,7 +12,7 @@ from rebates.operators.models import Operator
 
 
 def years_to_confirm(user: User) -> QuerySet[ClaimYear]:
-    """Those of every client that the user may act for, by client and then network."""
+    """Return the years that await the user's confirmation, by client and then network."""
     own = ClaimYear.objects.filter(claim__network__operator__in=Operator.objects.acted_for_by(user))
     order = ("claim__network__operator__name", "claim__network__name", "claim", "year")
     return own.to_confirm().select_related("claim__network__operator").order_by(*order)

@@ -31,7 +31,7 @@ from tariffs.method.periods import between
 
 
 class PortfolioContents:
-    """Clients that the agent already acts for are reused, and their blocks are left as they are."""
+    """A spreadsheet of blocks. It reuses known clients, and leaves known blocks as they are."""
 
     def __init__(self, upload: Upload, sources: Sequence[Source]) -> None:
         self.upload, self.agent = upload, upload.uploaded_by
@@ -73,7 +73,7 @@ class PortfolioContents:
         audit.record(portfolio, "portfolio.saved", summary, actor=user)
 
     def _known_operators(self) -> dict[Words, Operator]:
-        """By each client's name. A company number decides where both have one."""
+        """Find the clients that the agent already acts for, by company number or else by name."""
         own, known = list(Operator.objects.acted_for_by(self.agent).order_by("-pk")), {}
         by_name = {words_of(operator.name): operator for operator in own}
         by_number = {operator.company_number: operator for operator in own}

@@ -13,7 +13,7 @@ from rebates.claims.operator_view import calculation_for, years_for
 from rebates.networks.models import ListedSupply
 from rebates.payments.exports import payments_table
 from rebates.payments.models import Payment
-from tariffs.labels import is_estimate, rounded_estimate
+from tariffs.labels import is_estimate
 from tariffs.method.periods import year_label
 
 ABOUT = ("Client", "Block", "Postcode", "Claim")
@@ -26,23 +26,23 @@ def export_tables(user: User) -> list[Table]:
 
 
 def claims_table(user: User) -> Table:
-    """A row for each claim and year, or one alone for a claim that has no years yet."""
+    """Tabulate each claim's years. A claim that has none yet gets one row."""
     years = defaultdict(list)
     for row in years_for(user, ClaimYear.objects.visible_to(user)):
         years[row.claim_id].append(_figures(row))
     headings = ("Year", "Year's status", "Approved (£)", "Worked out so far (£)")
-    blank: list[Value] = [None] * 6
+    blank: list[Value] = [None] * 7
     rows = [
         [*_about(claim), claim.get_status_display(), claim.request_date, *figures]
         for claim in _claims(user)
         for figures in years[claim.pk] or [blank]
     ]
-    last = ("Still to work out, about (£)", "Rests on an estimate")
+    last = ("Still to work out, about (£)", "Rests on an estimate", "Why it waits")
     return Table("Claims", (*ABOUT, "Claim's status", "Requested", *headings, *last), rows)
 
 
 def mpans_table(user: User) -> Table:
-    """Each MPAN's share of the latest statement of each year, for passing the money on."""
+    """Tabulate each MPAN's share of each year's latest statement, for passing the money on."""
     listed = ListedSupply.objects.visible_to(user).exclude(label="")
     labels = {row[:2]: row[2] for row in listed.values_list("network", "mpan", "label")}
     approved = ClaimYear.objects.visible_to(user).exclude(statement=None)
@@ -80,6 +80,7 @@ def _figures(row: ClaimYear) -> list[Value]:
         row.state_label,
         row.approved_total if row.statement else None,
         None if row.current.waiting_reason else row.current.total,
-        rounded_estimate(row.estimate) if row.estimate else None,
-        yes_no(is_estimate(row.current)),
+        row.estimate or None,
+        yes_no(is_estimate(row.current) or bool(row.estimate)),
+        row.why_waiting,
     ]

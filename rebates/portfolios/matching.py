@@ -21,7 +21,7 @@ class Matcher:
             self.clients[_key(_words(network.operator.name))].append(network)
 
     def networks_for(self, path: str) -> list[Network]:
-        """The blocks that the path names, or none if that is unclear.
+        """Return the blocks that the path names, or none if that is unclear.
 
         The file's own name counts before its folders'. A client's name tells apart two blocks
         that share a name, and stands for all its blocks on a letter of authority.
@@ -38,7 +38,7 @@ class Matcher:
         return theirs if is_for_client else []
 
     def _names_in(self, words: Words) -> list[str]:
-        """The names among these words. `Quay House 2` is not also `Quay House`."""
+        """Return the names among these words. `Quay House 2` is not also `Quay House`."""
         names, start = [], 0
         while start < len(words):
             for end in range(len(words), start, -1):
@@ -60,7 +60,7 @@ def _only(namesakes: Sequence[Network], clients_networks: Collection[Network]) -
 
 
 def _parts(path: str) -> list[str]:
-    """The file's name without its ending, then its folders from the innermost."""
+    """Return the file's name without its ending, then its folders from the innermost."""
     whole = PurePosixPath(path)
     return [whole.stem, *reversed(whole.parts[:-1])]
 

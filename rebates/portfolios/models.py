@@ -16,7 +16,7 @@ from rebates.uploads.models import Upload
 
 class PortfolioQuerySet(models.QuerySet["Portfolio"]):
     def visible_to(self, user: User) -> Self:
-        """An agent sees its own. Staff see those with a claim that they may open."""
+        """Return an agent's own or, for staff, those with a claim that they may open."""
         if not user.is_staff:
             return self.filter(agent=user)
         blocks = Block.objects.filter(claim__in=Claim.objects.visible_to(user))
@@ -58,7 +58,7 @@ class Portfolio(models.Model):
 
     @property
     def claims(self) -> ClaimQuerySet:
-        """All of them. Narrow this with `visible_to` before showing it."""
+        """Return all its claims. Narrow them with `visible_to` before showing them."""
         return Claim.objects.filter(block__portfolio=self)
 
 

@@ -10,7 +10,7 @@ Words = tuple[str, ...]
 
 @lru_cache(maxsize=8192)
 def words_of(name: str) -> Words:
-    """`St. Mary's Ct 02` and `st_marys_court2` are both `("st", "marys", "court", "2")`."""
+    """Split a name into plain words, so that `St. Mary's Ct 02` equals `st_marys_court2`."""
     plain = unicodedata.normalize("NFKD", name.casefold()).replace("&", " and ")
     plain = re.sub("['\u2019\u0300-\u036f]", "", plain)
     words = re.findall(r"[0-9]+|[^\W\d_]+", plain)

@@ -56,7 +56,7 @@ def _tell_clients(portfolio: Portfolio, claims: Sequence[Claim]) -> None:
 
 
 def _tell_reviewers(portfolio: Portfolio, claims: Sequence[Claim]) -> None:
-    """Each reviewer hears how many are in their own areas."""
+    """Tell each reviewer how many of the claims are in their own areas."""
     counts: dict[str, int] = defaultdict(int)
     for area in {claim.area for claim in claims}:
         reviewers = User.objects.with_role(Role.REVIEWER, area)

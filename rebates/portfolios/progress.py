@@ -44,12 +44,12 @@ class BlockProgress:
 
     @property
     def has_evidence(self) -> bool:
-        """A letter of authority says nothing of how the block is wired."""
+        """Say whether it has a document other than a letter of authority."""
         return any(document.kind != Evidence.Kind.AUTHORITY for document in self.evidence)
 
     @property
     def needs(self) -> list[str]:
-        """What stops a draft from being sent."""
+        """Return what stops a draft from being sent."""
         has = {
             "MPANs": self.mpan_count > 0,
             "evidence": self.has_evidence,
@@ -66,7 +66,7 @@ def mpan_counts(network_ids: Iterable[int]) -> Counter[int]:
 
 
 class Progress:
-    """Covers only the clients for which `user` may still act."""
+    """A portfolio's blocks and clients, less the clients for which `user` no longer acts."""
 
     def __init__(self, portfolio: Portfolio, user: User) -> None:
         self.portfolio, self.user = portfolio, user
@@ -111,7 +111,7 @@ class Progress:
 
     @property
     def shortened(self) -> list[BlockProgress]:
-        """The drafts that were not Fully Settled until after the scheme began."""
+        """Return the drafts that were not Fully Settled until after the scheme began."""
         since = ((block, block.claim.network.fully_settled_from) for block in self.drafts)
         return [block for block, day in since if day and day > settings.SCHEME_START]
 
@@ -121,7 +121,7 @@ class Progress:
 
     @property
     def clients(self) -> list[ClientProgress]:
-        """Those that still have a block."""
+        """Return the clients that still have a block."""
         return list({block.client.client.pk: block.client for block in self.blocks}.values())
 
     @property

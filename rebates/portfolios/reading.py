@@ -134,7 +134,7 @@ def _is_bad(name: str) -> bool:
 
 
 def _names_by_row(table: ListTable, findings: Findings) -> Iterator[tuple[int, tuple[str, str]]]:
-    """Each row's client and block. A blank repeats the row directly above, as in a report."""
+    """Yield each row's client and block. A blank repeats the row above, as in a report."""
     client, block, above, has_warned = "", "", 0, False
     for row in table.rows():
         own_client, own_block = _text(table, row, "client"), _text(table, row, "block")
@@ -202,7 +202,7 @@ def _read_client(block: ListedBlock, findings: Findings) -> None:
 
 
 def _keep_to_one_area(block: ListedBlock, findings: Findings) -> None:
-    """A block's licence area is that of most of its MPANs. Any other MPAN is a problem."""
+    """Give a block the licence area of most of its MPANs, and refuse the others."""
     areas = Counter(area_of(entry.supply.mpan) for entry in block.entries)
     block.area = next((area for area, _ in areas.most_common() if area in AREAS), 0)
     for entry in block.entries:

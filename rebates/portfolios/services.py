@@ -33,7 +33,7 @@ class NothingToSend(Refused):
 
 @dataclass(frozen=True)
 class Sent:
-    """`left` says why each draft that was not sent is incomplete."""
+    """The claims that were sent, and why each of the others was `left` as a draft."""
 
     claims: list[Claim]
     left: dict[Claim, str]

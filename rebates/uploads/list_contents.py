@@ -35,7 +35,7 @@ ROWS_ABOVE_A_QUESTION = 5
 
 
 class ListContents:
-    """A list's preview can carry questions. They are optional, as our records can answer them."""
+    """One network's MPAN list. Its preview's questions are optional, as our records answer them."""
 
     def __init__(self, upload: Upload, sources: Sequence[Source]) -> None:
         assert upload.network
@@ -84,6 +84,8 @@ class ListContents:
 
 
 class ExtractContents:
+    """The DNO's registration extract, for any of its uploader's areas."""
+
     def __init__(self, upload: Upload, sources: Sequence[Source]) -> None:
         areas = upload.uploaded_by.areas_for(Role.REVIEWER)
         self.read = read_extract(sources[0], areas=areas, answers=upload.known_answers)
@@ -107,7 +109,7 @@ class ExtractContents:
 
 
 def capped(warnings: Sequence[Problem]) -> tuple[Problem, ...]:
-    """As many as anyone would read, and how many more there are."""
+    """Keep as many warnings as anyone would read, and say how many more there are."""
     unshown = len(warnings) - MAX_PROBLEMS
     more = [Problem(f"There are {unshown:,} more.")] if unshown > 0 else []
     return (*warnings[:MAX_PROBLEMS], *more)
@@ -189,7 +191,7 @@ def _changes(old: dict[str, list[Supply]], new: dict[str, list[Supply]]) -> Sect
 
 
 def _differ(old: list[Supply], new: list[Supply]) -> bool:
-    """Labels and everyday words count here, though equal supplies need not share them."""
+    """Say whether the rows differ, counting labels and everyday words too."""
     return old != new or _in_words(old) != _in_words(new)
 
 

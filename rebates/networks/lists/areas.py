@@ -36,7 +36,7 @@ def area_of_list(source: Source) -> int:
 
 
 def _candidates(source: Source) -> Iterator[str]:
-    """Whatever looks like an MPAN, alone in its cell or pasted along a line."""
+    """Yield whatever looks like an MPAN, alone in its cell or pasted along a line."""
     sheets = (sheet for part in unpack(source) for sheet in read_sheets(part))
     rows = (row for sheet in sheets if not sheet.is_hidden for row in sheet.rows(MAX_ROWS))
     for text in (as_text(cell) for row in rows for cell in row.cells):

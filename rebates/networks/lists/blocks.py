@@ -42,7 +42,7 @@ def check_is_one_network(
 
 
 def _places(tables: Sequence[ListTable]) -> dict[str, set[str]]:
-    """The different clients, blocks and postcodes that the rows name."""
+    """Return the different clients, blocks and postcodes that the rows name."""
     found = defaultdict(set)
     for table in tables:
         header = match_header(table.header.row, PLACE_ALIASES)

@@ -17,7 +17,7 @@ from tariffs.method.supplies import Supply
 
 
 def wrong_area(mpan: str, area: int) -> str:
-    """Why the MPAN cannot be on a network in this area, or nothing if it can."""
+    """Say why the MPAN cannot be on a network in this area, or nothing if it can."""
     if mpan.startswith(str(area)):
         return ""
     return (
@@ -92,7 +92,7 @@ def warn_of_site_specific(entries: Sequence[Entry], findings: Findings) -> None:
 
 
 def _warn_of_undescribed_sites(entries: Sequence[Entry], findings: Findings) -> None:
-    """A column headed Site may hold the building's name, and our records may find large sites."""
+    """Warn of a shared site, which may only be the building's name, among rows with no tariff."""
     firsts: dict[str, Entry] = {}
     for entry in entries:
         supply = entry.supply

@@ -93,14 +93,14 @@ class ListTable:
                     yield row
 
     def label_of(self, row: Row) -> str:
-        """The flat or unit, if the row gives one."""
+        """Return the flat or unit, if the row gives one."""
         if (cell := self.header.cell(row, "label")) == "" or is_error(cell):
             return ""
         heading = as_text(self.header.cell(self.header.row, "label"))
         return read_label(read_text(cell), heading, is_label_column=self.has_free_labels)
 
     def view(self, *, with_places: bool = False) -> FileView:
-        """The first rows, for checking the columns. Text that may be a person's name is hidden."""
+        """Return the first rows, for checking the columns, less any text that may be a name."""
         first = islice(self.rows(), MAX_TITLE_ROWS)
         with_mpans = (row for row in first if any(map(looks_like_mpan, row.cells)))
         rows = [self._without_names(row) for row in islice(with_mpans, VIEWED_ROWS)]
@@ -175,7 +175,7 @@ def _with_labels_apart(sheet: Sheet) -> Sheet:
 
 
 def _header(sheet: Sheet) -> Header | None:
-    """The row that names the most fields, above the first row to hold an MPAN."""
+    """Return the row that names the most fields, above the first row to hold an MPAN."""
     top = list(islice(sheet.rows(), MAX_TITLE_ROWS))
     best = NO_HEADINGS
     for index, row in enumerate(top):
@@ -203,7 +203,7 @@ def _mpan_column(row: Row) -> int | None:
 
 
 def _possible_headers(above: Row | None, row: Row) -> Iterator[Header]:
-    """The row as headings and, under a row that names the MPAN column, as the lower of two."""
+    """Yield the row as headings, alone and then joined to a row of headings above it."""
     alone = match_header(row, ALIASES)
     yield alone
     if above and alone.columns and "mpan" in (upper := match_header(above, ALIASES)).columns:
@@ -242,7 +242,7 @@ def _refuse_repeated_headings(sheet: Sheet, header: Header) -> None:
 
 
 def _with_places(table: ListTable) -> ListTable:
-    """A column headed Site names the block, if no other does."""
+    """Add the columns that say which block a row is in. One headed Site may name the block."""
     places = match_header(table.header.row, PLACE_ALIASES).columns
     others = {f: index for f, index in table.header.columns.items() if index not in places.values()}
     return replace(table, header=replace(table.header, columns={**others, **places}))
@@ -300,7 +300,7 @@ def _without(columns: Mapping[str, int], field: str) -> dict[str, int]:
 
 
 def _different_cells(table: ListTable) -> dict[int, list[Cell]]:
-    """A sample of each column, from the rows that have an MPAN."""
+    """Return a sample of each column, from the rows that have an MPAN."""
     columns: dict[int, dict[Cell, None]] = {}
     for row in islice(table.rows(), SAMPLED_ROWS):
         if looks_like_mpan(table.header.cell(row, "mpan")):

@@ -4,7 +4,7 @@ import re
 
 
 def spellings(names: str, *forms: str) -> list[str]:
-    """Each of the comma-separated names, alone and in each form."""
+    """Return each of the comma-separated names, alone and in each form."""
     return [form.format(name) for name in names.split(", ") for form in ("{}", *forms)]
 
 

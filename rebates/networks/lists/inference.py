@@ -18,7 +18,7 @@ PLAIN_ENERGISATION = re.compile(r"(?:de[- ]?)?energi[sz]ed", re.I)
 
 
 def field_by_content(heading: str, column: Sequence[Cell]) -> str:
-    """The field that a column's different cells show it to be, or "" if they do not.
+    """Return the field that a column's different cells show it to be, or "" if they do not.
 
     Dates could mean anything, so they give SOME_DATES, or MOVE_DATES if the heading is of tenants.
     """
@@ -48,7 +48,7 @@ def _most(texts: Sequence[str], test: Callable[[str], object]) -> bool:
 
 
 def _is_energisation(heading: str, texts: Sequence[str]) -> bool:
-    """E and D are also measurement classes and blocks, so those need a heading to agree."""
+    """Say whether these are statuses. E and D are also blocks, so need a heading to agree."""
     if any(map(PLAIN_ENERGISATION.fullmatch, texts)):
         return True
     if headings.ENERGISATION.search(heading):
@@ -61,9 +61,8 @@ def _kind_of_dates(heading: str, cells: Sequence[Cell]) -> str:
     named = (field for field, words in headings.ENERGISATION_DATES.items() if words.search(heading))
     if dates and (field := next(named, "")):
         return field
-    kind = MOVE_DATES if headings.MOVES.search(heading) else SOME_DATES
     if any(not as_text(cell).replace(".", "", 1).isdigit() for cell in dates):
-        return kind
+        return MOVE_DATES if headings.MOVES.search(heading) else SOME_DATES
     # Bare numbers may be dates that lost their format. Only the user can say what they are.
     are_all = all(is_date(cell) or as_text(cell).lower() in STILL_SUPPLIED for cell in cells)
-    return kind if dates and are_all and not headings.NOT_DATES.search(heading) else ""
+    return SOME_DATES if dates and are_all and not headings.NOT_DATES.search(heading) else ""

@@ -26,7 +26,7 @@ LEADING_NUMBER = re.compile(rf"[A-Z]$|(?=\S*\d){_NUMBER}(?!\w)(?<!\dst|\dnd|\drd
 
 @lru_cache(maxsize=4096)
 def premises_in(text: str) -> str:
-    """The part of the text that names premises: "Flat 17" of "Flat 17 (Mrs Example)"."""
+    """Return the part of the text that names premises: "Flat 17" of "Flat 17 (Mrs Example)"."""
     found = NUMBERED_PREMISES.search(text) or SHARED_SUPPLY.search(text)
     return found[0][:MAX_LABEL_LENGTH] if found else ""
 

@@ -155,7 +155,7 @@ def cannot_host(tariff: str, boundary: Boundary) -> str:
 
 
 def _llfc_column(entry: Entry) -> str:
-    """The field that the row's LLFC came from."""
+    """Return the field that the row's LLFC came from."""
     row, fields = entry.written, ("tariff_id", "llfc", "llf", "tariff")
     return next((f for f in fields if row and entry.table.header.cell(row, f) != ""), "mpan")
 

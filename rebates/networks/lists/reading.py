@@ -32,7 +32,7 @@ MAX_QUESTIONS_AT_ONCE = 20
 
 @dataclass(frozen=True)
 class SupplyList:
-    """`undescribed` are the rows to which the file gives no tariff, as it gives them."""
+    """What a file lists. `undescribed` are its rows with no tariff, before any answer."""
 
     supplies: list[Supply]
     warnings: list[Problem]

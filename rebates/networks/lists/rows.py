@@ -64,7 +64,7 @@ class Entry:
     written: Row | None = None
 
     def problem(self, message: str, column: str = "mpan") -> Problem:
-        """A problem with one of the row's cells, or with its MPAN if it has no such column."""
+        """Make a problem with one of the row's cells, or with its MPAN if it lacks that column."""
         column = column if column in self.table.header.columns else "mpan"
         return problem_in(self.table, self.written or Row(self.row, []), column, message)
 
@@ -111,7 +111,7 @@ class RowReader:
         self.explained: set[str] = set()
 
     def entries(self) -> Iterator[Entry]:
-        """The rows that can be read. What is wrong with the others goes in `findings`."""
+        """Yield the rows that can be read, and put what is wrong with the others in `findings`."""
         self.findings.warnings += self.table.sheet.warnings
         data = [row for row in self.rows if not self._is_remark(row)]
         self._check_other_columns(data)
@@ -124,7 +124,7 @@ class RowReader:
                     yield Entry(part, self.table, row.number, row)
 
     def _is_remark(self, row: Row) -> bool:
-        """Whether it is a subheading, a row of units, a total or a footnote. Warns if so."""
+        """Say whether it is a subheading, a row of units, a total or a footnote. Warns if so."""
         mpan = as_text(self.header.cell(row, "mpan"))
         if len(mpan) == CORE_LENGTH and mpan.isdigit():
             return False
@@ -227,7 +227,7 @@ class RowReader:
         return self.known_terms[cells]
 
     def _tariff(self, cell: Cell) -> NamedTariff | Use | str:
-        """A tariff's name, an everyday word, or an LLFC."""
+        """Read a tariff's name, an everyday word, or an LLFC."""
         text = as_text(cell)
         if tariff := find_tariff(text):
             return tariff

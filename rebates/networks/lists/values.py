@@ -26,7 +26,7 @@ def is_error(cell: Cell) -> bool:
 
 
 def read_energisation(cell: Cell, *, yes_means: bool = True) -> bool:
-    """Whether the MPAN is energised. Under the heading "De-energised", yes means that it is not."""
+    """Read whether the MPAN is energised. Under "De-energised", yes means that it is not."""
     word = as_text(cell).lower()
     if word not in ENERGISATION_WORDS:
         raise ValueError(
@@ -37,7 +37,7 @@ def read_energisation(cell: Cell, *, yes_means: bool = True) -> bool:
 
 
 def read_code(cell: Cell) -> str:
-    """An LLFC or a DUoS Tariff ID."""
+    """Read an LLFC or a DUoS Tariff ID."""
     return read_llfc(as_text(cell).strip("='\""))
 
 

@@ -150,7 +150,7 @@ def test_dates_that_shorten_a_claim_are_pointed_out_and_others_are_not():
 
 
 def test_numbers_that_may_be_dates_are_a_question_unless_the_heading_rules_it_out():
-    book = workbook(List=[["MPAN", "Account no", "On", "Off"], [A, 44001, 44942, 44944]])
+    book = workbook(List=[["MPAN", "Account no", "Moved in", "Off"], [A, 44001, 44942, 44944]])
     first, last = questions(book)
     [supply] = read(book, **{first.key: "first", last.key: "last"}).supplies
     assert supply.period == Period(date(2023, 1, 16), date(2023, 1, 18))

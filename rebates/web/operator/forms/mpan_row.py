@@ -44,7 +44,7 @@ class RowForm(forms.Form):
     first_day = DateField(
         label="First day on this network and tariff (optional)",
         required=False,
-        help_text="Leave blank if it has been there from the start.",
+        help_text="Leave blank if it has been there from the start. A move does not count.",
     )
     last_day = DateField(
         label="Last day (optional)",
@@ -55,7 +55,7 @@ class RowForm(forms.Form):
     is_de_energised = forms.BooleanField(
         label="It was de-energised between these dates",
         required=False,
-        help_text="The fuse was removed, so these days earn nothing. An empty flat is not this.",
+        help_text="Its fuse was out, so these days earn nothing. An empty flat is still energised.",
     )
     capacity_kva = forms.DecimalField(
         label="Agreed capacity in kVA (optional)",

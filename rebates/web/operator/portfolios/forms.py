@@ -148,7 +148,7 @@ def _fields_for(network: Network) -> list[forms.Field]:
 
 
 def _select(label: str, choices: dict[str, Any], current: str) -> forms.ChoiceField:
-    """An answer given on the network's own pages stays on offer, so that saving keeps it."""
+    """Make a list of choices that keeps an answer given on the network's own pages."""
     others = dict(Network.Boundary.choices) | dict(Network.WiresOwner.choices)
     offered = choices if current in choices else choices | {current: others.get(current, "")}
     missing = {"required": f"{label}: choose an answer."}
