@@ -4,7 +4,7 @@ An administrator can make an account for an address of their own, and call it a 
 strict controls an account does not count as another person while it owes its access to the first.
 """
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db.models import Q
@@ -36,14 +36,15 @@ def why_not_second_person(*, first: User, second: User, role: Role) -> str:
         return "You took the first step, so someone else must take this one."
     if not settings.STRICT_CONTROLS:
         return ""
-    first_sponsors, second_sponsors = _sponsors(first, role), _sponsors(second, role)
-    if first in second_sponsors:
+    if first in _sponsors(second, role):
         cause = f"Your account or your {role.label} role came from them {_LATELY}."
-    elif second in first_sponsors:
+    elif second in _sponsors(first, role):
         cause = f"Their account or their {role.label} role came from you {_LATELY}."
-    elif (shared := first_sponsors & second_sponsors) and _has_unconnected_colleague(first, role):
+    elif (shared := _inviters(first) & _inviters(second)) and _has_unconnected_colleague(
+        first, role
+    ):
         sponsor = min(shared, key=lambda person: person.pk)
-        cause = f"{sponsor} invited you both, or gave you both the role, {_LATELY}."
+        cause = f"{sponsor} invited you both {_LATELY}."
     else:
         return ""
     return f"You cannot yet be the second person for {first}. {cause} Ask another colleague."
@@ -60,40 +61,50 @@ def second_people(*, first: User, role: Role, area: int) -> list[User]:
 
 def _sponsors(person: User, role: Role) -> set[User]:
     """Return who lately invited `person` or gave them `role`, and who lately invited those."""
-    since = timezone.now() - WAITING_PERIOD
-    given = Grant.objects.filter(user=person, role=role, given_at__gt=since)
-    sponsors = set(User.objects.filter(pk__in=given.values("given_by")))
-    to_follow = {person, *sponsors}
+    given = Grant.objects.filter(user=person, role=role, given_at__gt=_since())
+    givers = set(User.objects.filter(pk__in=given.values("given_by")))
+    return givers | _inviters(person, *givers)
+
+
+def _inviters(*people: User) -> set[User]:
+    """Return who lately invited any of `people`, directly or through go-betweens."""
+    found: set[User] = set()
+    to_follow = set(people)
     while to_follow:
-        invited = User.objects.filter(pk__in=[each.pk for each in to_follow], invited_at__gt=since)
-        to_follow = set(User.objects.filter(pk__in=invited.values("invited_by"))) - sponsors
-        sponsors |= to_follow
-    return sponsors
+        ids = [each.pk for each in to_follow]
+        invited = User.objects.filter(pk__in=ids, invited_at__gt=_since())
+        to_follow = set(User.objects.filter(pk__in=invited.values("invited_by"))) - found
+        found |= to_follow
+    return found
 
 
 def _has_unconnected_colleague(person: User, role: Role) -> bool:
-    """Whether anyone who shares no sponsor with `person` holds `role` in one of their areas.
+    """Whether anyone who shares no inviter with `person` holds `role` in one of their areas.
 
-    Until someone does, people with the same sponsor may act together, or a new installation with
+    Until someone does, people with the same inviter may act together, or a new installation with
     one administrator could not start. Someone who lately lost the role still counts, or an
     administrator could clear the way.
     """
-    circle, areas = {person, *_sponsors(person, role)}, person.areas_for(role)
+    circle, areas = {person, *_inviters(person)}, person.areas_for(role)
     held = Grant.objects.in_force().filter(role=role, area__in=areas)
     colleagues = User.objects.filter(
         Q(is_active=True, is_staff=True, pk__in=held.values("user"))
         | Q(pk__in=_lately_lost(role, areas))
     )
-    return any(circle.isdisjoint({each, *_sponsors(each, role)}) for each in colleagues)
+    return any(circle.isdisjoint({each, *_inviters(each)}) for each in colleagues)
 
 
 def _lately_lost(role: Role, areas: frozenset[int]) -> list[int]:
     """Return the ids of those who lately lost `role` in any of `areas`, or were suspended."""
     changes = Event.objects.filter(
-        subject_type="portal.user", action="account.changed", at__gt=timezone.now() - WAITING_PERIOD
+        subject_type="portal.user", action="account.changed", at__gt=_since()
     )
     return [
         person
         for person, details in changes.values_list("subject_id", "details")
         if areas.intersection(details.get("lost", {}).get(role, ()))
     ]
+
+
+def _since() -> datetime:
+    return timezone.now() - WAITING_PERIOD

@@ -14,7 +14,7 @@ EMAIL_SECONDS = 120
 
 
 class JobTimedOut(BaseException):
-    """Not an `Exception`, so that a job's own error handling cannot swallow it."""
+    """A job ran past its time limit. It is no `Exception`, so that the job cannot swallow it."""
 
 
 def seconds_allowed(job: Job) -> float:

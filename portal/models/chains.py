@@ -22,7 +22,7 @@ LOCK_GROUP = 1
 
 
 class HeadField(EncryptedTextField):
-    """Encrypted for a purpose of its own, so that no other stored token can be passed off as it."""
+    """Stores a chain's head, under a key of its own so that no other token can pass for it."""
 
     purpose = "audit-log"
 

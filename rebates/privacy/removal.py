@@ -29,13 +29,15 @@ from rebates.uploads.models import Upload
 DATA_REMOVED = "personal_data.removed"
 CLOSED_DOMAIN = "closed.invalid"
 REASON = "It may have held personal data."
-# Events that hold no personal data, or whose details `verify` reads. Any other loses its words.
+# Events that hold no personal data, or whose details are read. Any other loses its words.
 KEPT_ACTIONS = (
     DATA_REMOVED,
     "bank.changed",
     "claim.approved",
     "claim.calculated",
     "claim.confirmed",
+    "claim.figure_refused",
+    "claim.figure_restored",
     "claim.paid",
     "claim.returned",
     "claim.started",

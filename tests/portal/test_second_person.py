@@ -112,13 +112,31 @@ def test_two_new_accounts_from_one_administrator_cannot_pass_over_a_colleague(
     assert second_people(first=one, role=Role.FINANCE, area=22) == [finance]
 
 
-@pytest.mark.parametrize(("roles", "is_active"), [({}, True), (FINANCE, False)])
-def test_an_administrator_cannot_clear_the_way_by_removing_that_colleague(
-    administrator, finance, roles, is_active
-):
-    give(administrator, finance, roles, is_active=is_active)
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [({}, True)],
+        [(FINANCE, False)],
+        [({Role.FINANCE: [10, 22]}, True)],
+        [({}, True), (FINANCE, True)],
+    ],
+    ids=["removed", "suspended", "given another area", "removed and restored"],
+)
+def test_an_administrator_cannot_clear_the_way_by_changing_that_colleague(administrator, changes):
+    colleague = build.staff(Role.FINANCE, areas=[22])
+    for roles, is_active in changes:
+        give(administrator, colleague, roles, is_active=is_active)
 
     assert not may_act_together(invite(administrator), invite(administrator))
+
+
+def test_established_colleagues_still_act_together_when_given_another_area(administrator, finance):
+    one, other = (
+        give(administrator, build.staff(Role.FINANCE, areas=[22]), {Role.FINANCE: [10, 22]})
+        for _ in range(2)
+    )
+
+    assert may_act_together(one, other)
 
 
 def test_an_administrator_reads_everything_but_decides_nothing(administrator, client):
