@@ -25,6 +25,8 @@ CLOCK = re.compile(
     r" ?(?P<zone>z|utc|gmt|bst|[-+]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
+COMPACT = re.compile(r"(20\d{6})t?(\d\d)(\d\d)(\d\d)?", re.ASCII)
+TIME_FIRST = re.compile(r"(\d\d?:\d\d(?::\d\d)?),? (\d.{5,})", re.ASCII)
 NAMED_ZONES = {"z": "+00:00", "utc": "+00:00", "gmt": "+00:00", "bst": "+01:00"}
 # A date that has lost its format shows as a count of days. These are 1982 to 2064.
 SERIAL = re.compile(r"[345][0-9]{4}(\.[0-9]+)?")
@@ -79,6 +81,10 @@ def _parse(cell: Cell) -> tuple[str, datetime]:
         raise ValueError("This is blank. Enter a date, such as 31/03/2023.")
     if SERIAL.fullmatch(text):
         return "serial", _to_second(SERIAL_ZERO + timedelta(days=float(text)))
+    if compact := COMPACT.fullmatch(text):
+        text = "{} {}:{}:{}".format(*compact.groups("00"))
+    elif time_first := TIME_FIRST.fullmatch(text):
+        text = f"{time_first[2]} {time_first[1]}"
     advice = "Write the day, month and year, such as 31/03/2023."
     for index, spelling in enumerate(SPELLINGS):
         if match := spelling.fullmatch(text):

@@ -10,7 +10,7 @@ from portal.tables.problems import Answers, NeedsAnswers, Question
 
 POINT, COMMA = "point", "comma"
 LARGEST = Decimal(10) ** 15
-PLAIN = re.compile(r"[0-9]{1,12}(\.[0-9]+)?")
+WHOLE = re.compile(r"[0-9]{1,12}")
 SPELLINGS = {
     mark: re.compile(
         rf"[-+]?(?=[{decimal}]?[0-9])"
@@ -45,13 +45,8 @@ class Numbers:
 
     def read(self, cell: Cell) -> Decimal:
         """Read a number. Raises ValueError, with a message for the user, or `NeedsAnswers`."""
-        if isinstance(cell, str) and (plain := PLAIN.fullmatch(cell)):
-            if not plain[1]:
-                return Decimal(cell)
-            if len(plain[1]) != len(".234"):
-                self.marks_seen.add(POINT)
-            if COMMA not in self.marks_seen and not self.is_told:
-                return Decimal(cell)
+        if isinstance(cell, str) and WHOLE.fullmatch(cell):
+            return Decimal(cell)
         if isinstance(cell, int | float) and math.isfinite(cell):
             number = Decimal(as_text(cell))
         elif isinstance(cell, str) and (values := _values(cell)):

@@ -7,9 +7,8 @@ from decimal import Decimal
 
 from portal.tables.cells import Cell
 from portal.tables.numbers import Numbers
-from rebates.metering.readers.column_roles import MPAN_HEADING, Column, is_dated, is_number
+from rebates.metering.readers.column_roles import MPAN_HEADING, Column, is_dated, is_mpan, is_number
 from rebates.metering.readers.heading_meanings import includes_losses, words
-from rebates.networks.mpans import looks_like_mpan
 
 BANDS = ("red", "amber", "green")
 NAMES = {
@@ -69,7 +68,7 @@ def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, l
     found: dict[str, list[int]] = {field: [] for field in (*NAMES, "")}
     for index, column in columns.items():
         field = field_named(column.heading)
-        if column.mostly(looks_like_mpan) and not re.search("invoice|account|ref", column.words):
+        if column.mostly(is_mpan) and not re.search("invoice|account|ref", column.words):
             field = "mpan"
         elif field in BANDS and any("£" in str(cell) for cell in column.distinct):
             field = ""
@@ -88,7 +87,7 @@ def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, l
         found["from"], found["to"] = dates[:1], dates[1:]
     for field in ("from", "to"):
         narrow(field, lambda column: column.mostly(is_dated))
-    narrow("mpan", lambda column: column.mostly(looks_like_mpan))
+    narrow("mpan", lambda column: column.mostly(is_mpan))
     narrow("period", lambda column: "year" not in column.words)
     figures = {i: _figures(columns[i], numbers) for i in found["amount"] + found["vat"]}
     _set_aside_gross(found, columns, figures)

@@ -14,7 +14,7 @@ from portal.tables.asking import layout_of, view_of
 from portal.tables.cells import Cell, as_text, quoted
 from portal.tables.dates import Dates
 from portal.tables.headers import Header
-from portal.tables.numbers import Numbers
+from portal.tables.numbers import POINT, Numbers
 from portal.tables.reader import MergedNumber, Row
 from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.bill_columns import (
@@ -43,6 +43,11 @@ CREDITS = (
     ("cancel", "They cancel bills that were sent earlier, which the ones here replace"),
     ("reduce", "They reduce the bills here"),
 )
+# Figures that need no rounding, and nothing more than `Decimal` to read them.
+PLAIN = {
+    PENNY: re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,2})?").fullmatch,
+    WH: re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,3})?").fullmatch,
+}
 Figures = tuple[Decimal, ...]
 
 
@@ -80,6 +85,7 @@ class BillsReader:
         self.numbers = Numbers(
             figures, file=session.file, answers=session.answers, layout=session.layout
         )
+        self.is_plain = self.numbers.marks_seen == {POINT} and not self.numbers.is_told
         self.header, self.status_columns = self._find_columns(header, sample, titles)
         self.readers = [(self.header.columns[f], read) for f, read in self._readers().items()]
         self.has_ends = "period" not in self.header.columns
@@ -169,7 +175,7 @@ class BillsReader:
                 values[:1] = values[0]
             if takes_off_vat:
                 values[-2:] = [values[-2] - values[-1]]
-            marked = any(is_cancelled(row.cell(index)) for index in self.status_columns)
+            marked = any(map(is_cancelled, map(row.cell, self.status_columns)))
             lines[mpan, values[0], values[1]].append(Line(row.number, tuple(values[2:]), marked))
         bills = self._bills(lines)
         self.session.stop_for_questions()
@@ -299,10 +305,12 @@ class BillsReader:
         )
 
     def _figure(self, step: Decimal, factor: int, cell: Cell) -> Decimal:
+        if isinstance(cell, str) and factor == 1 and self.is_plain and PLAIN[step](cell):
+            return Decimal(cell).quantize(step)
         if isinstance(cell, MergedNumber):
             raise ValueError("This is merged with the figure above. Give each row its own.")
-        if isinstance(cell, str) and cell.upper().endswith("CR"):
-            cell = f"-{cell[:-2].strip()}"
+        if isinstance(cell, str) and cell[1:].endswith(("CR", "Cr", "cr", "-")):
+            cell = "-" + cell.rstrip("CRcr- ")
         number = self.numbers.read(cell) * factor
         if abs(number) >= LARGEST - 1:
             raise ValueError(f"{quoted(cell)} is too large to be right. Check it.")

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from dataclasses import dataclass, replace
+from datetime import date, time, timedelta
 from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
 
 from portal.tables.cells import Cell, as_text
-from portal.tables.dates import SERIAL, is_date
+from portal.tables.dates import SERIAL, Dates, is_date
 from rebates.metering.readers.clock import Basis
 from rebates.metering.readers.heading_meanings import (
     LOSSES,
@@ -35,7 +35,8 @@ LABEL_HEADING = re.compile(
 FLAG_HEADING = re.compile(
     r"(is )?(est|estimated?)|actual( or)? estimated?|a e|.*(flag|status|quality|marker|indicator)"
 )
-COMPLETE_HEADING = re.compile(r".*\b(complete(ness)?|coverage|availability)\b.*")
+SURE_LABEL = re.compile(r"\bkvarh\b|active (import|export)\b|^(nbp|gsp|llf adjusted)$")
+COMPLETE_HEADING = re.compile(r"\b(complete(ness)?|coverage|availability|missing|gaps)\b")
 ZONE_HEADING = re.compile(r"time ?(zone|basis)|zone|tz")
 VALUE_HEADING = re.compile(r"\b(values?|readings?|energy|demand|volume)\b")
 NOT_VALUE = re.compile(
@@ -108,7 +109,7 @@ class Column:
 
     @cached_property
     def has_times(self) -> bool:
-        return any(map(time_in, self.distinct))
+        return any(map(has_time, self.distinct))
 
     @cached_property
     def counts_periods(self) -> bool:
@@ -127,7 +128,13 @@ class Column:
 
 
 def is_number(cell: Cell) -> bool:
-    return bool(re.fullmatch(r"-?[0-9.,]*[0-9][0-9.,]*([eE]-[0-9]+)?", as_text(cell)))
+    return bool(re.fullmatch(r"-?[0-9.,]*[0-9][0-9.,]*([eE](-[0-9]+|\+?0?[0-9]))?", as_text(cell)))
+
+
+def is_mpan(cell: Cell) -> bool:
+    """Say whether the cell was meant for an MPAN. `2.29999E+12` was, but `2.2E+01` was not."""
+    is_small = re.search(r"[.,][0-9]*[eE]\+?0[0-9]$", str(cell))
+    return looks_like_mpan(cell) and not is_small and not is_date(cell)
 
 
 def is_dated(cell: Cell) -> bool:
@@ -141,14 +148,12 @@ def is_time(cell: Cell) -> bool:
     return isinstance(cell, time | timedelta | date) and not is_date(cell)
 
 
-def time_in(cell: Cell) -> str:
-    """Return the time that a date carries, or nothing if that is midnight."""
-    if isinstance(cell, datetime):
-        return str(cell.time()).strip("0:")
-    if parts := DATE_AND_TIME.fullmatch(as_text(cell)):
-        return "" if re.fullmatch(r"[0:.]+ ?(Z|\+0[01]:?00)?", parts[2]) else parts[2]
-    serial = SERIAL.fullmatch(as_text(cell))
-    return ((serial and serial[1]) or "").strip(".0")
+def has_time(cell: Cell) -> bool:
+    """Say whether the cell is a date with a time other than midnight."""
+    try:
+        return Dates().read_moment(cell).time() != time.min
+    except ValueError:
+        return bool(DATE_AND_TIME.fullmatch(as_text(cell)))
 
 
 def names_readings(heading: Cell) -> bool:
@@ -181,6 +186,7 @@ def guess_roles(columns: Mapping[int, Column], *, is_daily: bool) -> dict[int, R
     else:
         fall_back(Role.TIME, lambda column: column.runs_through_a_day)
         fall_back(Role.VALUE, _could_be_readings)
+        _prefer_energy_to_power(roles, columns)
     _keep_one_clock(roles, columns, is_daily=is_daily)
     return roles
 
@@ -191,7 +197,7 @@ def _role_of(column: Column) -> Role:
 
 def _holds_mpans(column: Column) -> bool:
     first = column.cells[:20]
-    return sum(map(looks_like_mpan, first)) > len(first) / 4 and not names_readings(column.heading)
+    return sum(map(is_mpan, first)) > len(first) / 4 and not names_readings(column.heading)
 
 
 def _holds_labels(column: Column) -> bool:
@@ -200,29 +206,44 @@ def _holds_labels(column: Column) -> bool:
     is_amounts = column.mostly(is_number) and (
         len(column.distinct) > 4 or "." in str(column.distinct)
     )
+    if "status" in column.words and column.holds_only("active", "inactive"):
+        return False
+    if any(SURE_LABEL.search(words(cell)) for cell in column.distinct):
+        return True
     return column.mostly(is_label) or bool(
         QUANTITY_HEADING.fullmatch(column.words) and not is_amounts
     )
 
 
+def _holds_completeness(column: Column) -> bool:
+    is_a_share = "%" in str(column.heading) and re.search("quality|data|read", column.words)
+    return bool(is_a_share or COMPLETE_HEADING.search(column.words))
+
+
 def _holds_flags(column: Column) -> bool:
     is_a_name = re.search("block|site|phase|group|gsp|name|class", column.words)
+    if column.holds_only("active", "inactive", "live", "energised"):
+        return False
     is_marked = column.holds_only("a", "e", "c", "actual", "estimate", "estimated")
     return bool(FLAG_HEADING.fullmatch(column.words)) or (is_marked and not is_a_name)
 
 
 def _holds_dates(column: Column) -> bool:
     """Look for dates. A bare number could be a serial or a reading, so its heading decides."""
-    return column.mostly(is_dated) and (_names_a_time(column) or not column.mostly(is_number))
+    is_serial = column.mostly(lambda cell: SERIAL.fullmatch(as_text(cell)))
+    return column.mostly(is_dated) and (_names_a_time(column) or not is_serial)
 
 
 def _holds_readings(column: Column) -> bool:
     is_named = names_readings(column.heading) or re.search(r"\d{13}", as_text(column.heading))
-    return bool(is_named) and (column.mostly(is_number) or len(column.distinct) < 2)
+    has_figures = column.mostly(lambda cell: re.match(r"[-+(]?[.,]?\d|#", as_text(cell)))
+    return bool(is_named) and (has_figures or not column.distinct)
 
 
 def _holds_bare_times(column: Column) -> bool:
     is_constant = len(column.distinct) == 1 and len(column.cells) > 100
+    if re.search(r"value|data|consum|usage|energy|\bread", column.words):
+        return _names_a_time(column) and column.runs_through_a_day
     return column.mostly(is_number) and _names_a_time(column) and not is_constant
 
 
@@ -235,7 +256,7 @@ TESTS: tuple[tuple[Role, Callable[[Column], object]], ...] = (
     (Role.MPAN, _holds_mpans),
     (Role.LABEL, _holds_labels),
     (Role.ZONE, lambda c: ZONE_HEADING.fullmatch(c.words) or c.holds_only("utc", "gmt", "bst")),
-    (Role.COMPLETE, lambda column: COMPLETE_HEADING.fullmatch(column.words)),
+    (Role.COMPLETE, _holds_completeness),
     (Role.FLAG, _holds_flags),
     (Role.DATE, _holds_dates),
     (Role.TIME, lambda column: column.mostly(is_time)),
@@ -248,6 +269,18 @@ TESTS: tuple[tuple[Role, Callable[[Column], object]], ...] = (
 def _could_be_readings(column: Column) -> bool:
     is_other = is_not_energy(column.heading) or NOT_VALUE.search(column.words)
     return column.mostly(is_number) and not is_other
+
+
+def _prefer_energy_to_power(roles: dict[int, Role], columns: Mapping[int, Column]) -> None:
+    """Pass over a column of kW beside the same quantity's kWh, as it may be the peak."""
+    kinds = {
+        index: (meaning_of(c.heading), re.findall(r"\d{13}", as_text(c.heading)))
+        for index, c in columns.items()
+        if roles[index] is Role.VALUE
+    }
+    for index, (meaning, mpans) in kinds.items():
+        if meaning.unit and (replace(meaning, unit=f"{meaning.unit}h"), mpans) in kinds.values():
+            roles[index] = Role.IGNORE
 
 
 def _keep_one_clock(roles: dict[int, Role], columns: Mapping[int, Column], is_daily: bool) -> None:

@@ -47,7 +47,7 @@ EXTRAS_AS_THE_REPEATED_HOUR = [*range(4), 48, 49, *range(4, 48)]
 
 
 class DailyReader:
-    """Until they are placed, `Readings` have a row for each day, and day numbers for `slots`."""
+    """Reads daily rows. Until they are placed, `Readings` have day numbers for `slots`."""
 
     def __init__(self, table: ReadingsTable) -> None:
         self.table, self.session = table, table.session

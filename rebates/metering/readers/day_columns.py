@@ -10,11 +10,10 @@ from enum import Enum, auto
 from portal.tables.cells import Cell, as_text, quoted
 from portal.tables.reader import Row
 from rebates.metering.readers.clock import SLOTS_A_DAY
-from rebates.metering.readers.column_roles import is_dated
+from rebates.metering.readers.column_roles import is_dated, is_mpan
 from rebates.metering.readers.heading_meanings import is_not_energy, without_zone, words
 from rebates.metering.readers.parsing import GAPS, ODS_END_OF_DAY, time_of_day
 from rebates.metering.readers.table import ReadingsTable
-from rebates.networks.mpans import looks_like_mpan
 
 MIN_LABELS = 20
 TIME = re.compile(r"(?<![0-9])[0-9]{1,2}[:.][0-9]{2}(?::[0-9]{2})?(?: ?[ap]m\b)?", re.IGNORECASE)
@@ -53,7 +52,7 @@ def labels_in(row: Row) -> dict[str, dict[int, int]]:
         if "dst" in text.lower():
             continue
         if timed := TIME.search(text):
-            number = int(_clock_text(timed[0]).replace(":", "") or -1)
+            number = int(_clock_text(re.sub("^23:59.*", "24:00", timed[0])).replace(":", "") or -1)
             found[without_zone(TIME.sub(" ", text))][column] = number
         elif numbered := NUMBER.fullmatch(text):
             found[without_zone(text)][column] = int(numbered[1])
@@ -69,7 +68,7 @@ def _clock_text(cell: Cell) -> str:
 
 def is_heading_of_days(row: Row) -> bool:
     """Say whether the row names many half hours, and is not itself a day's readings."""
-    if len(row.cells) < MIN_LABELS or any(is_dated(c) or looks_like_mpan(c) for c in row.cells):
+    if len(row.cells) < MIN_LABELS or any(is_dated(c) or is_mpan(c) for c in row.cells):
         return False
     return any(2 * len(set(run.values())) >= len(run) - 4 for run in labels_in(row).values())
 
@@ -126,7 +125,7 @@ def _holds_flags(table: ReadingsTable, stem: str, columns: Sequence[int]) -> boo
 def _in_order(table: ReadingsTable, stem: str, labels: dict[int, int]) -> DayColumns:
     columns, numbers = list(labels), list(labels.values())
     by_number = sorted(labels, key=labels.__getitem__)
-    if sorted(numbers) in (list(range(1, 49)), list(range(1, 51))):
+    if sorted(numbers) in (list(range(1, 49)), list(range(1, 51)), list(range(48))):
         return DayColumns(stem, Shape.NUMBERED, by_number, [])
     minutes = [number // 100 * 60 + number % 100 for number in numbers]
     usual = (STARTS, ENDS, [*ENDS[:-1], 0])

@@ -42,8 +42,18 @@ def plain_columns(
         text = separator.join(block)
         if '"' in text or set(map(str.count, block, repeat(separator))) != {width - 1}:
             raise Irregular
-        cells = list(map(str.strip, text.split(separator)))
+        text = text.replace("\n", "")
+        cells = text.split(separator)
+        if _is_padded(text, separator):
+            cells = list(map(str.strip, cells))
         columns = [cells[column::width] for column in range(width)]
         if not "0" <= min(columns[date]) <= max(columns[date]) < ":":
             raise Irregular
         yield numbers, columns
+
+
+def _is_padded(text: str, separator: str) -> bool:
+    """Say whether any cell could have space around it, which is quicker than trimming them all."""
+    if not text.isascii() or text != text.strip() or (separator != "\t" and "\t" in text):
+        return True
+    return f" {separator}" in text or f"{separator} " in text

@@ -18,8 +18,11 @@ NOT_ENERGY = re.compile(
     r"|amps?|current|temperature|register|cumulative|max|maximum|peak|md|capacity|net|therms?"
     r"|litres?|forecast|budget|target)\b|£"
 )
-OTHER_FUEL = re.compile(r"\b(water|heat|steam|oil|lpg|un|unknown)\b|\b(m|ft)[3³]", re.IGNORECASE)
-LOSSES = re.compile(r"\b(nbp|gsp(?! group)|notional balancing|grid supply point|loss(es)?)\b")
+OTHER_FUEL = re.compile(r"\b(water|heat|steam|oil|lpg|un)\b|\b(m|ft)[3³]", re.IGNORECASE)
+LOSSES = re.compile(
+    r"\b(nbp|gsp(?! group)|notional balancing|grid supply point|loss(es)?"
+    r"|llf adjusted|adjusted kwh)\b"
+)
 DENIAL = re.compile(r"\b(no|not|non|without|ex|exc|excl\w*|before|pre|unadjusted)\b")
 # A cell made only of these words describes readings, whatever its column is called.
 LABEL_WORD = re.compile(

@@ -30,12 +30,15 @@ from rebates.metering.readers.parsing import (
     Parser,
     parse_completeness,
     parse_flag,
+    parse_missing,
 )
 from rebates.metering.readers.table import Batch, ReadingsTable, mpans_in
 from rebates.networks.mpans import parse_mpan
 from tariffs.method.halfhours import MAX_WH, MISSING, Quantity
 
 PASSED_OVER = -1
+HARMLESS = re.compile(r"peak$|current( transformer)?$|whole current", re.IGNORECASE)
+STATES_LOSSES = r"adjusted|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)"
 AS_METERED = "Export the readings as they were metered, without losses."
 ACTIVE = "active"
 QUANTITIES = (
@@ -69,12 +72,18 @@ class Identity:
             for column in map(table.columns.__getitem__, self.label_columns)
         )
         self._flags = Parser(self.session, parse_flag)
-        self._completeness = Parser(self.session, parse_completeness)
+        self._completeness = {
+            index: Parser(self.session, parse_missing if counts_gaps else parse_completeness)
+            for index in table.holding(Role.COMPLETE)
+            for counts_gaps in [re.search("missing|gaps", table.columns[index].words)]
+        }
         self.lacks_basis = False
         self._titled = meaning_of_titles(table.notes)
-        for note in filter(includes_losses, table.notes):
-            if re.search(r"adjusted|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)", words(note)):
+        for note in table.notes:
+            if includes_losses(note) and re.search(STATES_LOSSES, words(note)):
                 self.session.refuse(f"The file says {quoted(note)}. {AS_METERED}")
+            if re.fullmatch(r"(utility|fuel|commodity)( type)? (gas|water|heat)", words(note)):
+                self.session.refuse(f"The file says {quoted(note)}. Export the electricity.")
 
     def _find_mpan_column(self) -> int | None:
         found = {
@@ -203,7 +212,7 @@ class Identity:
             for column, text in zip(self.label_columns, texts, strict=False)
             if text.lower() not in NO
         )
-        if is_not_energy(label) or OTHER_FUEL.search(label):
+        if is_not_energy(HARMLESS.sub("", label)) or OTHER_FUEL.search(label):
             why = "include losses" if includes_losses(label) else "are not electricity used"
             self.session.warn(f"Rows marked {quoted(label)} {why}, and were passed over.")
             return PASSED_OVER
@@ -217,8 +226,8 @@ class Identity:
         """Return a column of flags for each of `columns`, or one for the row if there are none."""
         columns = columns or self.table.holding(Role.FLAG)[:1]
         flags = batch.grid(self._flags, columns) if columns else np.zeros((len(batch.rows), 1), int)
-        for column in self.table.holding(Role.COMPLETE):
-            flags = np.maximum(flags, batch.grid(self._completeness, [column]))
+        for column, parser in self._completeness.items():
+            flags = np.maximum(flags, batch.grid(parser, [column]))
         return flags
 
     def channels(self, batch: Batch, heading: Cell) -> Iterator[tuple[Key, str, NDArray[np.intp]]]:

@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import ROUND_HALF_UP
 from enum import IntEnum
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -143,6 +144,12 @@ def parse_completeness(cell: Cell) -> int:
     return Flag.ACTUAL if is_whole else Flag.ABSENT
 
 
+def parse_missing(cell: Cell) -> int:
+    """Read a count of a row's missing readings as a flag, as `parse_completeness` does a share."""
+    is_whole = re.fullmatch(r"[0.,% -]*|n|no|false|none", as_text(cell).lower())
+    return Flag.ACTUAL if is_whole else Flag.ABSENT
+
+
 def estimates(session: ReadContext, wh: Codes, flags: Codes) -> NDArray[np.bool_]:
     """Mark the estimates. A zero that is flagged as missing becomes a gap in `wh`."""
     wh[(flags == Flag.ABSENT) & (wh == 0)] = MISSING
@@ -257,6 +264,7 @@ def dates_and_times(stamps: Sequence[Any]) -> tuple[list[str], list[str]] | None
     if set(map(type, stamps)) != {str} or not (first := DATE_AND_TIME.fullmatch(stamps[0])):
         return None
     end, start = first.end(1), first.start(2)
-    if len({stamp[end:start] for stamp in stamps}) > 1:
+    if len(set(map(itemgetter(slice(end, start)), stamps))) > 1:
         return None
-    return [stamp[:end] for stamp in stamps], [stamp[start:] for stamp in stamps]
+    dates, times = itemgetter(slice(end)), itemgetter(slice(start, None))
+    return list(map(dates, stamps)), list(map(times, stamps))

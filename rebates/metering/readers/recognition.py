@@ -7,19 +7,27 @@ from functools import partial
 from itertools import dropwhile, islice, takewhile
 
 from portal.tables.asking import view_of
-from portal.tables.cells import Cell, as_text
+from portal.tables.cells import Cell
 from portal.tables.headers import MAX_TITLE_ROWS, joined_headings
 from portal.tables.reader import Row, Sheet, is_plain_text
 from portal.tables.sources import Source
 from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers import df2
+from rebates.metering.readers.bill_columns import field_named
 from rebates.metering.readers.bills import MAX_BILLS, BillsReader, heading_of_bills, names_bands
 from rebates.metering.readers.clock import SLOTS_A_DAY
-from rebates.metering.readers.column_roles import Column, is_dated, is_number, is_time, time_in
+from rebates.metering.readers.column_roles import (
+    Column,
+    has_time,
+    is_dated,
+    is_mpan,
+    is_number,
+    is_time,
+)
 from rebates.metering.readers.daily import DailyReader
 from rebates.metering.readers.day_columns import MIN_LABELS, is_heading_of_days
 from rebates.metering.readers.flows import is_flow
-from rebates.metering.readers.heading_meanings import Meaning, basis_of, is_label, meaning_of
+from rebates.metering.readers.heading_meanings import Meaning, is_label, meaning_of
 from rebates.metering.readers.parsing import GAPS
 from rebates.metering.readers.read_context import ReadContext
 from rebates.metering.readers.stamp_columns import (
@@ -29,7 +37,6 @@ from rebates.metering.readers.stamp_columns import (
 )
 from rebates.metering.readers.stamped import StampedReader
 from rebates.metering.readers.table import ReadingsTable, Surroundings, is_total, line_of
-from rebates.networks.mpans import looks_like_mpan
 
 ROWS_SEARCHED = MAX_TITLE_ROWS + SLOTS_A_DAY
 Rearrange = Callable[[Iterator[Row], ReadContext], Iterator[Row]]
@@ -69,7 +76,7 @@ class Layout:
             fixed = dict.fromkeys(range(max(len(row.cells) for row in top)), " ")
             session.view = view_of(session.file, top, layout="", guesses={}, roles=(), fixed=fixed)
         around = Surroundings(
-            footers=[line_of(cells) for cells in takewhile(_is_note, sheet.last_records()[::-1])],
+            footers=_footers(sheet),
             sheet_name=sheet.name,
             named=named,
             rows_again=partial(body, ReadContext(session.file, {}, "")),
@@ -84,7 +91,10 @@ def is_flow_file(source: Source) -> bool:
 
 
 def holds_bills(sheet: Sheet) -> bool:
-    return (layout := find_layout(sheet)) is not None and layout.is_of_bills
+    """Say whether the sheet has time bands and money, since a list may give usage by band."""
+    if (layout := find_layout(sheet)) is None or not layout.is_of_bills:
+        return False
+    return not {"amount", "gross"}.isdisjoint(map(field_named, layout.heading.cells))
 
 
 def holds_readings(sheet: Sheet) -> bool:
@@ -92,7 +102,11 @@ def holds_readings(sheet: Sheet) -> bool:
     if (layout := find_layout(sheet)) is None or layout.is_of_bills:
         return False
     body = [row for row in islice(sheet.rows(), ROWS_SEARCHED) if row.number > layout.after]
-    return layout.reader is not StampedReader or bool(layout.rearrange) or _has_times(body)
+    if layout.reader is DailyReader:
+        return True
+    # A list may number its rows or time its dates, but only readings repeat their MPANs.
+    mpans = {next(filter(is_mpan, row.cells), "") for row in body}
+    return 4 * len(mpans) < len(body) and (bool(layout.rearrange) or _has_times(body))
 
 
 def find_layout(sheet: Sheet) -> Layout | None:
@@ -103,12 +117,17 @@ def find_layout(sheet: Sheet) -> Layout | None:
         if df2.is_df2(row):
             reader = partial(StampedReader, layout="Stark DF2")
             return Layout(reader, [], Row(0, df2.HEADINGS), row.number - 1, df2.plain_rows)
-        if is_chellow_row(row) and not any(looks_like_mpan(above.cell(0)) for above in top[:at]):
+        if is_chellow_row(row) and not any(is_mpan(above.cell(0)) for above in top[:at]):
             heading = chellow_heading(top[at - 1] if at else None)
             return Layout(StampedReader, top[: max(at - 1, 0)], heading, row.number - 1)
         if at < len(undated) + 1 and (layout := _with_days_across(top, at)):
             return layout
-        if names_bands(row) and heading_of_bills((bills := _under_headings(None, top, at)).heading):
+        is_timed = any(is_time(cell) for below in top[at + 1 : at + 3] for cell in below.cells)
+        if (
+            not is_timed
+            and names_bands(row)
+            and heading_of_bills((bills := _under_headings(None, top, at)).heading)
+        ):
             return bills
         if is_heading_of_days(row) and not any(map(is_heading_of_days, top[at + 1 : at + 2])):
             return _under_headings(DailyReader, top, at)
@@ -128,11 +147,19 @@ def _is_body(row: Row) -> bool:
 
 
 def _is_figure(cell: Cell) -> bool:
-    return is_number(cell) and not looks_like_mpan(cell)
+    return is_number(cell) and not is_mpan(cell)
 
 
 def _is_note(cells: Sequence[Cell]) -> bool:
     return not any(map(_is_figure, cells)) and not is_dated(next(c for c in cells if c != ""))
+
+
+def _footers(sheet: Sheet) -> list[str]:
+    last = (Row(0, cells) for cells in reversed(sheet.last_records()))
+    below = takewhile(lambda row: not _is_body(row), last)
+    return [
+        line_of(r.cells) for r in below if _is_note(r.cells) and not any(map(is_dated, r.cells))
+    ]
 
 
 def _is_wording(row: Row) -> bool:
@@ -145,7 +172,7 @@ def _has_times(body: Sequence[Row]) -> bool:
     width = max((len(row.cells) for row in body), default=0)
     columns = [Column("", [c for row in body if (c := row.cell(i)) != ""]) for i in range(width)]
     varied = [column for column in columns if len(column.distinct) > 2]
-    if any(c.mostly(is_time) or c.mostly(lambda x: is_dated(x) and time_in(x)) for c in varied):
+    if any(c.mostly(is_time) or c.mostly(has_time) for c in varied):
         return True
     has_days = any(len(column.distinct) < 5 and column.mostly(is_dated) for column in columns)
     return has_days and any(column.runs_through_a_day for column in varied)
@@ -157,21 +184,27 @@ def _under_headings(
     """Join the heading to a row of groups above it, and to rows of units or names below it."""
     heading, titles = top[at], top[:at]
     for row in islice(takewhile(_is_wording, top[at + 1 :]), 2):
-        if row.cells != top[at].cells and not any(map(looks_like_mpan, row.cells[:1])):
+        if row.cells != top[at].cells and not any(map(is_mpan, row.cells[:1])):
             heading = joined_headings(heading, row)
-    if titles and _is_row_of_groups(titles[-1], heading):
-        heading = joined_headings(titles.pop(), heading)
+    first = next((row for row in top[at:] if row.number > heading.number), heading)
+    for row in titles[:-4:-1]:
+        if _is_row_of_groups(row, heading, first):
+            heading = joined_headings(row, heading)
+            titles.remove(row)
     return Layout(reader, titles, heading, heading.number)
 
 
-def _is_row_of_groups(row: Row, heading: Row) -> bool:
-    """Tell a row that names groups of columns from a title, which starts at the left."""
-    groups = [c for c in row.cells[1:] if looks_like_mpan(c) or meaning_of(c) or basis_of(c)]
-    is_a_pair = (
-        row.cell(0) not in ("", heading.cell(0)) and len(row.cells) - row.cells.count("") < 3
-    )
-    is_wordy = any(len(as_text(cell).split()) > 5 for cell in row.cells)
-    return bool(groups) and _is_wording(row) and not (is_a_pair or is_wordy)
+def _is_row_of_groups(row: Row, heading: Row, first: Row) -> bool:
+    """Tell a row that names groups of columns from a title: it stands only over their figures."""
+    if heading.cells[:2] == ["", ""] and "" not in (row.cell(0), row.cell(1), first.cell(0)):
+        return _is_wording(row) and not is_mpan(row.cell(1))  # It heads the first columns too.
+    own = {i: cell for i, cell in enumerate(row.cells) if i and cell not in ("", heading.cell(i))}
+    if not own or (len(own) == 1 and row.cell(0) not in ("", heading.cell(0))):
+        return False
+    is_telling = any(is_mpan(c) or meaning_of(c) or "£" in str(c) for c in own.values())
+    is_over_figures = all(_is_figure(c) or c in GAPS for c in map(first.cell, own))
+    is_keyed = row.cell(0) != "" and not all(is_mpan(c) or meaning_of(c) for c in own.values())
+    return is_telling and is_over_figures and _is_wording(row) and not is_keyed
 
 
 def _by_cells(top: list[Row], at: int) -> Layout | None:
@@ -223,14 +256,15 @@ def _with_days_across(top: list[Row], at: int) -> Layout | None:
     if any(_is_figure(cell) and not is_dated(cell) for cell in heading.cells):
         return None
     sides = [Column("", [row.cell(index) for row in body]) for index in range(days[0])]
-    if any(side.mostly(is_dated) for side in sides) or is_time(heading.cell(days[0] - 1)):
+    is_dated_below = any(is_dated(c) and not is_number(c) for r in body[:5] for c in r.cells)
+    if is_dated_below or is_time(heading.cell(days[0] - 1)):
         return None
     clocks = [i for i, side in enumerate(sides) if side.mostly(is_time) or side.runs_through_a_day]
-    if not clocks or not any(is_number(row.cell(day)) for row in body for day in days[:3]):
+    if not clocks or not any(_is_figure(row.cell(day)) for row in body for day in days[:3]):
         return None
     # A row that has something over every date, such as an MPAN or a unit, is about those columns.
     near = (*top[max(at - 3, 0) : at], *takewhile(_is_wording, body[:2]))
-    tags = [r for r in near if all(is_label(r.cell(i)) or looks_like_mpan(r.cell(i)) for i in days)]
+    tags = [r for r in near if all(is_label(r.cell(i)) or is_mpan(r.cell(i)) for i in days)]
     names = [heading.cell(index) or "Time" * (index in clocks) for index in range(days[0])]
 
     def by_half_hour(rows: Iterator[Row], session: ReadContext) -> Iterator[Row]:

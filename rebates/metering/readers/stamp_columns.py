@@ -34,7 +34,10 @@ CHELLOW_CHANNELS = frozenset({"ACTIVE", "REACTIVE_IMP", "REACTIVE_EXP"})
 
 @dataclass(frozen=True)
 class StampColumns:
-    """With no `time`, `date` holds both. `marks_ends` is None where nothing says which it marks."""
+    """Where a row's time and readings are. With no `time`, `date` holds both.
+
+    `marks_ends` is None where nothing says which end of its half hour a time marks.
+    """
 
     layout: str
     date: int
@@ -83,7 +86,11 @@ def find_stamp_columns(table: ReadingsTable) -> StampColumns:
         marks_ends = True
     layout, usual_basis = "A row a half hour", None
     labels = [table.columns[index].distinct for index in table.holding(Role.LABEL)]
-    is_chellow = any({str(c).upper() for c in own} <= CHELLOW_CHANNELS for own in labels if own)
+    is_chellow = any(
+        {words(c).upper().replace(" ", "_") for c in own} <= CHELLOW_CHANNELS
+        for own in labels
+        if own
+    )
     if is_chellow and time is None and not marks_ends:
         layout, usual_basis, marks_ends = "Chellow", Basis.UTC, False
     elif N3RGY.match(f"{clock.words} {table.columns[values[0]].words}"):

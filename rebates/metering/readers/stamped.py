@@ -40,7 +40,7 @@ MAX_PERIODS = 50
 
 
 class StampedReader:
-    """A stamp is the time as it is written, in half hours, before its basis is allowed for."""
+    """Reads a row a half hour. A stamp is the time as written, before its basis is applied."""
 
     def __init__(self, table: ReadingsTable, layout: str = "") -> None:
         self.table, self.session = table, table.session

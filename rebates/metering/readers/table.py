@@ -74,8 +74,15 @@ class Surroundings:
     is_rearranged: bool = False
 
 
+class _OurHeader(Header):
+    """Headings that we gave to rearranged rows, whose letters would mean nothing in the file."""
+
+    def label_at(self, index: int) -> str:
+        return quoted(self.row.cell(index))
+
+
 class ReadingsTable:
-    """`rows` are those below the heading, and `titles` the lines above it.
+    """A table's columns and body: `rows` are below the heading, and `titles` above it.
 
     A layout with no headings of its own is given some, as row 0.
     """
@@ -93,7 +100,8 @@ class ReadingsTable:
         self.around = surroundings or Surroundings()
         self.titles = [line_of(row.cells) for row in titles]
         self.notes = [*self.titles, *self.around.footers]
-        self.header, self.headings = Header(heading, {}, {}), heading.cells
+        self.header = (_OurHeader if self.around.is_rearranged else Header)(heading, {}, {})
+        self.headings = heading.cells
         self.width = len(heading.cells)
         self.half_hour_columns: Collection[int] = ()
         self._first_rows = list(islice(rows, ROWS_SAMPLED))

@@ -120,6 +120,38 @@ SAME_READINGS = {
     "the date written once": stamped(
         "MPAN,Date,Time,kWh", lambda d, n, k: [SHOP, "" if n else d, STARTS[n], k]
     ),
+    "numbered from 0": [["MPAN", "Date", *(f"hh{n}" for n in range(48))], *PLAIN[1:]],
+    "ending at 23:59": [["MPAN", "Date", *ENDS[:-1], "23:59"], *PLAIN[1:]],
+    "stamps with no marks": stamped(
+        "MPAN,T,kWh", lambda d, n, k: [SHOP, f"202301{d[:2]}{STARTS[n].replace(':', '')}", k]
+    ),
+    "the time before the date": stamped(
+        "MPAN,T,kWh", lambda d, n, k: [SHOP, f"{STARTS[n]} {d}", k]
+    ),
+    "readings headed like a time": stamped(
+        "MPAN,Date,HH,HH Data", lambda d, n, k: [SHOP, d, n + 1, k]
+    ),
+    "readings with exponents": stamped(
+        "MPAN,Date,Time,kWh", lambda d, n, k: [SHOP, d, STARTS[n], f"{float(k):.3E}"]
+    ),
+    "peak demand beside": stamped(
+        "MPAN,Date,Time,kWh,kW", lambda d, n, k: [SHOP, d, STARTS[n], k, 3 * k]
+    ),
+    "a column for each band": stamped(
+        "MPAN,Date,Time,Red kWh,Green kWh",
+        lambda d, n, k: [SHOP, d, STARTS[n], *([k, ""] if n % 2 else ["", k])],
+    ),
+    "a date in a title": [
+        ["Run", "05/04/2023"],
+        *stamped("SP,kWh,Date,MPAN", lambda d, n, k: [n + 1, k, d, SHOP]),
+    ],
+    "pairs in a title": [["Site", "Export House", "MPAN", SHOP], *(row[1:] for row in PLAIN)],
+    "the MPAN over a row of names": [
+        ["MPAN", SHOP, DOCK],
+        ["Site", "Shop", "Dock"],
+        ["Units", "kWh", "kWh"],
+        *by_half_hour(lambda d, n, k: [f"{d} {STARTS[n]}", k, ""]),
+    ],
     "numbers above times": [["", "", *range(1, 49)], *PLAIN],
     "times above numbers": [["MPAN", "Date", *STARTS], ["", "", *range(1, 49)], *by_day(SHOP)],
     "a row of units": [PLAIN[0], ["", "dd/mm/yyyy", *["kWh"] * 48], *PLAIN[1:]],
@@ -180,6 +212,7 @@ def test_a_workbooks_times_down_the_side_end_at_24_00():
         ("Units", "Import kVArh lead", "RE"),
         ("Data", "Lagging", "RI"),
         ("Flow", "Export", "AE"),
+        ("Description", "Main meter reactive import (kVArh)", "RI"),
         ("Is export", "TRUE", "AE"),
         ("Channel", "Generation", "AE"),
     ],
@@ -244,7 +277,7 @@ def register(start, resets=False):
 
 REFUSED = {
     "Rows 2 and 4 differ in column A (Serial), with 'K1' and 'K2'": TWO_METERS,
-    "differ in column G (Serial)": layouts.df2(usage(WINTER)).replace(SHOP, f"{SHOP}-A")
+    "differ in column 'Serial'": layouts.df2(usage(WINTER)).replace(SHOP, f"{SHOP}-A")
     + layouts.df2(usage(WINTER, first=7)).replace(SHOP, f"{SHOP}-B"),
     "differ in column D (Version), with '1' and '2'": stamped(
         "MPAN,Date,Time,Version,kWh", lambda d, n, k: [SHOP, d, STARTS[n], 1, k]
@@ -286,6 +319,7 @@ REFUSED = {
         f"Date,Time,{SHOP},{DOCK[:-1]}1", lambda d, n, k: [d, STARTS[n], k, k]
     ),
     "row 2: 13 January 2023 has more than 48 readings": [PLAIN[0], *by_day(SHOP, after=[1, 2])],
+    "Export the electricity": [["Utility", "Gas"], *PLAIN],
     "MHHS": '[{"CommonBlock": {}}]',
 }
 
@@ -303,9 +337,12 @@ def test_the_long_day_may_run_on_in_a_workbook():
     assert wh_in(read_one(workbook(Data=[PLAIN[0], *rows]), **TOLD)) == as_wh(usage(LONG_DAY))
 
 
-@pytest.mark.parametrize("share", ["0", "0%", "47.9"])
-def test_zeros_in_an_incomplete_row_are_gaps(share):
-    rows = [["Completeness", *PLAIN[0]], [100, *PLAIN[1]], [share, *PLAIN[2][:2], *[0] * 48]]
+@pytest.mark.parametrize(
+    ("heading", "whole", "part"),
+    [("Completeness", "100%", "47.9%"), ("Data quality %", 1, 0), ("Missing periods", 0, 48)],
+)
+def test_zeros_in_an_incomplete_row_are_gaps(heading, whole, part):
+    rows = [[heading, *PLAIN[0]], [whole, *PLAIN[1]], [part, *PLAIN[2][:2], *[0] * 48]]
     assert len(wh_in(read_one(text(rows), **TOLD))) == 48
 
 
