@@ -58,6 +58,7 @@ MOVES = {
     "rebates.claims.annual:MOST_REMINDERS": "rebates.claims.annual:MAX_REMINDERS",
     "rebates.claims.annual:agree_frequency": "rebates.review.frequency:agree_frequency",
     "rebates.claims.approval": "rebates.review.approval",
+    "rebates.claims.approval:causes_of_change": "rebates.review.statements:causes_of_change",
     "rebates.claims.bulk": "rebates.review.bulk",
     "rebates.claims.calculation:CLAIMS_A_JOB": (
         "rebates.claims.calculation.recalculation:CLAIMS_A_JOB"
@@ -87,6 +88,8 @@ MOVES = {
     ),
     "rebates.claims.explanation": "rebates.claims.statements.explanation",
     "rebates.claims.findings": "rebates.review.findings",
+    "rebates.claims.findings:LEAST_USE_OF_CAPACITY": "rebates.review.findings:MIN_USE_OF_CAPACITY",
+    "rebates.claims.findings:illustrative": "rebates.review.findings:rests_on_estimate",
     "rebates.claims.gathering": "rebates.claims.calculation.load_inputs",
     "rebates.claims.gathering:Gathered": "rebates.claims.calculation.load_inputs:LoadedInputs",
     "rebates.claims.gathering:gather": "rebates.claims.calculation.load_inputs:load_inputs",
@@ -156,6 +159,7 @@ MOVES = {
     "rebates.networks.lists.reading:MOST_QUESTIONS_AT_ONCE": (
         "rebates.networks.lists.reading:MAX_QUESTIONS_AT_ONCE"
     ),
+    "rebates.networks.lists.rows:LONGEST_SITE": "rebates.networks.lists.values:MAX_SITE_LENGTH",
     "rebates.networks.lists.rows:MOST_KVA": "rebates.networks.lists.rows:MAX_KVA",
     "rebates.networks.search:MOST_WORDS": "rebates.networks.search:MAX_WORDS",
     "rebates.operators.admin": "rebates.web.staff.operators",
@@ -190,6 +194,8 @@ MOVES = {
     "rebates.uploads.forms:MOST_RADIOS": "rebates.web.common.upload_forms:MAX_RADIOS",
     "rebates.uploads.forms:SeveralFilesInput": "portal.forms:SeveralFilesInput",
     "rebates.uploads.pages": "rebates.web.common.uploads",
+    "rebates.uploads.pages:list_context": "rebates.web.common.mpan_list:list_context",
+    "rebates.uploads.pages:list_file": "rebates.web.common.mpan_list:list_file",
     "rebates.uploads.reports": "rebates.uploads.previews",
     "rebates.uploads.reports:Report": "rebates.uploads.previews:Preview",
     "rebates.uploads.row_form": "rebates.web.operator.forms.mpan_row",

@@ -25,14 +25,14 @@ def daily_pattern(*, night: int, noon: int) -> Day:
 
 
 def readings(flows: Mapping[tuple[str, str], Day], period: Period) -> bytes:
-    """`flows` are by MPAN and quantity. `period` must hold no clock change."""
+    """Write a file that repeats each MPAN and quantity's day. `period` has no clock change."""
     headings = ["MPAN", "Measurement Quantity", "Date", *(f"HH{n}" for n in range(1, 51))]
     rows = [[*key, day, *kwh.tolist(), "", ""] for key, kwh in flows.items() for day in period]
     return to_csv(Table("Readings", headings, rows)).encode()
 
 
 def schedule(values: YearValues) -> bytes:
-    """Annexes 2 and 4 only."""
+    """Write a schedule of charges that has only Annexes 2 and 4."""
     title = [f"{AREAS[values.area].licensee} - Effective from 1 April {values.year} - Invented"]
     charges = ("super red unit", "fixed", "capacity", "exceeded capacity")
     edcm = ["Name", *(f"{side} {each} charge" for side in ("Import", "Export") for each in charges)]

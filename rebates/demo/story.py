@@ -65,7 +65,10 @@ def seed() -> None:
 
 
 def _paid_and_adjusted(estates: Claimant, people: dict[str, User]) -> None:
-    """Someone other than the approver loads the records, so that one reviewer is enough."""
+    """Approve and pay two claims, then adjust one.
+
+    Someone other than the approver loads the records, so that one reviewer is enough.
+    """
     reviewer, loader = people["reviewer"], people["second"]
     flats = estates.submit(_sample(estates, "flats", "Example Court", 18, Boundary.LV))
     units = with_labels(customers(14, 20_000, 20, SHOP))

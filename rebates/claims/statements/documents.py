@@ -1,5 +1,6 @@
 """A statement's PDF and spreadsheet, which are written once and never again."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -11,7 +12,7 @@ from rebates.claims.operator_view import as_operator_sees
 from rebates.claims.statements.explanation import day_runs, explain_customer, explain_tariff
 from rebates.claims.statements.spreadsheet import calculation_workbook
 from rebates.networks.supplies import labels_of
-from tariffs.method.working import Note, Status
+from tariffs.method.working import MpanRebate, Note, Status
 
 # WeasyPrint needs 30 seconds for 5,000 rows, so the PDF summarises and the spreadsheet lists.
 MAX_CUSTOMERS_IN_PDF = 12
@@ -43,7 +44,6 @@ def issue_documents(*, statement_id: int) -> None:
 
 def _context(statement: Statement, calculation: Calculation) -> dict[str, Any]:
     working, labels = calculation.working, labels_of(statement.claim.network)
-    labelled = [(labels.get(line.mpan, ""), line) for line in working.lines] if labels else []
     site_specific = [line for line in working.lines if line.priced]
     are_too_many = len(site_specific) > MAX_CUSTOMERS_IN_PDF
     shown = site_specific[:EXAMPLE_CUSTOMERS] if are_too_many else site_specific
@@ -56,7 +56,7 @@ def _context(statement: Statement, calculation: Calculation) -> dict[str, Any]:
         "day_runs": day_runs(calculation),
         "totals": working.by_tariff(),
         "tariffs": [explain_tariff(tariff) for tariff in working.tariffs],
-        "labelled": labelled if len(labelled) <= MAX_LABELS_IN_PDF else [],
+        "labelled": _labelled(working.lines, labels),
         "customers": [
             (labels.get(line.mpan), line, explain_customer(line, working)) for line in shown
         ],
@@ -65,3 +65,14 @@ def _context(statement: Statement, calculation: Calculation) -> dict[str, Any]:
         "more_held": max(0, len(held) - MAX_CUSTOMERS_IN_PDF),
         "notes": [(note, count) for note, count in noted.items() if count],
     }
+
+
+def _labelled(
+    lines: Sequence[MpanRebate], labels: Mapping[str, str]
+) -> list[tuple[str, MpanRebate]]:
+    """Pair each line with its label, in the list's order. None if unlabelled or too many."""
+    if not labels or len(lines) > MAX_LABELS_IN_PDF:
+        return []
+    places = {mpan: place for place, mpan in enumerate(labels)}
+    ordered = sorted(lines, key=lambda line: places.get(line.mpan, len(places)))
+    return [(labels.get(line.mpan, ""), line) for line in ordered]
