@@ -31,7 +31,7 @@ def preview_of(stored: StoredFile, pixels: int) -> bytes:
     with stored.content.open("rb") as source:
         content = source.read()
     try:
-        return subprocess.run(
+        drawn: bytes = subprocess.run(
             [sys.executable, "-P", PREVIEW_PROCESS, stored.content_type, str(pixels)],
             input=content,
             capture_output=True,
@@ -40,6 +40,7 @@ def preview_of(stored: StoredFile, pixels: int) -> bytes:
         ).stdout
     except subprocess.SubprocessError:
         return _no_preview()
+    return drawn
 
 
 def _no_preview() -> bytes:

@@ -113,7 +113,6 @@ def add_readings(operator, stack):
 
 
 def add_evidence(operator):
-    operator.follow("Evidence")
     operator.attach("Choose or drop files", "diagram.pdf", build.PDF)
     operator.press("Upload and continue")
     operator.sees("diagram.pdf")

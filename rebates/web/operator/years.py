@@ -76,6 +76,7 @@ class Total:
 
 
 def years_of(claim: Claim) -> list[Year]:
+    """Return the years as any user who is not staff sees them."""
     statements = claim.statements.select_related("calculation", "documents").order_by("-revision")
     is_standing, window = claim.status == Claim.Status.APPROVED, claim.window
     return [

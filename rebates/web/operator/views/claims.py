@@ -42,11 +42,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     years = years_of(claim) if is_live else []
     is_calculating = is_live and claim.is_calculating
     latest = list(claim.messages.select_related("author", "attachment").reverse()[:2])
+    may_act = can_act(request, claim.network)
     history = audit.history(claim, claim.network, viewer=user)
     context = {
         "claim": claim,
         "network": claim.network,
-        "can_act": can_act(request, claim.network),
+        "can_act": may_act,
         "account": claim.network.operator.bank_account,
         "is_live": is_live,
         "is_calculating": is_calculating,
@@ -61,7 +62,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "conversation": latest,
         "history": page_of(request, history, 8),
     }
-    return render(request, "operator/claims/detail.html", context | appeal_context(claim, user))
+    return render(request, "operator/claims/detail.html", context | appeal_context(claim, may_act))
 
 
 def _reason_for_status(claim: Claim) -> Message | None:
