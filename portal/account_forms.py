@@ -9,7 +9,7 @@ PASSWORD_HINT = "Use at least 10 characters. Three unrelated words make a good p
 
 
 class PlainWords(forms.Form):
-    """`words` gives each field its label, its hint and what to say if it is left blank."""
+    """A form whose `words` give each field a label, a hint and what to say if it is blank."""
 
     words: dict[str, tuple[str, str, str]]
 

@@ -16,10 +16,10 @@ from tests import build
 
 @dataclass
 class Calculating:
-    """A claim is submitted. The pause comes with one of its years written but not committed."""
+    """A claim is submitted. The pause comes with its years written but not committed."""
 
     claim: Claim
-    pause_after = "rebates.claims.calculation.recalculation._store"
+    pause_after = "rebates.claims.calculation.recalculation.store_figures"
 
     @classmethod
     def begin(cls):
