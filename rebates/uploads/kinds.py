@@ -10,6 +10,8 @@ from portal.tables.headers import MAX_TITLE_ROWS
 from portal.tables.problems import Problem, UnreadableFile
 from portal.tables.reader import Sheet, read_sheets
 from portal.tables.sources import Source, unpack
+from rebates.metering.readers.column_roles import has_time, is_time
+from rebates.metering.readers.heading_meanings import is_label
 from rebates.metering.readers.recognition import holds_bills, holds_readings, is_flow_file
 from rebates.networks.mpans import looks_like_mpan
 from rebates.uploads.models import Upload
@@ -89,4 +91,7 @@ def _holds_list(sheet: Sheet) -> bool:
     text = " ".join(as_text(cell) for row in headings for cell in row.cells)
     if LIST_HEADING.search(text):
         return True
-    return 2 * len(set(mpans)) > len(top) - 1 and not re.search("kw|read|amount", text, re.I)
+    # Readings that are sorted by time also give a different MPAN in each row.
+    is_timed = any(is_time(cell) or has_time(cell) or is_label(cell) for cell in top[-1].cells)
+    is_usage = is_timed or re.search("kw|read|amount|period|value|time", text, re.IGNORECASE)
+    return 2 * len(set(mpans)) > len(top) - 1 and not is_usage

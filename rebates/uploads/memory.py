@@ -7,17 +7,19 @@ from rebates.uploads.previews import Preview
 
 def worth_remembering(report: Preview, answers: Answers) -> dict[str, list[str]]:
     """Pick the answers that hold for a whole layout: each with its wording, by its lasting key."""
-    found = {}
+    found: dict[str, list[str]] = {}
+    disputed = set()
     for question in report.questions:
         answer = answers.get(question.key, "")
-        if question.remember_as and (wording := dict(question.choices).get(answer)):
-            found[question.remember_as] = [answer, wording]
+        key, wording = question.remember_as, dict(question.choices).get(answer)
+        if key and wording and found.setdefault(key, [answer, wording])[0] != answer:
+            disputed.add(key)  # It depends on the file, not on the layout.
     for view in report.all_views:
         for column in view.columns:
             answer = answers.get(column.key, "")
             if column.key and (wording := dict(view.roles).get(answer)):
                 found[column.key] = [answer, f"Column {column.letter}: {wording}"]
-    return found
+    return {key: kept for key, kept in found.items() if key not in disputed}
 
 
 def remember_answers(upload: Upload) -> None:

@@ -153,6 +153,12 @@ class CorrectionsForm(forms.Form):
             )
 
     @property
+    def rows_to_correct(self) -> int:
+        """Count the faulty rows, if correcting them here would leave no problem."""
+        rows = {(problem.file, problem.row) for problem in self.correctable}
+        return len(rows) if len(self.correctable) == len(self.problems) else 0
+
+    @property
     def rows(self) -> list[tuple[Problem, list[forms.BoundField]]]:
         """Return each problem with its fields. Problems in one row or one cell share them."""
         unshown = dict.fromkeys(self.fields)

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404
 from portal.access import signed_in
 from portal.errors import Refused
 from portal.files import download_stored
+from portal.formatting import counted
 from portal.views import refusals_as_messages
 from rebates.uploads import services
 from rebates.uploads.kinds import DESCRIPTIONS
@@ -80,8 +81,11 @@ class UploadPage:
 
     def context(self) -> dict[str, Any]:
         upload, right_kind = self.upload, services.right_kind(self.upload)
+        to_correct = self.corrections.rows_to_correct if upload.status == Status.REFUSED else 0
         return {
-            "title": TITLES[upload.status],
+            "title": f"Correct {counted(to_correct, 'row')}"
+            if to_correct
+            else TITLES[upload.status],
             "caption": ": ".join(
                 map(str, filter(None, [upload.get_kind_display(), upload.network]))
             ),

@@ -33,3 +33,8 @@ def test_each_example_is_known_by_its_contents(path):
 def test_a_numbered_list_is_not_taken_for_readings_or_bills(top, rest):
     rows = [[n, invented_mpan(22, n), *rest(n)] for n in range(1, 49)]
     assert kind_of(source(text(top + rows))) in ("list", None)
+
+
+def test_many_meters_readings_in_time_order_are_not_taken_for_a_list():
+    rows = [[invented_mpan(22, n), "ACTIVE", "2023-01-13 00:00", 1.5] for n in range(1, 120)]
+    assert kind_of(source(text([["MPAN", "Channel", "Time", "Value"], *rows]))) != "list"

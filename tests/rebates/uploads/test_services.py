@@ -10,14 +10,17 @@ from portal.jobs import run_due_jobs
 from portal.models import Event, Job, Role
 from rebates.demo import SAMPLES
 from rebates.metering.models import UsageFile
+from rebates.networks.models import RegisteredSupply
 from rebates.networks.mpans import invented_mpan
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.uploads import progress, services, usage_contents
+from rebates.uploads.loading import load_file
 from rebates.uploads.models import Upload
 from rebates.uploads.processing import process_upload
 from rebates.uploads.services import answer_questions, confirm_upload, discard_upload, start_upload
 from tariffs.method.supplies import Supply
 from tests import build
+from tests.tables import zipped
 
 A, B, C = (invented_mpan(22, serial) for serial in (1, 2, 3))
 HOME, SHOP = "Domestic Aggregated", "Non-Domestic Aggregated Band 1"
@@ -212,3 +215,33 @@ def test_an_upload_for_many_areas_is_seen_only_by_staff_who_have_them_all(networ
     assert Upload.objects.visible_to(build.staff(Role.AUDITOR))
     assert not Upload.objects.visible_to(build.staff(Role.REVIEWER, areas=[22]))
     assert not Upload.objects.visible_to(owner)
+
+
+def test_an_answer_that_differs_between_files_of_one_layout_is_not_remembered(network, owner):
+    content = f"MPAN,Start (UTC),Value\n{A},2022-07-01 00:00,0.4\n"
+    upload = start(network, content, content, kind="usage")
+    replies = iter(["AI", "RI", "kWh", "kWh"])
+    answers = {question.key: next(replies) for question in upload.report.questions}
+    answer_questions(upload=upload, user=owner, answers=answers)
+    confirm_upload(upload=upload, user=owner)
+    [question] = start(network, content, kind="usage").report.questions
+    assert question.key.startswith("quantity:")
+
+
+def test_an_operators_preview_is_the_same_whatever_our_records_hold(
+    network, owner, reviewer, tmp_path
+):
+    def previews():
+        usage = start(network, f"MPAN,Start (UTC),kWh\n{A},2022-07-01 00:00,0.4\n", kind="usage")
+        return usage.report, start(network, f"MPAN\n{A}\n{C}\n").report
+
+    before = previews()
+    records = {
+        "extract.csv": f"MPAN,Tariff,From,Capacity\n{A},LV Site Specific Band 2,1/8/22,150\n",
+        "readings.csv": f"MPAN,Start (UTC),kWh\n{A},2022-07-01 00:00,77\n",
+        "bills.csv": f"MPAN,From,To,Red,Amber,Green,Amount\n{A},1/7/22,31/7/22,1,2,3,9\n",
+    }
+    (path := tmp_path / "records.zip").write_bytes(zipped(records))
+    assert [load_file(reviewer=reviewer, path=path).is_repeat for _ in range(2)] == [False, True]
+    assert (RegisteredSupply.objects.count(), UsageFile.objects.count()) == (1, 2)
+    assert previews() == before

@@ -41,7 +41,7 @@ def usage(request: HttpRequest, pk: int) -> HttpResponse:
     in_use = UsageFile.objects.visible_to(signed_in(request)).filter(in_use_for(network))
     context = upload_context(request, network, Upload.Kind.USAGE, form) | {
         "has_list": network.supplies.exists(),
-        "may_need_readings": may_need_readings(network),
+        "may_need_readings": may_need_readings(network, own_answers=True),
         "files_in_use": in_use.count(),
     }
     return render(request, "operator/uploads/usage.html", context)

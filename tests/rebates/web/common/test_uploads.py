@@ -10,10 +10,13 @@ from portal.models import Role
 from rebates.networks.mpans import invented_mpan
 from rebates.networks.supplies import effective_supplies, listed_supplies, replace_list
 from rebates.uploads import services
+from rebates.uploads.cleaning import delete_unused_uploads
 from rebates.uploads.models import Upload
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
 from tests import build
+from tests.reading import words
+from tests.rebates.metering import layouts
 
 A, B = (invented_mpan(22, serial) for serial in (1, 2))
 HOME, SHOP = "Domestic Aggregated", "Non-Domestic Aggregated Band 1"
@@ -207,3 +210,106 @@ def test_staff_are_kept_to_their_roles_and_areas(client, network):
     ]:
         client.force_login(user)
         assert (client.get(new).status_code, client.get(listed).status_code) == statuses
+
+
+def send(client, network, *contents):
+    files = [file(content) for content in contents]
+    return client.post(reverse("uploads:usage", args=[network.pk]), {"file": files}, follow=True)
+
+
+def field_named(page, form, label):
+    [name] = (name for name, field in page.context[form].fields.items() if field.label == label)
+    return name
+
+
+UNZONED = READINGS.replace(" (UTC)", "")
+
+
+def test_an_answer_is_remembered_for_the_layout_and_the_organisation(client, network):
+    asking = send(client, network, UNZONED)
+    assert "How we read it" in asking.text
+    press(client, answer(client, asking, "utc"), "confirm")
+    next_month = send(client, network, UNZONED.replace("07-01", "08-01"))
+    assert "with the same layout: UTC, which is GMT all year" in words(next_month)
+    other_layout = send(client, network, UNZONED.replace("Start", "From"))
+    assert other_layout.context["upload"].status == "asking"
+    stranger = build.network(supplies=[Supply(A, tariff=HOME)])
+    client.force_login(build.owner(stranger))
+    assert send(client, stranger, UNZONED).context["upload"].status == "asking"
+
+
+def test_an_answer_is_remembered_only_once_saved_and_until_it_is_changed(client, network):
+    press(client, answer(client, send(client, network, UNZONED), "clock"), "discard")
+    press(client, answer(client, send(client, network, UNZONED), "utc"), "confirm")
+    assert (
+        press(client, send(client, network, UNZONED), "forget").context["upload"].status == "asking"
+    )
+    assert send(client, network, UNZONED).context["upload"].status == "asking"
+
+
+def test_a_column_can_be_changed_on_a_refusal_and_stays_changed(client, network):
+    content = f"MPAN,Start (UTC),Main kWh,Check kWh\n{A},2022-07-01 00:00,0.4,0.7\n"
+    refused = send(client, network, content)
+    assert "columns C (Main kWh) and D (Check kWh)" in words(refused)
+    change = {field_named(refused, "columns", "Column D"): "ignore"}
+    press(client, press(client, refused, "reread", **change), "confirm")
+    later = words(send(client, network, content))
+    assert "Column D: Not used" in later
+    assert "0.4 a day" in later
+
+
+def test_the_average_day_is_in_clock_time(client, network):
+    # 00:30 UTC is 01:30 in July. The two days' means are 0.6 and 1.0 kWh.
+    content = f"{READINGS}{A},2022-07-02 00:00,0.8\n{A},2022-07-02 00:30,1.5\n"
+    assert "1.6 a day, highest at 01:30 with 1" in words(send(client, network, content))
+
+
+@pytest.mark.parametrize(("year", "is_outside"), [("2021", True), ("2022", False)])
+def test_readings_wholly_outside_the_claim_get_a_warning(client, network, year, is_outside):
+    page = send(client, network, READINGS.replace("2022", year))
+    assert ("outside the days that can be claimed" in page.text) == is_outside
+
+
+def test_the_wrong_kind_of_file_is_named_and_can_be_read_as_the_right_one(client, network):
+    refused = send(client, network, f"MPAN,Tariff\n{A},{SHOP}\n")
+    assert "This file holds a list of MPANs, not half-hourly readings." in refused.text
+    press(client, press(client, refused, "change_kind"), "confirm")
+    assert listed_supplies(network) == [Supply(A, tariff=SHOP)]
+    refused = paste(client, network, layouts.daily(layouts.usage(layouts.SUMMER, mpan=A)))
+    assert len(refused.context["report"].problems) == 1
+    assert "An average day" in press(client, refused, "change_kind").text
+
+
+def test_a_row_of_a_list_can_be_mended_or_left_out_on_the_page(client, network):
+    typo = B[:-1] + str((int(B[-1]) + 1) % 10)
+    refused = paste(client, network, f"Flat,MPAN\nFlat 1,{A}\nFlat 17,{typo}\nFlat 18,229999")
+    changes = {
+        field_named(refused, "corrections", "MPAN for Flat 17"): B,
+        field_named(refused, "corrections", "Leave out Flat 18"): "on",
+    }
+    press(client, press(client, refused, "reread", **changes), "confirm")
+    assert [(s.mpan, s.label) for s in listed_supplies(network)] == [(A, "Flat 1"), (B, "Flat 17")]
+
+
+def test_too_many_files_get_our_advice(client, network):
+    assert "Upload up to 100 files, or a zip of more." in send(client, network, *["x"] * 101).text
+
+
+def test_unused_uploads_are_deleted_after_a_day_and_saved_ones_are_kept(client, network, clock):
+    press(client, send(client, network, READINGS), "confirm")
+    press(client, send(client, network, READINGS), "discard")
+    refused = paste(client, network, "MPAN\nMrs Example")
+    files = [upload.originals[0].content for upload in Upload.objects.order_by("pk")]
+
+    def kept_after(hours):
+        clock.shift(hours * 3600)
+        delete_unused_uploads()
+        build.work()
+        return [content.storage.exists(content.name) for content in files]
+
+    assert kept_after(23) == [True, True, True]
+    assert kept_after(2) == [True, False, False]
+    client.force_login(build.owner(network))
+    page = client.get(refused.request["PATH_INFO"]).text
+    assert "we have deleted the file" in page
+    assert "Mrs Example" not in page
