@@ -1,13 +1,12 @@
 """Trying each service on which the portal depends, and saying what to do about any that fails."""
 
-import io
 import uuid
 from dataclasses import dataclass
 from enum import StrEnum
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.core.files.base import ContentFile, File
+from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.mail import EmailMessage, get_connection
 from django.db import Error, connection
@@ -18,7 +17,7 @@ from portal.formatting import counted
 from portal.jobs import broker, upkeep
 from portal.logs import masked
 from portal.models import Job
-from portal.scanning import NotScanned, VirusFound, scan
+from portal.scanning import passes_scanner
 from portal.security.production import refuse_demo_data, refuse_wrong_encoding
 
 # The harmless file that scanners agree to report. It is in halves so that this file is not.
@@ -118,23 +117,14 @@ def check_scanner() -> Readiness:
     if not settings.VIRUS_SCANNER:
         return warning("Uploads are not scanned. Set PORTAL_VIRUS_SCANNER=portal.clamav.is_clean.")
     try:
-        if not _passes(b"A clean file"):
+        if not passes_scanner(ContentFile(b"A clean file", "test")):
             return not_ready("It refused a clean file. Check that it is running.")
-        if _passes(EICAR):
+        if passes_scanner(ContentFile(EICAR, "test")):
             return not_ready("It passed the EICAR test virus. Update its signatures.")
         if settings.VIRUS_SCANNER == "portal.clamav.is_clean" and not clamav.reports_its_limits():
             return not_ready("It may skip large files. Set AlertExceedsMax yes in clamd.conf.")
-    except (NotScanned, OSError) as fault:
+    except Exception as fault:  # Each scanner has errors of its own.
         return not_ready(
-            "Start it, or correct PORTAL_VIRUS_SCANNER or PORTAL_CLAMAV_ADDRESS.",
-            fault.__cause__ or fault,
+            "Start it, or correct PORTAL_VIRUS_SCANNER or PORTAL_CLAMAV_ADDRESS.", fault
         )
     return ready("It passed a clean file and caught the EICAR test virus.")
-
-
-def _passes(content: bytes) -> bool:
-    try:
-        scan(File(io.BytesIO(content), "test"))
-    except VirusFound:
-        return False
-    return True

@@ -31,7 +31,7 @@ def scan(upload: "File[bytes]") -> None:
     name = safe_name(upload.name or "")
     upload.seek(0)
     try:
-        verdict = import_string(settings.VIRUS_SCANNER)(upload)
+        is_clean = passes_scanner(upload)
     except TooLargeToScan as fault:
         logger.warning("A file is beyond the virus scanner's limits: %s", fault)
         raise NotScanned(
@@ -41,6 +41,11 @@ def scan(upload: "File[bytes]") -> None:
     except Exception as fault:
         logger.exception("The virus scanner failed")
         raise NotScanned(f"We could not check {name} for viruses. Try again shortly.") from fault
-    if verdict is not True:
+    if not is_clean:
         raise VirusFound(f"{name} did not pass our virus check. Upload a fresh copy of it.")
     upload.seek(0)
+
+
+def passes_scanner(upload: "File[bytes]") -> bool:
+    """Ask the configured function, and let any error of its own through."""
+    return import_string(settings.VIRUS_SCANNER)(upload) is True

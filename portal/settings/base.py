@@ -288,6 +288,10 @@ LOGGING = logging_config(structured=False, level=env.str("PORTAL_LOG_LEVEL", "WA
 REDIS_URL = env.str("REDIS_URL", "")
 JOB_LEASE_SECONDS = env.int("PORTAL_JOB_LEASE_SECONDS", 60)
 JOB_TIME_LIMIT_SECONDS = env.int("PORTAL_JOB_TIME_LIMIT_SECONDS", 1800)
+if min(JOB_LEASE_SECONDS, JOB_TIME_LIMIT_SECONDS) < 1:
+    raise ImproperlyConfigured(
+        "Make PORTAL_JOB_LEASE_SECONDS and PORTAL_JOB_TIME_LIMIT_SECONDS at least 1."
+    )
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # A page that queues a job must not wait for a broker that is down or has stopped answering.

@@ -90,6 +90,7 @@ def test_a_command_run_before_migrate_says_so(tmp_path):
         ({"PORTAL_VAT_PERCENT": "20%"}, "PORTAL_VAT_PERCENT as a number"),
         ({"PORTAL_SCHEME_START": "1/4/2022"}, "PORTAL_SCHEME_START as a date"),
         ({"PORTAL_RETENTION_YEARS": "0"}, "PORTAL_RETENTION_YEARS as whole years"),
+        ({"PORTAL_JOB_TIME_LIMIT_SECONDS": "0"}, "at least 1"),
         ({"PORTAL_DEMO": "1"}, "Unset PORTAL_DEMO"),
         ({"PORTAL_SITE_URL": "http://rebates.dno.example"}, "https://"),
         ({"PORTAL_DATA_DIR": ""}, "where files are kept"),
