@@ -18,7 +18,7 @@ from rebates.payments.models import Payment, PaymentLine, PaymentRun
 
 
 def why_not_authoriser(run: PaymentRun, user: User) -> str:
-    """Why `user` is not a second person for this run, or nothing."""
+    """Return why `user` is not a second person for this run, or nothing."""
     if user.pk == run.prepared_by_id:
         return "You prepared this run, so someone else in finance must authorise it."
     if not settings.STRICT_CONTROLS:
@@ -43,7 +43,7 @@ def eligible_authorisers(run: PaymentRun) -> list[User]:
 
 
 def to_new_accounts(run: PaymentRun) -> QuerySet[Payment]:
-    """The run's payments to accounts that have had none since they were verified."""
+    """Return the run's payments to accounts that have had none since they were verified."""
     return run.payments.not_dropped().exclude(account__in=_earlier_payments(run).values("account"))
 
 
@@ -79,7 +79,7 @@ class PaymentFacts:
 
 
 def payment_facts(run: PaymentRun, viewer: User) -> list[PaymentFacts]:
-    """For each payment of a prepared run. Shared details, then new accounts, come first."""
+    """Describe each payment of a prepared run, with shared details and new accounts first."""
     earlier = _earlier_payments(run).filter(operator__in=run.payments.values("operator"))
     previous = dict(earlier.order_by("pk").values_list("operator", "net"))
     new_accounts = set(to_new_accounts(run).values_list("pk", flat=True))
@@ -122,7 +122,7 @@ def _operators_by_company() -> defaultdict[str, set[int]]:
 
 
 def _operators_by_account() -> defaultdict[tuple[str, str, str], set[int]]:
-    """The numbers are encrypted, so the database cannot compare them."""
+    """Group operators by their account. It is encrypted, so the database cannot do this."""
     found = defaultdict(set)
     current = BankAccount.objects.filter(replaced_at=None)
     fields = ("operator", "sort_code", "account_number", "roll_number")
@@ -132,7 +132,7 @@ def _operators_by_account() -> defaultdict[tuple[str, str, str], set[int]]:
 
 
 def _name(operator_ids: Collection[int], visible: dict[int, str]) -> str:
-    """Those outside the viewer's licence areas are counted, not named."""
+    """Name the operators in the viewer's licence areas, and count the rest."""
     names = sorted(visible[pk] for pk in operator_ids if pk in visible)
     hidden = len(operator_ids) - len(names)
     elsewhere = f"{counted(hidden, 'operator')} outside your licence areas" if hidden else ""

@@ -55,12 +55,12 @@ class Debt:
         return labels.is_estimate(*(part.entry for part in self.parts))
 
     def oldest(self, amount: Decimal) -> list[Overpayment]:
-        """The parts that `amount` would settle."""
+        """Return the parts that `amount` would settle."""
         return _split(self.parts, amount)[0]
 
 
 def by_age(parts: Iterable[Overpayment], today: date) -> list[Decimal]:
-    """The amount in each of `AGE_BANDS`."""
+    """Return the amount in each of `AGE_BANDS`."""
     bands = dict.fromkeys(AGE_BANDS, NIL)
     for part in parts:
         age = max((today - part.since).days, 0)
@@ -69,7 +69,7 @@ def by_age(parts: Iterable[Overpayment], today: date) -> list[Decimal]:
 
 
 def debts(areas: Collection[int]) -> list[Debt]:
-    """Every debt with a part in `areas`, oldest first."""
+    """Return every debt with a part in `areas`, oldest first."""
     nets = payable_entries().values("operator").annotate(net=Sum("amount"))
     # SQLite adds decimals as floats, so a settled debt may be a hair below nil.
     debtors = nets.filter(net__lt=Decimal("-0.005")).values("operator")
@@ -78,8 +78,19 @@ def debts(areas: Collection[int]) -> list[Debt]:
 
 
 def debt_of(operator: Operator, areas: Collection[int]) -> Debt | None:
-    """The part of the operator's debt that lies in `areas`, if there is any."""
+    """Return the part of the operator's debt that lies in `areas`, if there is any."""
     return next(_debts(payable_entries().filter(operator=operator), areas), None)
+
+
+def repayable_by(operator: Operator, areas: Collection[int]) -> Debt | None:
+    """Return the overpayments in `areas` that no payment has yet taken back.
+
+    This is more than the debt if other rebates await a run, as the operator may have been asked
+    for it before they were approved.
+    """
+    entries = _with_sources(payable_entries().filter(operator=operator))
+    parts = [part for part in _overpaid(list(entries))[0] if part.entry.area in areas]
+    return Debt(operator, parts) if parts else None
 
 
 def open_demands(owed: Collection[Debt], among: QuerySet[Recovery]) -> dict[int, Recovery]:
@@ -91,15 +102,20 @@ def open_demands(owed: Collection[Debt], among: QuerySet[Recovery]) -> dict[int,
 
 def _debts(entries: QuerySet[LedgerEntry], areas: Collection[int]) -> Iterator[Debt]:
     by_operator = defaultdict(list)
-    for entry in entries.select_related("operator", "network", "statement", "recovery"):
+    for entry in _with_sources(entries):
         by_operator[entry.operator].append(entry)
     for operator, own in by_operator.items():
-        if parts := [part for part in _still_owed(own) if part.entry.area in areas]:
+        _, still_owed = _split(*_overpaid(own))
+        if parts := [part for part in still_owed if part.entry.area in areas]:
             yield Debt(operator, parts)
 
 
-def _still_owed(entries: list[LedgerEntry]) -> list[Overpayment]:
-    """Set each credit against its own network and year, then what is left against the oldest."""
+def _with_sources(entries: QuerySet[LedgerEntry]) -> QuerySet[LedgerEntry]:
+    return entries.select_related("operator", "network", "statement", "recovery")
+
+
+def _overpaid(entries: list[LedgerEntry]) -> tuple[list[Overpayment], Decimal]:
+    """Net each network and year, and return the overpayments, oldest first, and the credit left."""
     network_years = defaultdict(list)
     # A reversal comes first so that what it reversed cancels it, and the debt keeps its age.
     for entry in sorted(entries, key=lambda entry: (entry.recovery_id is None, entry.pk)):
@@ -110,13 +126,13 @@ def _still_owed(entries: list[LedgerEntry]) -> list[Overpayment]:
         credit = sum((entry.amount for entry in own if entry.amount > 0), NIL)
         owed += _split(overpaid, credit)[1]
         spare_credit += max(sum(entry.amount for entry in own), NIL)
-    return _split(sorted(owed, key=lambda part: part.entry.pk), spare_credit)[1]
+    return sorted(owed, key=lambda part: part.entry.pk), spare_credit
 
 
 def _split(
     parts: list[Overpayment], amount: Decimal
 ) -> tuple[list[Overpayment], list[Overpayment]]:
-    """The first `amount` of `parts`, and the rest."""
+    """Return the first `amount` of `parts`, and the rest."""
     first, rest = [], []
     for entry, owed in parts:
         taken = min(owed, amount)

@@ -18,7 +18,7 @@ from rebates.operators.models import Operator
 from rebates.payments import notices
 from rebates.payments.access import require_finance_for, require_finance_in, require_reason
 from rebates.payments.bacs import configured_payer
-from rebates.payments.debts import Debt, debt_of
+from rebates.payments.debts import Debt, debt_of, repayable_by
 from rebates.payments.ledger import post_recovery, post_reversal, unreversed
 from rebates.payments.models import DemandLetter, Payment, Recovery, WriteOffRequest
 from rebates.payments.totals import vat_on
@@ -89,7 +89,14 @@ def record_receipt(
     """Set money from the operator against its oldest overpayments. `amount` includes any VAT."""
     require_finance_for(user, operator)
     require_reason(reference)
-    debt = _lock_debt(operator, user.areas_for(Role.FINANCE))
+    operator.lock()
+    debt = repayable_by(operator, user.areas_for(Role.FINANCE))
+    if debt is None:
+        raise NothingOwed(
+            f"{operator} has nothing to repay in your licence areas. If a run that is not yet "
+            "authorised takes the overpayment back, drop that payment first. Otherwise, refund "
+            "this money from the bank."
+        )
     if not debt.since <= received_date <= today:
         raise Refused(
             f"The date received must be from {long_date(debt.since)}, when the debt arose, "

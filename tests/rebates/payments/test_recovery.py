@@ -21,6 +21,7 @@ from rebates.payments.due import payees
 from rebates.payments.exports import ledger_table
 from rebates.payments.models import LedgerEntry, Recovery
 from rebates.payments.report import Amounts, Basis, annual_report
+from rebates.payments.runs import drop_payment
 from tests import build, pay
 from tests.build import HOME_REBATE
 from tests.reading import pdf_words
@@ -97,6 +98,23 @@ def test_receipts_and_a_write_off_settle_a_debt_and_the_reports_follow(clock):
     kinds = [row[table.headings.index("kind")] for row in table.rows]
     assert kinds == ["rebate", "adjustment", "receipt", "receipt", "write_off", "rebate"]
     assert "We have written off" in subjects()
+    assert discrepancies() == []
+
+
+@quick
+def test_an_operator_may_repay_what_was_demanded_although_a_later_rebate_would_cover_it(finance):
+    operator = pay.overpaid_claim().network.operator
+    recovery.issue_demand(operator=operator, user=finance, today=TODAY)
+    pay.payable_claim(homes=5, run_by=operator)
+    assert owed() == []
+    setting_off = pay.prepared_run().payments.get()
+    with pytest.raises(recovery.NothingOwed, match="drop that payment first"):
+        pay.receive(operator, 2 * HOME_REBATE)
+    drop_payment(payment=setting_off, user=finance, reason="It has repaid us")
+
+    pay.receive(operator, 2 * HOME_REBATE)
+
+    assert pay.paid_run().payments.get().net == 5 * HOME_REBATE
     assert discrepancies() == []
 
 

@@ -1,6 +1,6 @@
 """The list of debts by age, and the pages that settle one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -19,7 +19,7 @@ from portal.views import posted
 from rebates.operators.models import Operator
 from rebates.payments import recovery
 from rebates.payments.access import operators_of
-from rebates.payments.debts import AGE_BANDS, by_age, debt_of, debts, open_demands
+from rebates.payments.debts import AGE_BANDS, Debt, by_age, debt_of, debts, open_demands, repayable_by
 from rebates.payments.downloads import take_demand, take_export
 from rebates.payments.exports import debts_table
 from rebates.payments.models import PayeeAccount, Recovery, WriteOffRequest
@@ -94,6 +94,7 @@ class DebtPages(FinanceAdmin[PayeeAccount]):
             lambda **answers: recovery.record_receipt(
                 operator=operator, user=user, today=today, **answers
             ),
+            find_debt=repayable_by,
             button="Record the receipt",
             intro="Do this once the money shows on the bank statement. It settles the oldest "
             "overpayments first.",
@@ -209,9 +210,14 @@ class DebtPages(FinanceAdmin[PayeeAccount]):
         )
 
     def _debt_step(
-        self, request: HttpRequest, operator: Operator, *arguments: Any, **context: Any
+        self,
+        request: HttpRequest,
+        operator: Operator,
+        *arguments: Any,
+        find_debt: Callable[[Operator, Collection[int]], Debt | None] = debt_of,
+        **context: Any,
     ) -> HttpResponse:
-        if debt := debt_of(operator, signed_in(request).areas_for(Role.FINANCE)):
+        if debt := find_debt(operator, signed_in(request).areas_for(Role.FINANCE)):
             context |= {"debt": debt, "to_repay": recovery.amount_to_repay(debt)}
         return self.step(request, operator, *arguments, **context)
 

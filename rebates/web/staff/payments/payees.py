@@ -17,9 +17,10 @@ from rebates.payments import holds
 from rebates.payments.access import operators_of
 from rebates.payments.balances import balances, total
 from rebates.payments.codes import set_supplier_number
-from rebates.payments.debts import debt_of
+from rebates.payments.debts import debt_of, repayable_by
 from rebates.payments.due import payees
 from rebates.payments.models import Hold, LedgerEntry, PayeeAccount, Recovery, SupplierNumber
+from rebates.payments.recovery import amount_to_repay
 from rebates.web.staff.payments import forms
 from rebates.web.staff.payments.debt_pages import DebtPages
 
@@ -83,6 +84,8 @@ class PayeeAdmin(DebtPages):
             hold=operator.holds.in_force().first(),
             can_act=operators_of(user, Role.FINANCE).contains(operator),
             debt=debt,
+            to_repay=debt and amount_to_repay(debt),
+            can_receive=repayable_by(operator, own_areas) is not None,
             can_recover=debt and not own_areas.isdisjoint(debt.areas),
             proposal=proposal,
             can_decide=proposal and own_areas.issuperset(proposal.areas),

@@ -16,8 +16,8 @@ from portal.models import Role
 from portal.paging import page_of
 from portal.views import posted
 from rebates.payments import runs, settlement
-from rebates.payments.authorisation import payment_facts
-from rebates.payments.cautions import cautions
+from rebates.payments.authorisation import payment_facts, why_not_authoriser
+from rebates.payments.cautions import cautions, why_not_authorise
 from rebates.payments.due import Standing, payees, summarise
 from rebates.payments.models import PaymentRun
 from rebates.payments.totals import RunTotals
@@ -96,6 +96,7 @@ class RunSteps(FinanceAdmin[PaymentRun]):
 
     def authorise_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         run, user, today = self._run(request, pk), signed_in(request), timezone.localdate()
+        is_prepared = run.status == PaymentRun.Status.PREPARED
         return self._step(
             request,
             run,
@@ -105,6 +106,8 @@ class RunSteps(FinanceAdmin[PaymentRun]):
             intro="This writes the Bacs file. Your name is recorded as its authoriser.",
             outcome="is authorised. Download the Bacs file and send it to the bank.",
             cautions=cautions(run, today),
+            obstacle=is_prepared
+            and (why_not_authoriser(run, user) or why_not_authorise(run, today)),
             template="staff/payments/authorise.html",
             **facts_context(request, run),
         )

@@ -11,7 +11,7 @@ from portal.errors import Refused
 from rebates.claims.models import ClaimYear
 from rebates.operators.models import BankAccount, Operator
 from rebates.payments import codes, holds, recovery, runs, settlement
-from rebates.payments.debts import debts
+from rebates.payments.debts import debts, repayable_by
 from rebates.payments.downloads import take_bacs_file
 from rebates.payments.exports import ledger_table
 from rebates.payments.models import Payment, PaymentRun, Recovery, WriteOffRequest
@@ -37,6 +37,10 @@ def returnable_payments():
 
 def reversible_recoveries():
     return Recovery.objects.filter(reverses=None, reversals=None).exclude(kind="demand")
+
+
+def overpaid_operators():
+    return Operator.objects.filter(ledger__amount__lt=0).distinct()
 
 
 def pick_debt(choice):
@@ -132,11 +136,12 @@ class FinanceSteps(Books):
             recovery.issue_demand(operator=operator, user=self.preparer, today=self.today)
             self.happened["demand"] += 1
 
-    @precondition(lambda self: debts(AREAS))
+    @precondition(lambda self: overpaid_operators().exists())
     @rule(debt=CHOICE, share=SHARE)
     def receive(self, debt, share):
-        debt, reference = pick_debt(debt), f"Transfer {Recovery.objects.count()}"
-        if amount := to_penny(debt.amount * share):
+        debt = repayable_by(pick(overpaid_operators(), debt), AREAS)
+        reference = f"Transfer {Recovery.objects.count()}"
+        if debt and (amount := to_penny(debt.amount * share)):
             pay.receive(debt.operator, amount, self.preparer, reference)
             self.repaid[debt.operator.pk] += amount
             self.happened["receipt"] += 1
