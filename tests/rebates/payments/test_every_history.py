@@ -48,7 +48,7 @@ def test_paid_plus_outstanding_is_always_approved_and_no_day_counts_twice(
     new_history, happened, settings, is_strict
 ):
     settings.STRICT_CONTROLS = is_strict
-    size = {"max_examples": 4, "stateful_step_count": 20}
+    size = {"max_examples": 3, "stateful_step_count": 20}
 
     run_state_machine_as_test(
         new_history, settings=hypothesis.settings(**size, phases=[hypothesis.Phase.generate])

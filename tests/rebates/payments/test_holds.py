@@ -20,8 +20,10 @@ from rebates.payments.downloads import take_remittance
 from rebates.payments.due import Standing, payees
 from rebates.payments.models import Payment
 from rebates.payments.totals import RunTotals
+from rebates.review.remedies import Transfer
 from tests import build, pay
 from tests.build import HOME_REBATE
+from tests.reviewing import propose
 
 pytestmark = pytest.mark.usefixtures("db", "quick_remittances")
 TODAY = date(2026, 12, 21)
@@ -111,6 +113,16 @@ def test_a_reduction_awaiting_approval_holds_the_operator_unasked():
     build.approve(claim)
 
     assert standings() == [(Standing.READY, 2 * HOME_REBATE)]
+
+
+def test_a_seller_is_held_while_its_backdated_transfer_waits_for_a_second_person(settings):
+    claim = pay.payable_claim()
+    settings.STRICT_CONTROLS = True
+
+    transfer = propose(Transfer(claim.network_id, build.operator().pk, date(2022, 10, 1)))
+
+    assert transfer.is_waiting
+    assert standings() == [(Standing.REDUCTION, HOME_REBATE)]
 
 
 def test_the_authoriser_is_warned_of_a_change_that_is_not_yet_worked_out():

@@ -19,7 +19,15 @@ from portal.views import posted
 from rebates.operators.models import Operator
 from rebates.payments import recovery
 from rebates.payments.access import operators_of
-from rebates.payments.debts import AGE_BANDS, Debt, by_age, debt_of, debts, open_demands, repayable_by
+from rebates.payments.debts import (
+    AGE_BANDS,
+    Debt,
+    by_age,
+    debt_of,
+    debts,
+    open_demands,
+    repayable_by,
+)
 from rebates.payments.downloads import take_demand, take_export
 from rebates.payments.exports import debts_table
 from rebates.payments.models import PayeeAccount, Recovery, WriteOffRequest
