@@ -115,8 +115,9 @@ def accrual_table(accrual: Accrual) -> Table:
     codes = ledger_codes()
     rows: list[list[Value]] = [
         [
-            *(accrual.day, area, year_label(year), *accrued.figures, accrued.unpriced),
-            *(yes_no(accrued.is_illustrative), codes.get(area, "")),
+            *(accrual.day, area, year_label(year)),
+            *accrued.figures,
+            *(accrued.unpriced, yes_no(accrued.is_illustrative), codes.get(area, "")),
         ]
         for area, year, accrued in accrual.rows
     ]
