@@ -15,7 +15,7 @@ from rebates.claims.models import Claim, Declaration, Message
 from rebates.claims.notices import tell_operator, tell_reviewers
 from rebates.networks.acceptance import withdraw_acceptance
 from rebates.networks.eligibility import no_rebate_for
-from rebates.networks.models import Network
+from rebates.networks.models import Evidence, Network
 from rebates.networks.services import lock_network
 from rebates.operators.access import require_member
 from tariffs.method.catalogue import TARIFFS, Boundary
@@ -77,7 +77,7 @@ def missing_from(claim: Claim) -> dict[str, str]:
             f"A customer on {wrong[0]} cannot be behind an {boundary.label} boundary. "
             "Correct the MPAN list or the boundary."
         )
-    if not network.evidence.exists():
+    if not network.evidence.exclude(kind=Evidence.Kind.CLAIM_LETTER).exists():
         missing["evidence"] = "Upload evidence that the network is Fully Settled."
     if set(claim.declarations) != set(Declaration.values):
         missing["declarations"] = "Confirm each part of the declaration."

@@ -95,7 +95,8 @@ def enter_posted_claim(
     Message.objects.create(
         claim=claim, kind=Message.Kind.QUERY, author=reviewer, text=WHAT_IS_NEEDED
     )
-    invite_claimant(claim=claim, reviewer=reviewer, email=claimant.contact_email)
+    if claimant.contact_email:
+        invite_claimant(claim=claim, reviewer=reviewer, email=claimant.contact_email)
     return claim
 
 

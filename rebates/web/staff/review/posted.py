@@ -44,8 +44,10 @@ class PostedClaimForm(RequestDateForm):
     postcode = _postcode("Organisation's")
     contact_name = Text("Contact's name", if_blank="Enter the contact's name.", max_length=100)
     contact_email = email_field(
-        "Contact's email address", help_text="We invite them to take the claim over."
+        "Contact's email address (optional)",
+        help_text="We invite them to take the claim over. You can add it later.",
     )
+    contact_email.required = False
     site_name = Text("Site's name", if_blank="Enter the site's name.", max_length=160)
     site_address = _address("Site's")
     site_postcode = _postcode("Site's")

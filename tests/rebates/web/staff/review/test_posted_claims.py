@@ -10,7 +10,8 @@ from django.urls import reverse
 
 from portal.models import Role
 from rebates.claims.models import Claim, Declaration
-from rebates.claims.workflow import submit_claim
+from rebates.claims.workflow import missing_from, submit_claim
+from rebates.networks.evidence import add_evidence
 from rebates.networks.supplies import replace_list
 from rebates.operators.models import Operator
 from rebates.review.models import Amendment
@@ -73,6 +74,12 @@ def test_the_operator_takes_over_a_claim_that_keeps_its_letters_date(desk, clien
 
     claim = Claim.objects.get()
     replace_list(network=claim.network, user=user, supplies=build.homes())
+    add_evidence(
+        network=claim.network,
+        user=user,
+        kind="diagram",
+        upload=SimpleUploadedFile("plan.pdf", build.PDF + b"plan"),
+    )
     today = date(2028, 9, 15)
     submit_claim(claim=claim, user=user, today=today, declarations=Declaration.values)
     build.work()
@@ -112,3 +119,11 @@ def test_a_bad_answer_saves_nothing(desk):
 
     assert not Operator.objects.exists()
     assert not mail.outbox
+
+
+def test_a_letter_with_no_email_address_is_entered_and_is_not_evidence_of_the_network(desk):
+    assert "Ask them for an email address" in enter(desk, contact_email="")
+
+    claim = Claim.objects.get()
+    assert (claim.request_date, mail.outbox) == (date(2026, 11, 2), [])
+    assert "evidence" in missing_from(claim)
