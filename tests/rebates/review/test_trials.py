@@ -5,8 +5,12 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 
+from portal.models import Role
+from portal.second_person import NotASecondPerson
+from portal.staff import invite_staff
 from rebates.claims.models import ClaimYear
 from rebates.claims.operator_view import years_for
 from rebates.review.checks import Outcome, results_of
@@ -15,7 +19,7 @@ from rebates.review.second_person import SecondPersonNeeded
 from tariffs.method.periods import charging_year
 from tests import build
 from tests.desk import Desk, words
-from tests.reviewing import add_readings, registered
+from tests.reviewing import add_readings, agree, approval_of, ledger, propose, registered
 
 pytestmark = pytest.mark.usefixtures("db")
 
@@ -86,6 +90,30 @@ def test_invented_mpans_never_read_as_agreeing_with_an_extract(reviewer):
 
     registered(invented[:1])
     assert "See all 999" in desk.read("claims_claim_change", claim.pk)
+
+
+def test_an_administrator_cannot_be_both_people_by_inviting_other_addresses(settings, reviewer):
+    settings.STRICT_CONTROLS = True
+    claim, administrator = works(50_000), build.user(is_staff=True, is_superuser=True)
+    first, second = (
+        invite_staff(
+            administrator=administrator,
+            email=f"own{number}@example.com",
+            name="A colleague",
+            roles={Role.REVIEWER: [22]},
+        )
+        for number in (1, 2)
+    )
+    with pytest.raises(PermissionDenied):
+        propose(approval_of(claim), administrator)
+
+    proposal = propose(approval_of(claim), first)
+
+    with pytest.raises(NotASecondPerson):
+        agree(proposal, second)
+    assert ledger(claim) == []
+    page = Desk(reviewer).read("review_amendment_change", proposal.pk)
+    assert "from A colleague (own1@example.com)" in page
 
 
 def test_a_stranger_who_lists_an_mpan_sees_our_records_only_once_it_is_accepted(client):
