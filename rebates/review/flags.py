@@ -74,7 +74,7 @@ def _pending(rows: Sequence[ClaimYear]) -> dict[tuple[int | None, int | None], l
     )
     queried = amendments.made().filter(~Exists(answers), kind=Amendment.Kind.QUERY)
     current = [row.current_id for row in rows]
-    flags = defaultdict(list)
+    flags: dict[tuple[int | None, int | None], list[str]] = defaultdict(list)
     for amendment in amendments.waiting() | queried:
         flag = AWAITS_SECOND if amendment.is_waiting else "Queried, with no answer"
         own = flags[amendment.claim_id, amendment.year]

@@ -54,7 +54,10 @@ class CorrectNetwork(NetworkRemedy):
             raise Refused("Nothing differs from what is recorded.")
         self._check_dates(changes)
         years = _effects_of(self.claim, changes, today)
-        outcome = "Any difference in an approved year comes to you as an adjustment."
+        outcome = (
+            "Any difference in an approved year comes to you as an adjustment. Years that have no "
+            "figure yet will be worked out on the corrected details."
+        )
         if self._buyer(changes):
             outcome += " The next operator's first day moves too, and its rebate with it."
         raises = self._widens(changes) or any(year.change > 0 for year in years)
@@ -81,7 +84,7 @@ class CorrectNetwork(NetworkRemedy):
         }
         changes = {name: value for name, value in wanted.items() if value != getattr(network, name)}
         if network.is_boundary_unsure:
-            changes = {"boundary": self.boundary} | changes
+            changes = {"boundary": self.boundary, **changes}
         return changes
 
     def _buyer(self, changes: dict[str, Any]) -> Network | None:

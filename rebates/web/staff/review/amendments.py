@@ -1,5 +1,6 @@
 """The list of amendments, the second person's page, and a page for proposing each remedy."""
 
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, reverse
 from django.utils import timezone
+from django.utils.html import format_html
 
 from portal.access import require_role, signed_in
 from portal.admin.base import RoleAdmin, Section
@@ -77,7 +79,9 @@ class AmendmentAdmin(RoleAdmin[Amendment]):
 
     @admin.display(description="Claim", ordering="network__name")
     def subject(self, amendment: Amendment) -> str:
-        return f"{amendment.claim or ''} {amendment.network}"
+        return format_html(
+            '<span class="nowrap">{}</span> {}', amendment.claim or "", amendment.network
+        )
 
     @admin.display(description="Effect", ordering="effect")
     def amount(self, amendment: Amendment) -> str:
@@ -88,7 +92,7 @@ class AmendmentAdmin(RoleAdmin[Amendment]):
         return timezone.localdate(amendment.proposed_at)
 
     def get_urls(self) -> list[URLPattern]:
-        named = [
+        named: list[tuple[str, Callable[..., HttpResponse], Collection[str]]] = [
             ("claims", self.claim_view, CLAIM_REMEDIES),
             ("years", self.figure_view, FIGURE_REMEDIES),
             ("appeals", self.appeal_view, APPEAL_REMEDIES),
@@ -218,8 +222,8 @@ def _for_second_person(request: HttpRequest, amendment: Amendment) -> dict[str, 
     except Refused as refusal:
         context["outdated"] = str(refusal)
     if (claim := amendment.claim) and amendment.kind in APPROVALS:
-        row = claim.years.with_state().filter(year=amendment.year).first()
-        context |= {"claim": claim, "network": claim.network}
+        row = claim.years.with_state().get(year=amendment.year) if amendment.year else None
         facts = Facts(claim, row)
+        context |= {"claim": claim, "network": claim.network, "mpans": len(facts.records.listed)}
         context |= check_context(facts) | source_context(facts.sources)
     return context

@@ -254,10 +254,11 @@ class ClaimAdmin(RoleAdmin[Claim]):
                 letter=answers["letter"],
                 today=timezone.localdate(),
             )
-            invited = answers["contact_email"]
-            messages.success(
-                request, f"You entered {claim}. We have invited {invited} to finish it."
-            )
+            if invited := answers["contact_email"]:
+                next_step = f"We have invited {invited} to finish it."
+            else:
+                next_step = "Ask them for an email address, and then invite them."
+            messages.success(request, f"You entered {claim}. {next_step}")
             return redirect(self.link_to(claim).url)
 
         return self.form_page(
@@ -268,7 +269,7 @@ class ClaimAdmin(RoleAdmin[Claim]):
             intro="A request counts from the day on which the operator first contacted us "
             "(paragraph 187). If it has since claimed online, correct that claim's request date "
             "instead.",
-            button="Enter the claim and invite them",
+            button="Enter the claim",
         )
 
     def batch_view(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -281,30 +282,25 @@ class ClaimAdmin(RoleAdmin[Claim]):
             "network__name",
             "pk",
         )
-        form, refused = batch.BatchForm(posted(request)), []
+        form = batch.BatchForm(posted(request))
+        refused: list[tuple[Claim, str]] = []
         if form.is_valid():
             done, refused = form.carry_out(claims, user)
             if done:
                 messages.success(request, done)
             if not refused:
-                return redirect(request.get_full_path())
+                return redirect(request.path)
         page = page_of(request, claims.prefetch_related("network__evidence__file"), 100)
         lines = batch.lines_of(list(page), user)
-        ordinary = [line.claim.pk for line in lines if line.is_ordinary]
         return self.page(
             request,
             "staff/review/batch.html",
             f"Batch {portfolio}",
             caption=portfolio.agent_name,
             portfolio=portfolio,
-            form=form,
             refused=refused,
             page=page,
-            lines=lines,
-            ticked=form.cleaned_data.get("claims", []) if form.is_bound else ordinary,
-            has_open=any(line.is_in_review for line in lines),
-            has_grounds=any(line.grounds and not line.proposal for line in lines),
-            has_proposals=any(line.proposal for line in lines),
+            **batch.page_context(lines, form, tick_all=request.GET.get("tick") == "all"),
         )
 
     def history_view(

@@ -79,6 +79,8 @@ def _query(claim: Claim, reviewer: User, question: str) -> str:
 
 def _reject(claim: Claim, reviewer: User, reason: str) -> str:
     decisions.reject_claim(claim=claim, reviewer=reviewer, reason=reason)
+    if posted_claims.awaits_claimant(claim):
+        return f"You rejected {claim}. Nobody has taken it over, so write to them with your reason."
     return f"You rejected {claim}. The operator has your reason."
 
 

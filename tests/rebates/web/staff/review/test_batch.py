@@ -18,10 +18,10 @@ def desk(reviewer):
     return Desk(reviewer)
 
 
-def block(*, is_registered=True, area=22):
+def block(*, is_registered=True, area=22, **details):
     homes = build.homes(2, area)
     supplies = registered(homes) if is_registered else homes
-    return build.submitted_claim(supplies=supplies, area=area, wires_owner="operator")
+    return build.submitted_claim(supplies=supplies, area=area, wires_owner="operator", **details)
 
 
 def send(desk, page, action, **answers):
@@ -74,6 +74,25 @@ def test_those_that_need_two_people_are_proposed_and_agreed_together(desk, setti
     assert "“New build.”" in words(page)
     assert "You agreed to approve 2 claims." in send(second, page, "agree", claims=everything[1:])
     assert statuses() == ["approved"] * 3
+
+
+def test_unsure_boundaries_are_settled_together_and_a_higher_one_takes_two(desk, settings):
+    settings.STRICT_CONTROLS = True
+    unsure = [block(boundary="LV", is_boundary_unsure=True) for _ in range(2)]
+    batch, second = batch_of([*unsure, block(boundary="LV")]), Desk(build.staff(Role.REVIEWER))
+    page = desk.get(BATCH, batch.pk, tick="all")
+    assert "Say how you know" in send(desk, page, "settle", boundary="HV")
+
+    outcome = send(desk, page, "settle", boundary="HV", basis="Each has its own transformer.")
+    assert "You sent 2 claims to a second person" in outcome
+    assert "Its boundary is already known" in outcome
+
+    page = second.get(BATCH, batch.pk, tick="all")
+    assert "which adds £54.52" in words(page)  # 2 x (£42.44 - £15.18)
+    assert "You agreed to correct 2 claims" in send(second, page, "agree")
+    build.work()
+    assert "You approved 3 claims" in send(desk, desk.get(BATCH, batch.pk), "approve")
+    assert [claim.statements.get().total for claim in unsure] == [2 * build.HOME_REBATE] * 2
 
 
 def test_a_reviewer_sees_and_decides_only_the_claims_of_their_own_areas(desk):
