@@ -1,9 +1,15 @@
-"""Inserting very many plain rows quickly."""
+"""Inserting and finding very many rows quickly."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 from django.db import connection, models
+
+VALUES_AT_ONCE = 2000
+# Naming a value in a query costs about as much as reading this many rows.
+ROWS_A_VALUE = 3
+
+Rows = TypeVar("Rows", bound="models.QuerySet[Any, Any]")
 
 
 def insert_rows(
@@ -23,3 +29,13 @@ def insert_rows(
         else:
             places = ", ".join(["%s"] * len(columns))
             cursor.executemany(f"INSERT INTO {table} VALUES ({places})", list(rows))
+
+
+def batches_with(rows: Rows, column: str, values: Collection[str]) -> Iterator[Rows]:
+    """Yield queries that between them select the rows with these values, and perhaps others."""
+    if len(values) > VALUES_AT_ONCE and rows.count() <= ROWS_A_VALUE * len(values):
+        yield rows
+        return
+    ordered = sorted(values)
+    for start in range(0, len(ordered), VALUES_AT_ONCE):
+        yield rows.filter(**{f"{column}__in": ordered[start : start + VALUES_AT_ONCE]})

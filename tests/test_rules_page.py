@@ -16,12 +16,12 @@ def test_every_function_that_the_rules_page_names_exists():
     assert [(name, path) for name, path in LINKS if name not in functions_in(path)] == []
 
 
-def test_every_module_that_marks_a_reading_is_on_the_rules_page():
+def test_every_module_that_marks_an_interpretation_is_on_the_rules_page():
     marked = {
         path.relative_to(ROOT).as_posix()
         for package in ("rebates", "tariffs")
         for path in (ROOT / package).rglob("*.py")
-        if re.search(r"\bReadings?: ", path.read_text())
+        if re.search(r"\bInterpretations?: ", path.read_text())
     }
 
     assert marked - {path for _, path in LINKS} == set()

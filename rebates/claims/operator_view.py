@@ -17,7 +17,7 @@ from tariffs.labels import rounded_estimate
 from tariffs.method.periods import Period
 from tariffs.method.working import MpanRebate, PricedUsage
 
-WAITS_FOR_US = "Our records of its usage are not complete yet. You need do nothing."
+WAITS_FOR_US = "It waits while we complete or correct our records of it. You need do nothing."
 
 
 def years_for(viewer: User, rows: ClaimYearQuerySet) -> list[ClaimYear]:
@@ -71,8 +71,7 @@ def _with_dno_usage(calculation: Calculation) -> set[str]:
 def _coarse(line: MpanRebate, mpans: set[str]) -> MpanRebate:
     if line.mpan not in mpans:
         return line
-    names_usage = "half hours" in line.obstacle or " readings for " in line.obstacle
-    obstacle = WAITS_FOR_US if names_usage else line.obstacle
+    obstacle = line.obstacle and WAITS_FOR_US  # The full reason may name days of its readings.
     return replace(line, priced=_yearly(line.priced), obstacle=obstacle)
 
 

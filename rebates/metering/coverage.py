@@ -20,8 +20,16 @@ from rebates.networks.supplies import supplies_of
 from rebates.networks.window import window_for
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.halfhours import MISSING, Channel, Meter, Quantity, count_by_day, slots_of
-from tariffs.method.periods import ONE_DAY, Period, charging_year, describe, merged, year_of
-from tariffs.method.supplies import ALWAYS, Bill
+from tariffs.method.periods import (
+    ONE_DAY,
+    Period,
+    between,
+    charging_year,
+    describe,
+    merged,
+    year_of,
+)
+from tariffs.method.supplies import Bill
 from tariffs.method.window import Window
 
 
@@ -102,7 +110,10 @@ def needs_of(
     """
     schedules = Schedules(network.area)
     supplies = supplies_of([network])[network.pk]
-    withheld = supplies.withheld(ALWAYS) if for_operator else set()
+    withheld: set[str] = set()
+    if for_operator and (days := between(window.first_day, window.last_day or date.max)):
+        unaccepted = supplies.acceptance.unaccepted()
+        withheld = supplies.with_their_sites([*unaccepted, *supplies.stretched(days)])
     needs = defaultdict(list)
     for supply in supplies.without_records_of(withheld):
         names = [supply.tariff] if supply.tariff else sorted(schedules.ever_for(supply.llfc))
@@ -197,7 +208,7 @@ def days_without_usage(
 
 
 def _channels_needed(meter: Meter, active: Quantity, days: Period) -> dict[Quantity, Channel]:
-    """As in a calculation, reactive readings are optional, but must have no gaps if present."""
+    """Return the channels that must have no gap: the active one, and any reactive one present."""
     slots = slots_of(days)
     channels = {q: meter[q].over(slots) for q in (active, Quantity.RI, Quantity.RE) if q in meter}
     present = {q: channel for q, channel in channels.items() if channel.wh.max() != MISSING}

@@ -1,5 +1,6 @@
 """Saving the readings and bills that a reader understood, and withdrawing them."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from django.utils import timezone
 
 from portal import audit
 from portal.access import require_role
-from portal.bulk import insert_rows
+from portal.bulk import batches_with, insert_rows
 from portal.errors import Refused
 from portal.files import safe_name
 from portal.formatting import counted
@@ -18,7 +19,7 @@ from portal.models import Role, StoredFile, User
 from rebates.metering.models import BilledAmount, ReadingBlock, UsageFile
 from rebates.metering.parsed_file import MeterData, name_mpans
 from rebates.metering.precedence import require_whole_replacements
-from rebates.metering.stored import billed_amounts, standing_bills
+from rebates.metering.stored import BILL_COLUMNS, billed_amounts, standing_bills
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
 from rebates.networks.mpans import area_of
@@ -28,8 +29,6 @@ from tariffs.method.supplies import ALWAYS, Bill
 from tariffs.models import ValueSet
 
 BLOCKS_AT_ONCE = 200
-MPANS_AT_ONCE = 2000
-BILL_COLUMNS = ("mpan", "first_day", "last_day", "red_kwh", "amber_kwh", "green_kwh", "pounds")
 
 
 def screen_all(
@@ -140,9 +139,20 @@ def _permitted_mpans(
 def _check_bills(data: MeterData) -> None:
     if not data.bills:
         return
-    mpans, saved = sorted(data.mpans), billed_amounts(ALWAYS)
-    batches = (mpans[at : at + MPANS_AT_ONCE] for at in range(0, len(mpans), MPANS_AT_ONCE))
-    earlier = (bill for batch in batches for bill in standing_bills(saved.filter(mpan__in=batch)))
+    saved, sent = billed_amounts(ALWAYS), defaultdict(set)
+    for bill in data.bills:
+        sent[bill.mpan].add((bill.period.first, bill.period.last))
+    # Most earlier bills are for the same days or for other days, and need not be loaded.
+    doubtful = {
+        mpan
+        for rows in batches_with(saved, "mpan", sent)
+        for mpan, first, last in rows.values_list("mpan", "first_day", "last_day")
+        if (own := sent.get(mpan))
+        and (first, last) not in own
+        and any(start <= last and first <= end for start, end in own)
+    }
+    batches = batches_with(saved, "mpan", doubtful)
+    earlier = (bill for rows in batches for bill in standing_bills(rows))
     require_whole_replacements(data.name, data.bills, earlier)
 
 

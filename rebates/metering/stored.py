@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import QuerySet
@@ -22,6 +24,23 @@ from tariffs.method.site_specific import Meters
 from tariffs.method.supplies import Bill
 
 Blocks = Mapping[str, Sequence[int]]
+BILL_COLUMNS = ("mpan", "first_day", "last_day", "red_kwh", "amber_kwh", "green_kwh", "pounds")
+BLOCK_COLUMNS = (
+    "pk",
+    "mpan",
+    *(f"usage_file__{name}" for name in ("network", "from_dno", "created_at", "added_by")),
+)
+
+
+class BlockRow(NamedTuple):
+    """What decides whether a block counts, without its readings."""
+
+    pk: int
+    mpan: str
+    network_id: int | None
+    from_dno: bool
+    created_at: datetime | None
+    added_by_id: int
 
 
 @dataclass(frozen=True)
@@ -40,7 +59,10 @@ class YearBlocks:
 
     @property
     def by_mpan(self) -> dict[str, tuple[int, ...]]:
-        """Interpretation: the DNO's readings win over the operator's."""
+        """Each MPAN's blocks, weakest first.
+
+        Interpretation: the DNO's readings win over the operator's.
+        """
         return {
             mpan: (*self.operator.get(mpan, ()), *self.dno.get(mpan, ()))
             for mpan in sorted({*self.operator, *self.dno})
@@ -59,14 +81,17 @@ def find_blocks(network: Network, year: int, mpans: Collection[str] | None = Non
         year=year,
         mpan__in=network.supplies.values("mpan") if mpans is None else mpans,
     ).order_by("usage_file_id", "pk")
-    found: dict[tuple[str, bool], list[tuple[int, datetime | None]]] = defaultdict(list)
-    for pk, mpan, from_dno, created_at in rows.values_list(
-        "pk", "mpan", "usage_file__from_dno", "usage_file__created_at"
-    ):
-        found[mpan, from_dno].append((pk, created_at))
+    return _by_precedence(map(BlockRow._make, rows.values_list(*BLOCK_COLUMNS)))
+
+
+def _by_precedence(rows: Iterable[BlockRow]) -> YearBlocks:
+    found: dict[tuple[str, bool], list[BlockRow]] = defaultdict(list)
+    for row in rows:
+        found[row.mpan, row.from_dno].append(row)
     blocks: dict[bool, dict[str, list[int]]] = {False: {}, True: {}}
     for (mpan, from_dno), own in found.items():
-        blocks[from_dno][mpan] = [pk for pk, _ in in_precedence_order(own, lambda block: block[1])]
+        in_order = in_precedence_order(own, lambda row: row.created_at)
+        blocks[from_dno][mpan] = [row.pk for row in in_order]
     return YearBlocks(operator=blocks[False], dno=blocks[True])
 
 
@@ -75,14 +100,6 @@ def blocks_for(
 ) -> dict[str, tuple[int, ...]]:
     """Return the ids of each MPAN's blocks, weakest first."""
     return find_blocks(network, year, mpans).by_mpan
-
-
-def mpans_with_usage(networks: Collection[Network]) -> set[str]:
-    """Return those of the networks' MPANs for which any reading or bill was ever saved."""
-    listed = ListedSupply.objects.filter(network__in=networks).values("mpan")
-    blocks = ReadingBlock.objects.filter(mpan__in=listed).values_list("mpan", flat=True)
-    bills = BilledAmount.objects.filter(mpan__in=listed).values_list("mpan", flat=True)
-    return set(blocks.union(bills))
 
 
 def meters_from(blocks: Blocks, year: int, displacing: Collection[int] = ()) -> Meters:
@@ -126,7 +143,61 @@ def billed_amounts(days: Period) -> QuerySet[BilledAmount]:
 
 def standing_bills(rows: QuerySet[BilledAmount]) -> list[Bill]:
     """Return the rows as bills, less any that a later extract's bill overlaps."""
-    columns = rows.order_by("pk").values_list(
-        "mpan", "first_day", "last_day", "red_kwh", "amber_kwh", "green_kwh", "pounds"
-    )
-    return latest_bills([Bill(row[0], Period(row[1], row[2]), *row[3:]) for row in columns])
+    return latest_bills([_bill(*row) for row in rows.order_by("pk").values_list(*BILL_COLUMNS)])
+
+
+def _bill(mpan: str, first_day: date, last_day: date, *amounts: Any) -> Bill:
+    return Bill(mpan, Period(first_day, last_day), *amounts)
+
+
+class StoredUsage:
+    """The blocks and bills of many networks' MPANs, found in two queries a year."""
+
+    def __init__(self, networks: Collection[Network]) -> None:
+        self._listed = ListedSupply.objects.filter(network__in=networks).values("mpan")
+        self._blocks_in = cache(self._find_blocks)
+        self._bills_in = cache(self._find_bills)
+
+    @cached_property
+    def mpans(self) -> set[str]:
+        """Those for which any reading or bill was ever saved."""
+        blocks = ReadingBlock.objects.filter(mpan__in=self._listed).values_list("mpan", flat=True)
+        bills = BilledAmount.objects.filter(mpan__in=self._listed).values_list("mpan", flat=True)
+        return set(blocks.union(bills))
+
+    def blocks(self, network: Network, year: int, mpans: Collection[str]) -> YearBlocks:
+        if network.predecessor_id:  # Earlier operators' files may count too.
+            return find_blocks(network, year).only(mpans)
+        rows = (row for mpan in mpans for row in self._blocks_in(year).get(mpan, ()))
+        return _by_precedence(row for row in rows if row.from_dno or row.network_id == network.pk)
+
+    def bills(self, year: int, mpans: Iterable[str]) -> list[Bill]:
+        found = self._bills_in(year)
+        return latest_bills([bill for mpan in mpans for bill, _ in found.get(mpan, ())])
+
+    def added_by(self, year: int, blocks: YearBlocks, bills: Iterable[Bill]) -> set[int]:
+        """Return the ids of those who added these bills, and the DNO's among these blocks."""
+        rows = (row for mpan in blocks.dno for row in self._blocks_in(year).get(mpan, ()))
+        people = {row.added_by_id for row in rows if row.from_dno}
+        used = set(bills)
+        for mpan in {bill.mpan for bill in used}:
+            latest = dict(self._bills_in(year)[mpan])
+            people.update(user_id for bill, user_id in latest.items() if bill in used)
+        return people
+
+    def _find_blocks(self, year: int) -> dict[str, list[BlockRow]]:
+        rows = ReadingBlock.objects.filter(
+            year=year, mpan__in=self._listed, usage_file__withdrawn_at=None
+        )
+        found = defaultdict(list)
+        for row in rows.order_by("usage_file_id", "pk").values_list(*BLOCK_COLUMNS):
+            block = BlockRow._make(row)
+            found[block.mpan].append(block)
+        return dict(found)
+
+    def _find_bills(self, year: int) -> dict[str, list[tuple[Bill, int]]]:
+        rows = billed_amounts(charging_year(year)).filter(mpan__in=self._listed).order_by("pk")
+        found = defaultdict(list)
+        for user_id, *columns in rows.values_list("usage_file__added_by", *BILL_COLUMNS):
+            found[columns[0]].append((_bill(*columns), user_id))
+        return dict(found)

@@ -1,6 +1,7 @@
 """A reviewer's corrections to an MPAN list, which its operator cannot undo."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from portal.errors import Refused
@@ -19,9 +20,22 @@ class CorrectedByReviewer(Refused):
         )
 
 
+def corrections_of(networks: Collection[Network]) -> dict[int, dict[str, set[int]]]:
+    """Return the ids of the reviewers who corrected each MPAN, by network. They pass on with it."""
+    heirs = defaultdict(list)
+    for network in networks:
+        for pk in network.lineage:
+            heirs[pk].append(network.pk)
+    found: dict[int, dict[str, set[int]]] = {network.pk: {} for network in networks}
+    rows = ListCorrection.objects.filter(network__in=list(heirs))
+    for pk, mpan, user_id in rows.values_list("network", "mpan", "corrected_by"):
+        for heir in heirs[pk]:
+            found[heir].setdefault(mpan, set()).add(user_id)
+    return found
+
+
 def corrected_mpans(network: Network) -> set[str]:
-    corrections = ListCorrection.objects.filter(network__in=network.lineage)
-    return set(corrections.values_list("mpan", flat=True))
+    return set(corrections_of([network])[network.pk])
 
 
 def record_corrections(

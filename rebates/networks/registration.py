@@ -7,7 +7,7 @@ from django.db import transaction
 
 from portal import audit
 from portal.access import require_role
-from portal.bulk import insert_rows
+from portal.bulk import batches_with, insert_rows
 from portal.formatting import counted
 from portal.locks import advisory_lock
 from portal.models import Event, Role, User
@@ -44,13 +44,15 @@ def save_extract(*, reviewer: User, supplies: Sequence[Supply]) -> None:
 
 def listings(mpans: Collection[str]) -> set[tuple[int, str]]:
     """Return the id of each network that lists one of these MPANs, with the MPAN."""
-    rows = ListedSupply.objects.order_by().values_list("network", "mpan")
-    return {listing for batch in _batches(mpans) for listing in rows.filter(mpan__in=batch)}
+    wanted, rows = set(mpans), ListedSupply.objects.order_by().values_list("network", "mpan")
+    batches = batches_with(rows, "mpan", wanted)
+    return {row for batch in batches for row in batch if row[1] in wanted}
 
 
 def _held(mpans: Collection[str]) -> dict[str, list[Supply]]:
-    batches = (RegisteredSupply.objects.filter(mpan__in=batch) for batch in _batches(mpans))
-    return by_mpan(supply for rows in batches for _, supply in read_supplies(rows, "pk"))
+    batches = batches_with(RegisteredSupply.objects.all(), "mpan", mpans)
+    supplies = (supply for rows in batches for _, supply in read_supplies(rows, "pk"))
+    return by_mpan(supply for supply in supplies if supply.mpan in mpans)
 
 
 def _insert(supplies: Sequence[Supply], reviewer: User) -> None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from itertools import zip_longest
@@ -14,13 +14,14 @@ from portal.formatting import counted
 from portal.models import User
 from rebates.networks.acceptance import Acceptance, acceptance_of
 from rebates.networks.access import require_member_or_reviewer
-from rebates.networks.corrections import keeping_corrections, record_corrections
+from rebates.networks.corrections import corrections_of, keeping_corrections, record_corrections
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
 from rebates.networks.models.supplies import read_supplies
 from rebates.networks.schedules import Schedules, with_known_tariffs
 from rebates.networks.services import announce_change, lock_network
 from tariffs.method.catalogue import TARIFFS
-from tariffs.method.periods import ONE_DAY, Period
+from tariffs.method.periods import ONE_DAY, Period, merged
+from tariffs.method.rebate import supplies_within
 from tariffs.method.supplies import Supply, by_mpan
 
 ByMpan = Mapping[str, list[Supply]]
@@ -35,31 +36,53 @@ class Difference:
 
 @dataclass(frozen=True)
 class NetworkSupplies:
-    """A network's list beside the DNO's records, which may cover other networks too."""
+    """A network's list beside the DNO's records, which may cover other networks too.
+
+    `corrected` has the ids of the reviewers who changed each MPAN's rows.
+    """
 
     listed: ByMpan
     registered: ByMpan
     acceptance: Acceptance
+    corrected: Mapping[str, set[int]] = field(default_factory=dict)
 
     @cached_property
     def effective(self) -> ByMpan:
-        """What a calculation uses."""
-        return {m: _corrected(own, self.registered.get(m, ())) for m, own in self.listed.items()}
+        """What a calculation uses. The extract adds no days to those that a reviewer set."""
+        used = {m: _corrected(own, self.registered.get(m, ())) for m, own in self.listed.items()}
+        for mpan in used.keys() & self.corrected:
+            days = merged(row.period for row in self.listed[mpan])
+            used[mpan] = list(supplies_within(used[mpan], days))
+        return used
 
-    def withheld(self, within: Period) -> set[str]:
-        """Return the MPANs whose DNO records the operator may not see for these days.
+    def stretched(self, within: Period) -> dict[str, list[Period]]:
+        """Return the days in this period that the extract adds to each MPAN's listed ones."""
+        added = {
+            mpan: [days for period in own if (days := period.overlap(within))]
+            for mpan, own in self._added_days.items()
+        }
+        return {mpan: own for mpan, own in added.items() if own}
 
-        They are the unaccepted ones, and any that share a site with one, as a site has one total.
-        """
-        withheld = joining = self.acceptance.unaccepted(within)
+    @cached_property
+    def _added_days(self) -> dict[str, list[Period]]:
+        added = {}
+        for mpan, own in self.effective.items():
+            listed = [row.period for row in self.listed[mpan]]
+            if listed != [supply.period for supply in own]:
+                added[mpan] = [days for supply in own for days in supply.period.without(listed)]
+        return added
+
+    def with_their_sites(self, mpans: Iterable[str]) -> set[str]:
+        """Add the MPANs that share a site with one of these, as a site has one total."""
+        found = joining = set(mpans)
         while sites := {supply.site for mpan in joining for supply in self.listed[mpan]} - {""}:
             joining = {
                 mpan
                 for mpan, own in self.effective.items()
-                if mpan not in withheld and any(supply.site in sites for supply in own)
+                if mpan not in found and any(supply.site in sites for supply in own)
             }
-            withheld = withheld | joining
-        return withheld
+            found = found | joining
+        return found
 
     def without_records_of(self, mpans: Collection[str]) -> list[Supply]:
         """Return the effective supplies in MPAN order, with the operator's own rows for these."""
@@ -104,15 +127,16 @@ def registered_supplies(network: Network) -> list[Supply]:
 
 
 def supplies_of(networks: Collection[Network]) -> dict[int, NetworkSupplies]:
-    """Load each network's list, records and acceptance by its id, in three queries."""
+    """Load each network's list, records and acceptance by its id, in four queries."""
     rows = ListedSupply.objects.filter(network__in=networks)
     listed = defaultdict(list)
     for network_id, supply in read_supplies(rows, "network"):
         listed[network_id].append(supply)
     extract = RegisteredSupply.objects.filter(mpan__in=rows.values("mpan"))
     records = by_mpan(supply for _, supply in read_supplies(extract, "pk"))
+    corrections = corrections_of(networks)
     return {
-        pk: NetworkSupplies(by_mpan(listed[pk]), records, acceptance)
+        pk: NetworkSupplies(by_mpan(listed[pk]), records, acceptance, corrections[pk])
         for pk, acceptance in acceptance_of(networks, listed).items()
     }
 
@@ -157,10 +181,10 @@ def may_need_readings(network: Network, *, own_answers: bool = False) -> bool:
 
 def differences(network: Network) -> list[Difference]:
     """Return the MPANs for which the extract changes what the operator said."""
-    if not (registered := registered_supplies(network)):
+    if not registered_supplies(network):
         return []
     listed = listed_supplies(network)
-    used = by_mpan(with_known_tariffs(corrected_supplies(listed, registered)))
+    used = by_mpan(with_known_tariffs(effective_supplies(network)))
     return [
         Difference(mpan, own, used.get(mpan, []))
         for mpan, own in by_mpan(with_known_tariffs(corrected_supplies(listed, ()))).items()

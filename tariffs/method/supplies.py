@@ -51,8 +51,11 @@ class Bill:
 
 
 def by_mpan(supplies: Iterable[Supply]) -> dict[str, list[Supply]]:
-    """Each MPAN's supplies, in date order."""
+    """Group supplies by MPAN, each in date order."""
     grouped = defaultdict(list)
     for supply in supplies:
         grouped[supply.mpan].append(supply)
-    return {mpan: sorted(own, key=lambda supply: supply.period) for mpan, own in grouped.items()}
+    for own in grouped.values():
+        if len(own) > 1:
+            own.sort(key=lambda supply: supply.period)
+    return dict(grouped)

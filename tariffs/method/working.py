@@ -97,7 +97,10 @@ class PricedUsage:
 
 @dataclass(frozen=True, slots=True)
 class MpanRebate:
-    """`rebate` is None unless calculated. `billed` and `charge` are for Site Specific days only."""
+    """One MPAN's year.
+
+    `rebate` is None unless calculated. `billed` and `charge` are for Site Specific days only.
+    """
 
     mpan: str
     status: Status

@@ -24,7 +24,7 @@ from tariffs.method.working import Status
 
 @dataclass(frozen=True)
 class YearEstimate:
-    """`left_out` counts the MPANs for which some days, or all, could not be estimated."""
+    """A year's estimated rebate, and how many MPANs have days that it leaves out."""
 
     total: Decimal | None = None
     left_out: int = 0

@@ -35,6 +35,7 @@ class YearFigures:
     year: int
     current: Result
     shown: Result
+    approved: Calculation | None
     unaccepted_mpans: int
     needs_records: bool
     estimates: dict[str, object] = field(default_factory=dict)
@@ -50,12 +51,13 @@ def figures_for(loader: InputLoader, year: int, row: ClaimYear | None) -> YearFi
     else:
         current = _result(claim, loaded, row, Audience.STAFF)
         shown = _result(claim, own, row, Audience.OPERATOR)
-    facts = YearFacts(loaded, current.calculation, loader.supplies.registered)
+    facts = YearFacts(loaded, current.calculation, loader.supplies)
     return YearFigures(
         claim,
         year,
         current=current,
         shown=shown,
+        approved=row.statement.calculation if row and row.statement else None,
         unaccepted_mpans=len(loader.supplies.acceptance.to_accept(charging_year(year))),
         needs_records=facts.needs_records(),
         estimates=_estimates(loader, withheld, current.calculation, shown.calculation),

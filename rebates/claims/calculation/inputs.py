@@ -1,6 +1,7 @@
 """Everything that a year's rebate rests on, as one value that can be stored and replayed."""
 
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from decimal import Decimal
 from functools import cache, cached_property
 from typing import Any
 
@@ -22,12 +23,14 @@ ALWAYS_STORED = {
     "Inputs": {"waiting_reason", "value_set_id", "bills", "reading_blocks"},
     "Supply": {"period", "tariff", "llfc", "capacity_kva", "site", "is_storage"},
 }
+PLAIN = {str, bool, type(None), Decimal, Period}  # Nothing inside these is ever left out.
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """Stored with each calculation. A new field needs a default, at which it is left out.
+    """What one year is calculated from, as it is stored with the calculation.
 
+    A new field needs a default, at which it is left out, so that it changes no fingerprint.
     `displacing_blocks` are the DNO's `reading_blocks` for MPANs that have the operator's too.
     """
 
@@ -91,10 +94,11 @@ def _as_stored(value: Any) -> Any:
     """Leave out each field that is at its default, so that adding one changes no fingerprint."""
     if type(value) is tuple:
         return [_as_stored(item) for item in value]
-    if (stored := _stored_fields(type(value))) is None:
+    kind: type = type(value)
+    if (stored := _stored_fields(kind)) is None:
         return value
     return {
-        name: _as_stored(own)
+        name: own if type(own) in PLAIN else _as_stored(own)
         for name, default in stored
         if (own := getattr(value, name)) != default
     }

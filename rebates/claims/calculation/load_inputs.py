@@ -9,7 +9,7 @@ from functools import cached_property
 from rebates.claims.calculation.inputs import Inputs
 from rebates.claims.calculation.year_plan import YearPlan, period_ends, plan_year
 from rebates.claims.models import Claim, ClaimYear
-from rebates.metering.stored import YearBlocks, bills_for, find_blocks, mpans_with_usage
+from rebates.metering.stored import StoredUsage, YearBlocks
 from rebates.networks.eligibility import no_rebate_for
 from rebates.networks.models import LdnoElection
 from rebates.networks.supplies import NetworkSupplies, supplies_of
@@ -33,15 +33,16 @@ class Records:
     """What the database holds for some claims, read in a fixed number of queries.
 
     `years` is by claim, `supplies` and `elections` by network, and `value_sets` by area and year.
-    `metered` is the MPANs that have any readings or bills.
+    `loaded` keeps the inputs already built from these, by claim, year and day.
     """
 
     years: Mapping[int, list[ClaimYear]]
     supplies: Mapping[int, NetworkSupplies]
     elections: Mapping[int, list[Period]]
     value_sets: Mapping[tuple[int, int], ValueSet]
-    metered: Collection[str] = ()
+    usage: StoredUsage = field(default_factory=lambda: StoredUsage([]))
     areas: Collection[int] = ()
+    loaded: dict[tuple[int, int, date], LoadedInputs] = field(default_factory=dict)
 
     @cached_property
     def values_or_estimates(self) -> Mapping[tuple[int, int], ValueSet]:
@@ -59,8 +60,8 @@ def prefetch_records(claims: Collection[Claim]) -> Records:
         elections[election.network_id].append(election.period)
     areas = {network.area for network in networks}
     value_sets = ValueSet.objects.current_by_year(areas)
-    metered = mpans_with_usage(networks)
-    return Records(years, supplies_of(networks), elections, value_sets, metered, areas)
+    usage = StoredUsage(networks)
+    return Records(years, supplies_of(networks), elections, value_sets, usage, areas)
 
 
 def load_inputs(
@@ -81,8 +82,12 @@ class InputLoader:
 
     def load(self, year: int, withheld: Collection[str] = ()) -> LoadedInputs:
         """Load the periods that have ended, on the values that can be paid."""
-        value_set = self.records.value_sets.get((self.network.area, year))
-        return self._with_usage(self._plan(year, self._ends(year), value_set, withheld), withheld)
+        key, kept = (self.claim.pk, year, self.today), {} if withheld else self.records.loaded
+        if key not in kept:
+            value_set = self.records.value_sets.get((self.network.area, year))
+            plan = self._plan(year, self._ends(year), value_set, withheld)
+            kept[key] = self._with_usage(plan, withheld)
+        return kept[key]
 
     def load_so_far(self, year: int, withheld: Collection[str] = ()) -> LoadedInputs:
         """Load every day up to yesterday, on the year's values or else an estimate of them."""
@@ -93,14 +98,31 @@ class InputLoader:
 
     def withheld(self, year: int) -> set[str]:
         """Return the MPANs whose records the operator may not see, of those that have any."""
-        return {
-            mpan
-            for mpan in self.supplies.withheld(charging_year(year))
-            if mpan in self.supplies.registered or mpan in self.records.metered
-        }
+        days = self.window.days_in(year)
+        if days is None:
+            return set()
+        mpans = self.supplies.acceptance.to_accept(charging_year(year))
+        if stretched := self.supplies.stretched(days):
+            approved = self._approved_days(year)
+            mpans += [
+                mpan
+                for mpan, periods in stretched.items()
+                if any(period.without(approved[mpan]) for period in periods)
+            ]
+        registered, usage = self.supplies.registered, self.records.usage
+        with_sites = self.supplies.with_their_sites(mpans)
+        return {mpan for mpan in with_sites if mpan in registered or mpan in usage.mpans}
+
+    def _approved_days(self, year: int) -> dict[str, list[Period]]:
+        days = defaultdict(list)
+        for row in self.records.years[self.claim.pk]:
+            if row.year == year and row.statement:
+                for supply in row.statement.calculation.inputs.supplies:
+                    days[supply.mpan].append(supply.period)
+        return days
 
     def _ends(self, year: int) -> list[date]:
-        """Days that are already approved stay payable if the agreed periods become longer."""
+        """Return its periods' last days, with the last day approved, which must stay payable."""
         ends = period_ends(year, self.claim.frequency)
         for row in self.records.years[self.claim.pk]:
             approved_to = row.statement and row.statement.calculation.through_date
@@ -124,17 +146,16 @@ class InputLoader:
 
     def _with_usage(self, plan: YearPlan, withheld: Collection[str]) -> LoadedInputs:
         """Add only usage that could affect the figures, so that other uploads change nothing."""
-        inputs = plan.inputs
-        metered = (supply for supply in inputs.supplies if supply.mpan in self.records.metered)
-        mpans = {supply.mpan for supply in metered if _may_be_site_specific(supply)}
-        if plan.value_set is None or not mpans:
+        inputs, usage = plan.inputs, self.records.usage
+        supplies = inputs.supplies if plan.value_set else ()
+        mpans = {s.mpan for s in supplies if _may_be_site_specific(s) and s.mpan in usage.mpans}
+        if not mpans:
             return LoadedInputs(inputs, plan.through_date, plan.value_set)
-        blocks = find_blocks(self.network, inputs.year).only(mpans, withheld=withheld)
-        billable = mpans.difference(withheld)
+        blocks = usage.blocks(self.network, inputs.year, mpans).only(mpans, withheld=withheld)
         bills = tuple(
             bill
-            for bill in bills_for(self.network, inputs.year)
-            if bill.mpan in billable and any(map(bill.period.overlap, inputs.days))
+            for bill in usage.bills(inputs.year, mpans.difference(withheld))
+            if any(map(bill.period.overlap, inputs.days))
         )
         inputs = replace(
             inputs, bills=bills, reading_blocks=blocks.by_mpan, displacing_blocks=blocks.displacing

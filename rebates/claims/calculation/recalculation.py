@@ -76,23 +76,25 @@ def on_supplies_accepted(*, network: Network, acceptance: Acceptance, **kwargs: 
     claims = Claim.objects.calculable().filter(network=network)
     if not (claim := claims.select_for_update(no_key=True).first()):
         return
-    # Figures that are out of date may be for dates other than those just accepted.
-    is_stale = claim.is_calculating
-    accepted = []
-    for row in () if is_stale else claim.years.all():
-        days = charging_year(row.year)
-        if acceptance.unaccepted(days):
-            is_stale |= len(acceptance.to_accept(days)) != row.unaccepted_mpans
-        else:
-            accepted.append(row.pk)
-    ClaimYear.objects.filter(pk__in=accepted).update(
+    if claim.is_calculating:  # Its figures may be for dates other than those just accepted.
+        request_calculation(claims)
+        return
+    rows = list(claim.years.all())
+    left = {row.pk: len(acceptance.to_accept(charging_year(row.year))) for row in rows}
+    accepted = [row for row in rows if row.unaccepted_mpans and not left[row.pk]]
+    if any(
+        (row.shown_id, row.shown_estimate) != (row.current_id, row.estimate) for row in accepted
+    ):
+        loader = InputLoader(claim, timezone.localdate(), prefetch_records([claim]))
+        accepted = [row for row in accepted if not loader.withheld(row.year)]
+    ClaimYear.objects.filter(pk__in=[row.pk for row in accepted]).update(
         shown=F("current"),
         shown_estimate=F("estimate"),
         shown_unestimated_mpans=F("unestimated_mpans"),
         unaccepted_mpans=0,
     )
-    if is_stale:
-        request_calculation(claims)
+    if any(left[row.pk] != row.unaccepted_mpans for row in rows if row not in accepted):
+        queue_calculations([claim.pk])
 
 
 def on_migrated(**kwargs: Any) -> None:
@@ -169,8 +171,8 @@ def store_nil_calculation(row: ClaimYear) -> None:
     result = calculate(row.claim, LoadedInputs(inputs, None))
     save_results([result])
     row.current = row.shown = result.calculation
-    row.estimate = row.shown_estimate = None
-    row.save(update_fields=["current", "shown", "estimate", "shown_estimate"])
+    row.estimate, row.shown_estimate, row.is_settled = None, None, False
+    row.save(update_fields=["current", "shown", "estimate", "shown_estimate", "is_settled"])
 
 
 def _calculate_years(

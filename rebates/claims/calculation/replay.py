@@ -9,7 +9,7 @@ from tariffs.method.working import YearRebate
 
 @dataclass(frozen=True)
 class Replay:
-    """`working` is what the calculation must match, and `how` completes "Checked ..."."""
+    """The working that a calculation must match, and a phrase that says `how` it was got."""
 
     working: YearRebate
     how: str

@@ -5,11 +5,10 @@ from datetime import date
 
 from portal import audit
 from portal.bulk import insert_rows
-from portal.formatting import pounds
 from portal.models import Event
 from rebates.claims.calculation.figures import Result, YearFigures
 from rebates.claims.models import Calculation, CalculationDetail, ClaimYear
-from tariffs.labels import suffix
+from tariffs.labels import labelled
 from tariffs.method.periods import charging_year, year_label
 from tariffs.method.version import METHOD_VERSION
 
@@ -18,6 +17,7 @@ FIELDS = (
     "shown_id",
     "needs_confirmation",
     "method_version",
+    "is_settled",
     "needs_records",
     "unaccepted_mpans",
     "estimate",
@@ -76,6 +76,8 @@ def _update(row: ClaimYear, figures: YearFigures, today: date) -> bool:
         row.needs_confirmation = figures.current.has_days and year_end < today and not is_declared
     row.current, row.shown = figures.current.calculation, figures.shown.calculation
     row.method_version, row.unaccepted_mpans = METHOD_VERSION, figures.unaccepted_mpans
+    is_approved = row.current == figures.approved
+    row.is_settled = is_approved or bool(row.current.waiting_reason)
     row.needs_records = figures.needs_records
     for name, value in figures.estimates.items():
         setattr(row, name, value)
@@ -85,10 +87,12 @@ def _update(row: ClaimYear, figures: YearFigures, today: date) -> bool:
 def _calculated(
     calculation: Calculation, figures: YearFigures, action: str, *, is_private: bool
 ) -> Event:
-    total = pounds(calculation.total) + suffix(calculation)
-    summary = f"Calculated {year_label(calculation.year)}: {total}"
-    if figures.unaccepted_mpans and not is_private:
-        summary += ", from the operator's own answers"
+    year = year_label(calculation.year)
+    summary = f"Calculated {year}: {labelled(calculation.total, calculation)}"
+    if calculation.held_mpans and not calculation.calculated_mpans:
+        summary = f"{year} waits for our records"
+    elif figures.unaccepted_mpans and not is_private:
+        summary += ", before our records"
     return audit.event(
         figures.claim,
         action,

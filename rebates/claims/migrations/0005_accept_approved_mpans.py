@@ -35,7 +35,7 @@ def show_safe_calculations(apps: Apps, schema_editor: object) -> None:
     """A year that rests on records of unaccepted MPANs shows once it is calculated again."""
     years = apps.get_model("claims", "ClaimYear").objects
     years.filter(claim__status="approved").update(shown=F("current"))
-    with_records = set()
+    with_records: set[str] = set()
     for rows in (
         apps.get_model("networks", "RegisteredSupply").objects,
         apps.get_model("metering", "BilledAmount").objects,

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import msgspec
 from django.db import models
@@ -19,6 +19,9 @@ from tariffs.method.rounding import NIL
 from tariffs.method.window import Start, Window
 from tariffs.method.working import YearRebate
 from tariffs.models import WHY_NOT_FINAL, ValueSet
+
+if TYPE_CHECKING:
+    from rebates.claims.models.statements import Statement
 
 METHOD_CHANGED = "There is a new version of the method of calculation"
 SCHEME_START_CHANGED = "The rebate scheme's start date has changed"
@@ -71,7 +74,9 @@ class ClaimYearQuerySet(models.QuerySet["ClaimYear"]):
     def in_state(self, *states: "ClaimYear.State") -> Self:
         # PostgreSQL guesses that few rows equal a computed value, and then joins them one by one.
         others = [state for state in ClaimYear.State if state not in states]
-        return self.with_state().exclude(Q(state__in=others))
+        is_settled = {ClaimYear.State.WAITING, ClaimYear.State.APPROVED}.intersection(states)
+        rows = self if is_settled else self.filter(is_settled=False)
+        return rows.with_state().exclude(Q(state__in=others))
 
     def to_approve(self) -> Self:
         """Later years and corrections of standing claims."""
@@ -87,6 +92,8 @@ class ClaimYear(models.Model):
 
     The `shown` fields leave out the DNO's records of unaccepted MPANs. See `operator_view`.
     """
+
+    STATEMENT_FIELDS = ("statement", "shown", "is_settled")
 
     class State(models.TextChoices):
         WAITING = "waiting", "Waiting"
@@ -110,6 +117,9 @@ class ClaimYear(models.Model):
         default=1, help_text="The latest version known to give `current`."
     )
     refused = models.ForeignKey("Calculation", models.PROTECT, null=True, related_name="+")
+    is_settled = models.BooleanField(
+        default=False, help_text="Known to be waiting or approved, so that queues can skip it."
+    )
     needs_records = models.BooleanField(default=False, help_text="Some fact is unconfirmed.")
     unaccepted_mpans = models.PositiveIntegerField(default=0)
     estimate = models.DecimalField(
@@ -128,9 +138,14 @@ class ClaimYear(models.Model):
     class Meta:
         ordering = ["claim_id", "year"]
         constraints = [models.UniqueConstraint("claim", "year", name="one_row_a_claim_year")]
+        indexes = [models.Index("claim", condition=Q(is_settled=False), name="unsettled_years")]
 
     def __str__(self) -> str:
         return f"{self.claim}, {year_label(self.year)}"
+
+    def take_statement(self, statement: "Statement") -> None:
+        """Set `STATEMENT_FIELDS` for the approval of its latest calculation. The caller saves."""
+        self.statement, self.shown, self.is_settled = statement, self.current, True
 
     @property
     def state_label(self) -> str:

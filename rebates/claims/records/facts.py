@@ -1,7 +1,7 @@
 """Who gave each fact about an MPAN's year: its tariff, capacity, site, energisation and usage."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,14 +11,14 @@ from rebates.claims.calculation.load_inputs import LoadedInputs
 from rebates.claims.models import Calculation
 from rebates.metering.coverage import days_without_usage
 from rebates.metering.stored import load_meters
-from rebates.networks.supplies import ByMpan
+from rebates.networks.supplies import ByMpan, NetworkSupplies
 from tariffs.method.catalogue import TARIFFS, Tariff
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Bill, Supply, by_mpan
 
 
 class Source(models.TextChoices):
-    """Weakest last. A fact whose days have several sources is given the weakest."""
+    """Who gave a fact, weakest last. One whose days have several sources takes the weakest."""
 
     NOT_NEEDED = "not_needed", "Not needed"
     DNO = "dno", "Our records"
@@ -47,17 +47,13 @@ class MpanFacts:
 
 
 class YearFacts:
-    """The facts in a year's inputs. `corrected` is the MPANs whose rows a reviewer changed."""
+    """The facts in a year's inputs, which gave `calculation`."""
 
     def __init__(
-        self,
-        loaded: LoadedInputs,
-        calculation: Calculation,
-        registered: ByMpan,
-        corrected: Container[str] = (),
+        self, loaded: LoadedInputs, calculation: Calculation, supplies: NetworkSupplies
     ) -> None:
         self.loaded, self.calculation = loaded, calculation
-        self.registered, self.corrected = registered, corrected
+        self.registered, self.corrected = supplies.registered, supplies.corrected
         self._tariffs: dict[str, Tariff | None] = {}
 
     @cached_property
@@ -133,7 +129,7 @@ class YearFacts:
         return source if source is Source.DNO or supply.is_de_energised else Source.ASSUMED
 
     def _capacity(self, mpan: str, records: Sequence[Supply]) -> Source:
-        """Bills and export tariffs need none, and a site's may be given under any of its MPANs."""
+        """Return who gave its capacity, which bills, exports and a site's other MPANs can lack."""
         sized = [record for record in records if record.capacity_kva is not None]
         return _weakest(
             self._source(supply, days, sized, is_known=supply.capacity_kva is not None)

@@ -1,10 +1,11 @@
 """The records that claims need from the DNO, before they can be calculated or confirmed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 
+from django.conf import settings
 from django.db import models
 from django.db.models import F, Q, QuerySet
 
@@ -12,6 +13,7 @@ from portal.tables.writer import Table, Value
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.records.facts import CONFIRMED, MpanFacts, Source
 from rebates.claims.records.sources import YearSources, sources_of
+from rebates.networks.models import ListedSupply, RegisteredSupply
 from tariffs.method.periods import Period, merged
 from tariffs.method.site_specific import OVER_CAPACITY
 
@@ -35,7 +37,7 @@ class Record(models.TextChoices):
 
 @dataclass(frozen=True)
 class RecordNeed:
-    """Without it the MPAN `is_waiting` for a figure, or else its figure is provisional."""
+    """A record that an MPAN needs. It `is_waiting` for a figure, or has a provisional one."""
 
     claim: Claim
     mpan: str
@@ -65,7 +67,8 @@ def needs_by_claim(claims: Collection[Claim]) -> dict[Claim, list[RecordNeed]]:
     years = defaultdict(list)
     for sources in sources_of(rows).values():
         years[sources.row.claim_id].append(sources)
-    return {claim: _needs(claim, years[claim.pk]) for claim in claims}
+    claimed = _days_claimed(claims)
+    return {claim: _needs(claim, years[claim.pk], claimed) for claim in claims}
 
 
 def records_needed(areas: Collection[int]) -> Table:
@@ -87,14 +90,16 @@ def _row(need: RecordNeed) -> list[Value]:
     return [*asked, figure, need.claim.area, need.claim.reference]
 
 
-def _needs(claim: Claim, years: Iterable[YearSources]) -> list[RecordNeed]:
+def _needs(
+    claim: Claim, years: Iterable[YearSources], claimed: Mapping[str, list[Period]]
+) -> list[RecordNeed]:
     """Join each MPAN's needs across the years, so that the billing team is asked once."""
     days: dict[tuple[str, Record], list[Period]] = defaultdict(list)
     wanted: dict[tuple[str, Record], dict[str, None]] = defaultdict(dict)
     waiting = set()
     for year in years:
         for mpan, facts in year.by_mpan.items():
-            for record, periods, words in _asked_for(year, mpan, facts):
+            for record, periods, words in _asked_for(year, mpan, facts, claimed[mpan]):
                 days[mpan, record] += periods
                 wanted[mpan, record] |= dict.fromkeys(words)
                 if mpan in year.facts.obstacles or facts.tariff is Source.MISSING:
@@ -107,7 +112,7 @@ def _needs(claim: Claim, years: Iterable[YearSources]) -> list[RecordNeed]:
 
 
 def _asked_for(
-    year: YearSources, mpan: str, facts: MpanFacts
+    year: YearSources, mpan: str, facts: MpanFacts, claimed: list[Period]
 ) -> Iterator[tuple[Record, list[Period], list[str]]]:
     is_priced = year.facts.loaded.value_set is not None
     if not is_priced and facts.tariff is not Source.MISSING:
@@ -118,7 +123,7 @@ def _asked_for(
     if facts.tariff is Source.MISSING:
         words.append(IF_SITE_SPECIFIC)
     if words:
-        yield Record.REGISTRATION, _all_days_claimed(year, mpan), words
+        yield Record.REGISTRATION, claimed, words
     if not is_priced:
         return
     if facts.usage not in CONFIRMED:
@@ -127,9 +132,18 @@ def _asked_for(
         yield Record.USAGE, year.facts.unbilled_days(mpan), [BILLS_ONLY]
 
 
-def _all_days_claimed(year: YearSources, mpan: str) -> list[Period]:
-    """An extract replaces all that was known of an MPAN, so it must cover every year claimed."""
-    window = year.loader.window
-    claimed = Period(window.first_day, window.last_day or date.max)
-    own = [*year.loader.supplies.listed[mpan], *year.facts.supplies[mpan]]
-    return [days for supply in own if (days := supply.period.overlap(claimed))]
+def _days_claimed(claims: Collection[Claim]) -> dict[str, list[Period]]:
+    """Return every day for which any live claim lists each of these claims' MPANs, or we hold it.
+
+    An extract replaces all that was known of an MPAN, so one for fewer days would cut the others.
+    """
+    mpans = ListedSupply.objects.filter(network__claims__in=claims).values("mpan")
+    networks = Claim.objects.calculable().values("network")
+    listed = ListedSupply.objects.filter(mpan__in=mpans, network__in=networks)
+    held = RegisteredSupply.objects.filter(mpan__in=mpans).exclude(first_day=None, last_day=None)
+    scheme, days = Period(settings.SCHEME_START, date.max), defaultdict(list)
+    for rows in (listed, held):
+        for mpan, first, last in rows.values_list("mpan", "first_day", "last_day"):
+            if own := scheme.overlap(Period(first or date.min, last or date.max)):
+                days[mpan].append(own)
+    return days

@@ -5,18 +5,17 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from itertools import chain
 
+from django.db.models import Q
 from django.utils import timezone
 
-from rebates.claims.calculation.load_inputs import InputLoader, prefetch_records
+from portal.models import Event
+from rebates.claims.calculation.load_inputs import InputLoader, Records, prefetch_records
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.records.facts import MpanFacts, Source, YearFacts
-from rebates.metering.models import ReadingBlock
-from rebates.metering.stored import billed_amounts
+from rebates.metering.models import BilledAmount, ReadingBlock
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
-from rebates.networks.models.supplies import ListCorrection
-from tariffs.method.periods import charging_year
+from tariffs.method.periods import charging_year, year_of
 from tariffs.method.rounding import NIL
 
 __all__ = ["MpanSources", "Source", "YearSources", "sources_of"]
@@ -31,33 +30,40 @@ class MpanSources(MpanFacts):
 
 
 class Contributors:
-    """The ids of the staff who loaded some networks' registration records, or corrected them."""
+    """The ids of the staff who loaded or withdrew records of some networks' MPANs."""
 
     def __init__(self, networks: Collection[Network]) -> None:
-        self.networks = networks
+        self._listed = ListedSupply.objects.filter(network__in=networks).values("mpan")
 
     @cached_property
     def loaders(self) -> dict[str, set[int]]:
-        listed = ListedSupply.objects.filter(network__in=self.networks).values("mpan")
-        rows = RegisteredSupply.objects.filter(mpan__in=listed).exclude(loaded_by=None)
+        rows = RegisteredSupply.objects.filter(mpan__in=self._listed).exclude(loaded_by=None)
         found = defaultdict(set)
         for mpan, user_id in rows.order_by().values_list("mpan", "loaded_by"):
             found[mpan].add(user_id)
         return found
 
-    def correctors(self, network: Network) -> dict[str, set[int]]:
-        found = defaultdict(set)
-        for mpan, user_id in chain.from_iterable(self._corrections[pk] for pk in network.lineage):
-            found[mpan].add(user_id)
-        return found
-
     @cached_property
-    def _corrections(self) -> dict[int, list[tuple[str, int]]]:
-        lineages = [pk for network in self.networks for pk in network.lineage]
-        rows = ListCorrection.objects.filter(network__in=lineages)
-        found = defaultdict(list)
-        for network_id, mpan, user_id in rows.values_list("network", "mpan", "corrected_by"):
-            found[network_id].append((mpan, user_id))
+    def withdrawers(self) -> dict[tuple[str, int], set[int]]:
+        """By MPAN and year. Withdrawing a file can bring back an earlier and higher bill."""
+        withdrawn = Q(mpan__in=self._listed, usage_file__withdrawn_at__isnull=False)
+        held = defaultdict(set)
+        blocks = ReadingBlock.objects.filter(withdrawn)
+        for file_id, mpan, year in blocks.values_list("usage_file", "mpan", "year"):
+            held[file_id].add((mpan, year))
+        bills = BilledAmount.objects.filter(withdrawn)
+        for file_id, mpan, *days in bills.values_list(
+            "usage_file", "mpan", "first_day", "last_day"
+        ):
+            held[file_id].update(
+                (mpan, year) for year in range(year_of(days[0]), year_of(days[1]) + 1)
+            )
+        events = Event.objects.filter(action="usage.withdrawn", details__usage_file__in=list(held))
+        found = defaultdict(set)
+        for event in events if held else ():
+            assert event.actor_id
+            for key in held[event.details["usage_file"]]:
+                found[key].add(event.actor_id)
         return found
 
 
@@ -66,9 +72,7 @@ class YearSources:
 
     def __init__(self, row: ClaimYear, loader: InputLoader, people: Contributors) -> None:
         self.row, self.loader, self._people = row, loader, people
-        self._correctors = people.correctors(loader.network)
-        loaded = loader.load(row.year)
-        self.facts = YearFacts(loaded, row.current, loader.supplies.registered, self._correctors)
+        self.facts = YearFacts(loader.load(row.year), row.current, loader.supplies)
 
     @cached_property
     def mpans(self) -> list[MpanSources]:
@@ -103,24 +107,15 @@ class YearSources:
 
     @cached_property
     def contributors(self) -> set[int]:
-        """The ids of the staff who loaded a record, or corrected a row, that the figure uses."""
-        found = self._added_usage()
-        for people in (self._people.loaders, self._correctors):
-            found.update(*(people.get(mpan, ()) for mpan in self.facts.supplies))
-        return found
-
-    def _added_usage(self) -> set[int]:
-        loaded, found = self.facts.loaded, set[int]()
-        if ids := list(chain.from_iterable(loaded.blocks.dno.values())):
-            blocks = ReadingBlock.objects.filter(pk__in=ids)
-            found.update(blocks.values_list("usage_file__added_by", flat=True))
-        if bills := loaded.inputs.bills:
-            listed = self.loader.network.supplies.values("mpan")
-            rows = billed_amounts(charging_year(self.row.year)).filter(mpan__in=listed)
-            columns = rows.order_by("pk").values_list("mpan", "first_day", "usage_file__added_by")
-            latest = {(mpan, first_day): user_id for mpan, first_day, user_id in columns}
-            used = ((bill.mpan, bill.period.first) for bill in bills)
-            found.update(latest[key] for key in used if key in latest)
+        """The ids of the staff who loaded, withdrew or corrected anything behind the figure."""
+        loaded, year, people = self.facts.loaded, self.row.year, self._people
+        found = self.loader.records.usage.added_by(year, loaded.blocks, loaded.inputs.bills)
+        for mpan in self.facts.supplies:
+            found.update(
+                people.loaders.get(mpan, ()),
+                people.withdrawers.get((mpan, year), ()),
+                self.loader.supplies.corrected.get(mpan, ()),
+            )
         return found
 
     @cached_property
@@ -132,11 +127,19 @@ class YearSources:
         return mpans | {supply.mpan for supply in supplies if supply.site in sites}
 
 
-def sources_of(rows: Collection[ClaimYear]) -> dict[int, YearSources]:
-    """Return each year's sources by its id, loading the records of all their claims together."""
-    claim_ids = {row.claim_id for row in rows}
-    claims = list(Claim.objects.filter(pk__in=claim_ids).select_related("network"))
-    records, today = prefetch_records(claims), timezone.localdate()
-    people = Contributors([claim.network for claim in claims])
+def sources_of(
+    rows: Collection[ClaimYear], records: Records | None = None
+) -> dict[int, YearSources]:
+    """Return each year's sources by its id, loading the records of all their claims together.
+
+    A caller that has those `records` already must have loaded each row's claim and network too.
+    """
+    if records:
+        claims = list({row.claim for row in rows})
+    else:
+        claim_ids = {row.claim_id for row in rows}
+        claims = list(Claim.objects.filter(pk__in=claim_ids).select_related("network"))
+        records = prefetch_records(claims)
+    today, people = timezone.localdate(), Contributors([claim.network for claim in claims])
     loaders = {claim.pk: InputLoader(claim, today, records) for claim in claims}
     return {row.pk: YearSources(row, loaders[row.claim_id], people) for row in rows}

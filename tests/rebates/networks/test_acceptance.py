@@ -9,8 +9,9 @@ from rebates.networks.acceptance import ListChanged, accept_supplies, list_diges
 from rebates.networks.corrections import CorrectedByReviewer
 from rebates.networks.list_rows import remove_row, save_row
 from rebates.networks.models import Network
+from rebates.networks.registration import save_extract
 from rebates.networks.services import end_network
-from rebates.networks.supplies import labels_of, listed_supplies, replace_list
+from rebates.networks.supplies import effective_supplies, labels_of, listed_supplies, replace_list
 from tariffs.method.periods import Period, charging_year
 from tests import build
 
@@ -109,3 +110,12 @@ def test_an_operator_can_only_label_a_corrected_row_or_end_it_sooner(network, ho
         remove_row(row=row, user=owner)
     ended = replace(dated(corrected, date(2022, 9, 1), date(2023, 1, 1)), label="Flat 1")
     assert save_row(network=network, user=owner, supply=ended, replacing=row).label == "Flat 1"
+
+
+def test_the_extract_adds_no_days_to_a_reviewers_correction(network, homes, reviewer):
+    corrected = dated(homes[0], date(2023, 1, 1))
+    relist(network, corrected, homes[1], by=reviewer)
+
+    save_extract(reviewer=reviewer, supplies=[dated(homes[0], date(2015, 1, 1))])
+
+    assert effective_supplies(network)[0] == corrected

@@ -12,7 +12,7 @@ from rebates.metering.saving import withdraw
 from rebates.networks.models import Network
 from rebates.networks.registration import save_extract
 from rebates.networks.supplies import replace_list
-from rebates.review.approval import causes_of_change
+from rebates.review.statements import causes_of_change
 from rebates.review.transfers import transfer_network
 from tariffs.method.periods import Period, charging_year
 from tariffs.publishing import draft_values, publish_values

@@ -14,7 +14,8 @@ from rebates.claims import annual
 from rebates.claims.calculation.inputs import Inputs
 from rebates.claims.calculation.replay import replay
 from rebates.claims.models import Calculation
-from rebates.review.approval import FiguresChanged, causes_of_change
+from rebates.review.approval import FiguresChanged
+from rebates.review.statements import causes_of_change
 from tariffs.method import rebate
 from tariffs.method.catalogue import Boundary
 from tariffs.method.supplies import Supply

@@ -89,7 +89,7 @@ def test_drafts_and_approved_figures_need_nothing_but_a_held_mpan_still_does():
 def test_a_year_without_values_still_asks_for_an_unknown_tariff():
     [bare] = build.homes(tariff="")
     build.submitted_claim(supplies=[bare], fully_settled_from=date(2025, 1, 1))
-    assert needed() == [(bare.mpan, "2025-01-01", "", "registration", "waiting")]
+    assert needed() == [(bare.mpan, "2022-04-01", "", "registration", "waiting")]
 
     register(replace(bare, llfc="010"))
     assert needed() == []
@@ -125,3 +125,11 @@ def test_only_a_reviewer_loads_records(finance):
     for email in (finance.email, build.user().email, "nobody@example.com"):
         with pytest.raises(CommandError, match="not the address of a reviewer"):
             run("load_records", "--as", email, *PORT)
+
+
+def test_a_registration_is_asked_for_every_day_that_any_claim_has():
+    [home] = build.homes()
+    build.approved_claim(supplies=[home])
+    build.submitted_claim(supplies=[replace(home, period=JUNE)])
+
+    assert needed() == [(home.mpan, "2022-04-01", "", "registration", "provisional")]

@@ -5,6 +5,7 @@ import pytest
 
 from portal.models import Role
 from rebates.claims.records.sources import sources_of
+from rebates.metering.saving import withdraw
 from rebates.networks.supplies import replace_list
 from tariffs.method.periods import Period
 from tests import build, records
@@ -87,3 +88,13 @@ def test_contributors_are_those_whose_records_and_corrections_the_figure_uses():
 
     assert sources(claim).contributors == {registrar.pk, biller.pk, corrector.pk}
     assert sources(claim).mpans[1].tariff == "reviewer"
+
+
+def test_withdrawing_a_corrected_bill_makes_a_reviewer_a_contributor(reviewer):
+    supply = records.works()
+    claim = build.submitted_claim(supplies=[supply])
+    load(records.bills(supply.mpan, (JUNE, 2000)))
+    withdraw(usage_file=load(records.bills(supply.mpan, (JUNE, 200))), user=reviewer)
+    build.work()
+
+    assert reviewer.pk in sources(claim).contributors
