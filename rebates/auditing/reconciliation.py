@@ -56,7 +56,7 @@ RECORD_HEADINGS = (
 
 
 def discrepancies() -> list[str]:
-    """A sentence for each thing that does not agree."""
+    """Return a sentence for each thing that does not agree."""
     found = list(_check_lines())
     for run in PaymentRun.objects.order_by("pk"):
         try:
@@ -199,7 +199,7 @@ def _check_write_offs_are_needed() -> Iterator[str]:
 
 
 def claim_payments(claim: Claim) -> Table:
-    """Each time one of the claim's ledger entries was put in a payment, and what came of it."""
+    """List each time that one of the claim's entries was put in a payment, and the outcome."""
     lines = PaymentLine.objects.filter(entry__statement__claim=claim).select_related(
         "entry__statement", "payment__run__prepared_by", "payment__run__authorised_by"
     )

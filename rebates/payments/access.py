@@ -15,7 +15,7 @@ MAX_REASON_LENGTH = 200
 
 
 def operators_of(user: User, *roles: Role) -> QuerySet[Operator]:
-    """Those with a network, not removed, in an area where `user` holds one of `roles`."""
+    """Return the operators with a network, not removed, where `user` holds one of `roles`."""
     networks = Network.objects.filter(area__in=user.areas_for(*roles), removed_at=None)
     return Operator.objects.filter(pk__in=networks.values("operator"))
 
@@ -31,7 +31,7 @@ def require_finance_in(user: User, areas: Iterable[int]) -> None:
 
 
 def finance_staff(areas: Iterable[int]) -> set[User]:
-    """Those who hold the Finance role in every one of `areas`."""
+    """Return the staff who hold the Finance role in every one of `areas`."""
     return set.intersection(*(set(User.objects.with_role(Role.FINANCE, area)) for area in areas))
 
 

@@ -38,7 +38,7 @@ class Credit:
 
 
 def configured_payer() -> Payer:
-    """The DNO's own account. Raises `Refused`, naming each setting that is missing or wrong."""
+    """Return the DNO's own account, or raise `Refused` naming each missing or wrong setting."""
     given = {
         "PORTAL_BACS_SUN": (settings.BACS_SERVICE_USER_NUMBER, 6),
         "PORTAL_BACS_SORT_CODE": (settings.BACS_SORT_CODE, 6),
@@ -96,7 +96,7 @@ def standard_18(
 
 
 def credits_in(file: str) -> dict[str, tuple[str, str, Decimal]]:
-    """Each credit's sort code, account number and amount, by its reference."""
+    """Return each credit's sort code, account number and amount, by its reference."""
     return {
         c.reference: (c.account.sort_code, c.account.number, c.amount) for c in read_credits(file)
     }

@@ -93,7 +93,7 @@ def operators_with_pending_reductions() -> set[int]:
 
 
 def payees(areas: Collection[int], operator: Operator | None = None) -> list[Payee]:
-    """Each operator whose payable entries in `areas` do not cancel out, in order of name.
+    """Return each operator whose payable entries in `areas` do not cancel out, in order of name.
 
     A run may not touch other areas' entries. So an operator who owes money there is held until a
     run covers both, and the overpayment can be set against the payment.

@@ -26,7 +26,7 @@ def entries_by_payment(payments: QuerySet[Payment]) -> dict[int, list[LedgerEntr
 
 
 def payments_table(payments: QuerySet[Payment]) -> Table:
-    """For operators: a row for each statement in each payment, and one for any VAT.
+    """Return, for an operator, a row for each statement in each payment, and one for any VAT.
 
     `amount` adds up to what was sent, and `received` to what stayed in the operator's account.
     """
@@ -52,7 +52,7 @@ def payments_table(payments: QuerySet[Payment]) -> Table:
 
 
 def ledger_table(entries: QuerySet[LedgerEntry]) -> Table:
-    """A row for each entry. `amount` is what it added to the sum owed to the operator."""
+    """Return a row for each entry. `amount` is what it added to the sum owed to the operator."""
     headings = ["entry", "date", "kind", "reference", "operator_id", "operator", "network_id"]
     headings += ["network", "dno", "year", "amount", "demanded", "payment", "payment_status"]
     headings += ["paid_date", "illustrative", "supplier_number", "ledger_code"]
@@ -77,7 +77,7 @@ def ledger_table(entries: QuerySet[LedgerEntry]) -> Table:
 
 
 def debts_table(debts: Iterable[Debt], today: date) -> Table:
-    """A row for each overpayment that is still owed, with its age."""
+    """Return a row for each overpayment that is still owed, with its age."""
     headings = ["operator_id", "operator", "network", "dno", "year", "reference", "since"]
     headings += ["age_days", "owed", "illustrative", "supplier_number", "ledger_code"]
     suppliers, codes = supplier_numbers(), ledger_codes()

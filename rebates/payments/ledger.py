@@ -97,7 +97,7 @@ def post_recovery(recovery: Recovery, parts: Sequence[Part]) -> None:
 
 
 def unreversed(recovery: Recovery) -> list[Part]:
-    """What still stands of a receipt or a write-off, in each network and year."""
+    """Return what still stands of a receipt or a write-off, in each network and year."""
     entries = LedgerEntry.objects.filter(recovery__in=[recovery, *recovery.reversals.all()])
     sums = entries.order_by().values_list("network", "year").annotate(Sum("amount"))
     like = {(entry.network_id, entry.year): entry for entry in recovery.entries.all()}

@@ -204,7 +204,7 @@ def _lock_debt(operator: Operator, areas: Collection[int]) -> Debt:
 
 
 def _require_no_payment_under_way(operator: Operator) -> None:
-    """Until a payment has left or been stopped, the size of the debt is not known."""
+    """Refuse while a payment could still be stopped, as the size of the debt is not yet known."""
     unfinished = (Payment.Status.PLANNED, Payment.Status.SENT)
     if payment := operator.payments.filter(status__in=unfinished).first():
         raise Refused(
@@ -221,7 +221,7 @@ def _check_amount(amount: Decimal, owed: Decimal) -> None:
 
 
 def _require_not_recorded(receipt: Recovery) -> None:
-    """The same line of a bank statement, or a form that was sent twice, counts once."""
+    """Refuse a second copy of a bank statement's line, as when a form is sent twice."""
     same = {name: getattr(receipt, name) for name in ("kind", "net", "effective_date", "note")}
     if earlier := receipt.operator.recoveries.filter(reversals=None, **same).first():
         raise Refused(

@@ -60,7 +60,7 @@ def report_file(report: AnnualReport, ending: str) -> ReportFile:
 
 
 def detail_table(report: AnnualReport) -> Table:
-    """A row for each network and year earned. It has no totals, so any column can be summed."""
+    """Return a row for each network and year earned, with no totals, so any column sums."""
     headings = ("year", "dno", "operator_id", "operator", "network_id", "network", "boundary")
     rows = [
         [

@@ -53,7 +53,7 @@ def credit_for(payment: Payment) -> Credit:
 
 
 def _rows(run: PaymentRun, payments: list[Payment]) -> Iterator[list[Value]]:
-    """A row for each ledger entry and each payment's VAT, so `amount` adds up to the Bacs total."""
+    """Return a row for each entry and each payment's VAT, so `amount` sums to the Bacs total."""
     entries, suppliers, codes = (
         entries_by_payment(run.payments.all()),
         supplier_numbers(),
