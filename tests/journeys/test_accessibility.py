@@ -32,8 +32,8 @@ SHOW = """async html => {
     document.write(html);
     document.close();
     await loaded;
-    // Any beyond these repeat a pattern, as the API reference's do.
-    for (const details of [...document.querySelectorAll("details")].slice(0, 12)) {
+    // Named ones are drop-downs, which would cover the page. Any beyond 12 repeat a pattern.
+    for (const details of [...document.querySelectorAll("details:not([name])")].slice(0, 12)) {
         details.open = true;
     }
 }"""
