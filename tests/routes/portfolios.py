@@ -1,3 +1,6 @@
+import csv
+import io
+
 from rebates.networks.mpans import invented_mpan
 from tests import portfolios
 from tests.routes.page import FIGURES, OWNER, form, show
@@ -6,13 +9,17 @@ from tests.world import SECRET
 
 def add_records(world):
     """One draft block for the owner's own organisation."""
-    name = world.dress(f"{SECRET} block").replace('"', '""')
-    client = world.operator.name.replace('"', '""')
-    text = (
-        f'Client,Block,Address,MPAN\n"{client}","{name}",1 Quay EX1 1AA,{invented_mpan(22, 9001)}'
-    )
-    firm = world.dress(f"{SECRET} agent")
-    world.portfolio = portfolios.drafted(world.owner, text.encode(), agent_name=firm)
+    file, text = io.StringIO(), world.dress(f"{SECRET} agent")
+    row = [
+        world.operator.name,
+        text,
+        "1 Quay EX1 1AA",
+        text.splitlines()[0],
+        invented_mpan(22, 9001),
+    ]
+    csv.writer(file).writerows([["Client", "Block", "Address", "Label", "MPAN"], row])
+    agent = dict.fromkeys(["agent_name", "address", "contact_name"], text)
+    world.portfolio = portfolios.drafted(world.owner, f"sep=,\n{file.getvalue()}".encode(), **agent)
 
 
 PAGES = [

@@ -12,8 +12,6 @@ from portal.tables.dates import is_date
 from portal.tables.headers import (
     MAX_TITLE_ROWS,
     Header,
-    heading_key,
-    joined_headings,
     match_header,
 )
 from portal.tables.problems import (
@@ -27,24 +25,23 @@ from portal.tables.problems import (
 )
 from portal.tables.reader import Row, Sheet, read_sheets
 from portal.tables.sources import Source, unpack
-from rebates.networks.lists.headings import ALIASES, PLACE_ALIASES, PLACE_ROLES, ROLES
+from rebates.networks.lists.header_row import find_list_header, with_column, with_labels_apart
+from rebates.networks.lists.headings import PLACE_ALIASES, PLACE_ROLES, ROLES
 from rebates.networks.lists.inference import MOVE_DATES, SOME_DATES, field_by_content
 from rebates.networks.lists.labels import read_label, without_premises
 from rebates.networks.lists.values import is_error, read_text
-from rebates.networks.mpans import is_mpan, looks_like_mpan
+from rebates.networks.mpans import looks_like_mpan
 
 MAX_ROWS = 300_000
 SAMPLED_ROWS = 5000
 SAMPLED_VALUES = 200
 VIEWED_ROWS = 5
-LABEL_AND_MPAN = re.compile(r"(?!MPAN\b)([A-Za-z]{3}.{0,50}?)[ :=-]+([0-9]{13})")
 HIDDEN = "…"
 EVERY_SHEET = "all"
 NO_MPANS = (
     "We found no MPANs. Put one on each row, in a column headed MPAN. An MPAN is the 13 digits "
     "on the bottom line of the supply number on an electricity bill."
 )
-NO_HEADINGS = Header(Row(0, []), {}, {})
 DATE_FIELDS = {
     "first": "Each MPAN's first day on the network or its tariff",
     "last": "Each MPAN's last day on the network or its tariff",
@@ -147,8 +144,8 @@ def find_tables(source: Source, answers: Answers, *, with_places: bool = False) 
 
 def _chosen_tables(source: Source, answers: Answers) -> list[ListTable]:
     sheets = [sheet for part in unpack(source) for sheet in read_sheets(part, fill_merged=True)]
-    sheets = [_with_labels_apart(sheet) for sheet in sheets if not sheet.is_hidden]
-    tables = [ListTable(sheet, header) for sheet in sheets if (header := _header(sheet))]
+    sheets = [with_labels_apart(sheet) for sheet in sheets if not sheet.is_hidden]
+    tables = [ListTable(sheet, header) for sheet in sheets if (header := find_list_header(sheet))]
     if not tables:
         raise unreadable(source.name, NO_MPANS)
     choices = {str(number): table for number, table in enumerate(tables, 1)}
@@ -160,85 +157,6 @@ def _chosen_tables(source: Source, answers: Answers) -> list[ListTable]:
     each = ((number, table.sheet.label) for number, table in choices.items())
     text = f"{source.name} has more than one table of MPANs. Which should we read?"
     raise NeedsAnswers([Question("sheet", text, ((EVERY_SHEET, "All of them"), *each))])
-
-
-def _with_labels_apart(sheet: Sheet) -> Sheet:
-    """Make two cells of each line of a list that was typed as "Flat 17: 2299990000012"."""
-
-    def split(cells: list[Cell]) -> list[Cell]:
-        typed = len(cells) == 1 and LABEL_AND_MPAN.fullmatch(as_text(cells[0]))
-        return list(typed.groups()) if typed else cells
-
-    if all(split(row.cells) is row.cells for row in islice(sheet.rows(), MAX_TITLE_ROWS)):
-        return sheet
-    return replace(sheet, records=lambda: map(split, sheet.records()))
-
-
-def _header(sheet: Sheet) -> Header | None:
-    """Return the row that names the most fields, above the first row to hold an MPAN."""
-    top = list(islice(sheet.rows(), MAX_TITLE_ROWS))
-    best = NO_HEADINGS
-    for index, row in enumerate(top):
-        column = _mpan_column(row)
-        if column is None:
-            for header in _possible_headers(top[index - 1] if index else None, row):
-                best = header if header.columns and _merit(header) >= _merit(best) else best
-        elif "mpan" in best.columns:
-            break
-        elif not any("mpan" in match_header(below, ALIASES).columns for below in top[index:]):
-            if index and not best.columns and _could_head(top[index - 1], row):
-                best = match_header(top[index - 1], ALIASES)
-            best = _with_column(best, "mpan", column)
-            break
-    if "mpan" not in best.columns:
-        return None
-    _refuse_repeated_headings(sheet, best)
-    return best
-
-
-def _mpan_column(row: Row) -> int | None:
-    """Prefer a valid MPAN to any other long number, such as an account's."""
-    alike = [index for index, cell in enumerate(row.cells) if looks_like_mpan(cell)]
-    return max(alike, key=lambda index: is_mpan(row.cells[index]), default=None)
-
-
-def _possible_headers(above: Row | None, row: Row) -> Iterator[Header]:
-    """Yield the row as headings, alone and then joined to a row of headings above it."""
-    alone = match_header(row, ALIASES)
-    yield alone
-    if above and alone.columns and "mpan" in (upper := match_header(above, ALIASES)).columns:
-        joined = match_header(joined_headings(above, row), ALIASES)
-        lower = {f: index for f, index in alone.columns.items() if above.number + 1 == row.number}
-        kept = {f: index for f, index in upper.columns.items() if index not in lower.values()}
-        yield replace(joined, columns={**kept, **lower, **joined.columns})
-
-
-def _with_column(header: Header, field: str, index: int) -> Header:
-    return replace(header, columns={**header.columns, field: index})
-
-
-def _could_head(above: Row, row: Row) -> bool:
-    filled = [index for index, cell in enumerate(row.cells) if cell != ""]
-    return len(filled) > 1 and all(
-        re.fullmatch("[^0-9]+", as_text(above.cell(index))) for index in filled
-    )
-
-
-def _merit(header: Header) -> tuple[bool, int]:
-    return "mpan" in header.columns, len(header.columns)
-
-
-def _refuse_repeated_headings(sheet: Sheet, header: Header) -> None:
-    for field, rivals in header.rivals.items():
-        heading = heading_key(header.cell(header.row, field))
-        for rival in rivals:
-            if heading_key(header.row.cell(rival)) == heading:
-                raise unreadable(
-                    sheet.label,
-                    f"Columns {header.label(field)} and {header.label_at(rival)} have the same "
-                    "heading. Delete or rename the one that we should not use.",
-                    header.row.number,
-                )
 
 
 def _with_places(table: ListTable) -> ListTable:
@@ -290,7 +208,7 @@ def _completed(table: ListTable, answers: Answers, with_places: bool) -> ListTab
         elif field == MOVE_DATES:
             moves.add(index)
         elif field not in header.columns:
-            header = _with_column(header, field, index)
+            header = with_column(header, field, index)
     table = replace(table, header=header, moves=frozenset(moves))
     return _with_dates(table, unclear_dates, answers, with_places)
 
@@ -320,7 +238,7 @@ def _with_dates(
         key, remember_as = f"dates:{file}:{letter}", f"dates:{letter}@{table.layout}"
         answer = answers.get(key) or answers.get(remember_as)
         if answer in DATE_FIELDS and answer not in header.columns:
-            header = _with_column(header, answer, index)
+            header = with_column(header, answer, index)
         elif answer != IGNORE:
             unanswered.append((index, key, remember_as))
     table = replace(table, header=header)

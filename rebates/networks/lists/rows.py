@@ -6,17 +6,16 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
-from typing import TypeVar
+from typing import TypedDict, TypeVar
 
 from portal.tables.cells import Cell, as_text, quoted, require_value
-from portal.tables.dates import Dates, is_date
+from portal.tables.dates import Dates
 from portal.tables.numbers import Numbers
 from portal.tables.problems import Answers, Problem, Problems
 from portal.tables.reader import Row
-from rebates.networks.lists.columns import MOVES_DO_NOT_COUNT, ListTable, PastedRow
+from rebates.networks.lists.columns import ListTable, PastedRow
 from rebates.networks.lists.energisation import DATE_FIELDS, cut_by_energisation
-from rebates.networks.lists.headings import NAMES
-from rebates.networks.lists.labels import premises_in
+from rebates.networks.lists.unused import UnusedParts
 from rebates.networks.lists.values import (
     NOT_KNOWN,
     NOTHING,
@@ -26,20 +25,17 @@ from rebates.networks.lists.values import (
     read_energisation,
     read_site,
 )
-from rebates.networks.mpans import CORE_LENGTH, is_mpan, parse_mpan
+from rebates.networks.mpans import parse_mpan
 from rebates.networks.uses import Use, find_use, use_in_label
 from tariffs.method.periods import Period, between, long_date
 from tariffs.method.supplies import Supply
 from tariffs.names import NamedTariff, UnknownTariff, find_tariff, read_tariff
 
 T = TypeVar("T")
-UNIT = re.compile(r"[(\[].*[)\]]|kVA|[dmy/=-]+", re.IGNORECASE)
-MOSTLY_DIGITS = re.compile(r"(?!.*[A-Za-z]{4})(?:\D*\d){9}")
-TOTAL = re.compile(r"(grand |sub-?)?totals?\b:?", re.IGNORECASE)
 OR_EVERYDAY_WORDS = "If you do not know it, write Home or Shop, or leave it blank."
 MAX_KVA = 1_000_000
 # The fields that `_terms` reads.
-TERMS = (
+TERM_FIELDS = (
     "tariff",
     "tariff_id",
     "llfc",
@@ -52,6 +48,18 @@ TERMS = (
 )
 NO_TARIFF = NamedTariff("")
 _read_de_energised = partial(read_energisation, yes_means=False)
+
+
+class Terms(TypedDict):
+    """The fields of a `Supply` that many rows share."""
+
+    period: Period
+    tariff: str
+    llfc: str
+    capacity_kva: Decimal | None
+    site: str
+    is_storage: bool
+    is_energised: bool | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,88 +112,25 @@ class RowReader:
         capacities = {_without_unit(self.header.cell(row, "capacity")) for row in self.rows}
         self.numbers = Numbers(capacities, file=self.file, answers=answers)
         self.read_date = cache(Dates(mixed=True).read)
-        self.term_columns = [index for name, index in self.header.columns.items() if name in TERMS]
+        self.term_columns = [
+            index for name, index in self.header.columns.items() if name in TERM_FIELDS
+        ]
         self.status_dates = [name for name in DATE_FIELDS if name in self.header.columns]
-        self.known_terms: dict[tuple[Cell, ...], Supply] = {}
+        self.known_terms: dict[tuple[Cell, ...], Terms] = {}
         self.sites: dict[str, str] = {}
         self.explained: set[str] = set()
 
     def entries(self) -> Iterator[Entry]:
         """Yield the rows that can be read, and put what is wrong with the others in `findings`."""
         self.findings.warnings += self.table.sheet.warnings
-        data = [row for row in self.rows if not self._is_remark(row)]
-        self._check_other_columns(data)
-        for row in data:
+        unused = UnusedParts(self.table, self.findings.problems, self.findings.warnings)
+        for row in unused.rows_to_read(self.rows):
             before = len(self.findings.problems)
             supply = self._supply(row)
             parts = self._cut_where_de_energised(row, supply) if supply else []
             if len(self.findings.problems) == before:
                 for part in parts:
                     yield Entry(part, self.table, row.number, row)
-
-    def _is_remark(self, row: Row) -> bool:
-        """Say whether it is a subheading, a row of units, a total or a footnote. Warns if so."""
-        mpan = as_text(self.header.cell(row, "mpan"))
-        if len(mpan) == CORE_LENGTH and mpan.isdigit():
-            return False
-        is_sum = any(map(TOTAL.fullmatch, map(as_text, row.cells)))
-        if MOSTLY_DIGITS.match(mpan) and not is_sum:
-            return False
-        first, *others = [as_text(cell) for cell in row.cells if cell != ""]
-        is_total = TOTAL.match(first)
-        is_words = re.search("[^0-9 ]{3}", first) and not re.search(r"\d[\d ]{10}", first)
-        is_units = all(map(UNIT.fullmatch, (first, *others)))
-        if not (is_total or is_units or (is_words and not others and not find_tariff(first))):
-            return False
-        message = "We left out this row, which has no MPAN."
-        warning = Problem(message, self.file, row.number, row_name=premises_in(first))
-        self.findings.warnings.append(warning)
-        return True
-
-    def _check_other_columns(self, rows: list[Row]) -> None:
-        """Say what was not used, and stop where that could hide a date or a capacity."""
-        used = {*self.header.columns.values(), *self.table.ignored, *self.table.moves}
-        # A number before the MPAN is a flat's. One after it could be a date or a capacity.
-        unheaded = max(len(self.header.row.cells), self.header.columns["mpan"])
-        unused: dict[int, Cell] = {}
-        for row in rows:
-            for index, cell in enumerate(row.cells):
-                if index in used or cell == "":
-                    continue
-                if (index >= unheaded and as_text(cell)[0].isdigit()) or self._is_stray_date(
-                    index, cell
-                ):
-                    message = (
-                        f"{quoted(cell)} has no heading, so we cannot tell what it is. Head the "
-                        "columns in one row: MPAN, Tariff, From, To, Capacity (kVA)."
-                    )
-                    column = self.header.label_at(index)
-                    self.findings.problems.append(Problem(message, self.file, row.number, column))
-                    return
-                unused.setdefault(index, cell)
-        self._warn_of_unused(unused)
-        for index in sorted(self.table.moves):
-            self._warn(f"We did not use column {self.header.label_at(index)}. {MOVES_DO_NOT_COUNT}")
-        if len(rows) > 1 and len(rows[-1].cells) < min(len(row.cells) for row in rows[:-1]):
-            self._warn("This last row is short. Check that the file is whole.", rows[-1].number)
-
-    def _is_stray_date(self, index: int, cell: Cell) -> bool:
-        return index >= len(self.header.row.cells) and is_date(cell)
-
-    def _warn_of_unused(self, first_cells: dict[int, Cell]) -> None:
-        others = []
-        for index, cell in sorted(first_cells.items()):
-            column = self.header.label_at(index)
-            if is_mpan(cell):
-                self._warn(
-                    f"Column {column} also holds MPANs, which we did not use. To include them, "
-                    "give each a row of its own."
-                )
-            else:
-                others.append(column)
-        if columns := ", ".join(others):
-            names = " We never need tenants' names." if NAMES.search(columns) else ""
-            self._warn(f"We did not use column {columns}.{names}")
 
     def _supply(self, row: Row) -> Supply | None:
         mpan = self._read(row, "mpan", parse_mpan, blanks=frozenset())
@@ -194,13 +139,13 @@ class RowReader:
             return None
         # A bill's top line is today's, whereas a column can differ from period to period.
         # An LLF may set only the losses, so it comes last.
-        llfc = terms.llfc or mpan.llfc or self._read(row, "llf", read_code, NOT_KNOWN) or ""
+        llfc = terms["llfc"] or mpan.llfc or self._read(row, "llf", read_code, NOT_KNOWN) or ""
         label = "" if self.is_extract else self.table.label_of(row)
-        supply = replace(terms, mpan=mpan.core, llfc=llfc, label=label)
+        supply = Supply(mpan.core, **terms | {"llfc": llfc}, label=label)
         return supply if self.is_extract or supply.tariff or llfc else self._with_use(row, supply)
 
-    def _terms(self, row: Row) -> Supply | None:
-        """Read the row as a supply with no MPAN. Most rows share these cells, and one reading."""
+    def _terms(self, row: Row) -> Terms | None:
+        """Read a row's terms, once for all the rows that share those cells."""
         cells = tuple(map(row.cell, self.term_columns))
         if known := self.known_terms.get(cells):
             return known
@@ -214,8 +159,7 @@ class RowReader:
         if period is None or len(self.findings.problems) > before:
             return None
         tariff = named if isinstance(named, NamedTariff) else NO_TARIFF
-        self.known_terms[cells] = Supply(
-            mpan="",
+        self.known_terms[cells] = Terms(
             period=period,
             tariff=tariff.name,
             llfc=llfc or "",

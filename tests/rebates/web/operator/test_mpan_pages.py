@@ -5,7 +5,7 @@ from rebates.networks.mpans import invented_mpan
 from rebates.networks.registration import save_extract
 from rebates.networks.supplies import listed_supplies, replace_list
 from rebates.uploads.services import pasted_file, start_upload
-from tariffs.method.supplies import Supply
+from tariffs.method.supplies import ALWAYS, Supply
 from tests import build
 
 A, B, C = (invented_mpan(22, serial) for serial in (701, 702, 703))
@@ -31,6 +31,15 @@ def test_everyday_words_are_chosen_for_all_and_row_by_row_as_the_list_is_saved(c
         ("Flat 2", "shop", ""),
         ("Landlord", "landlord", ""),
     ]
+
+
+def test_forty_flats_with_a_move_in_date_keep_every_day_and_no_name(client, network):
+    rows = (f"{n},Zebrawood,{invented_mpan(22, 800 + n)},05/11/2022" for n in range(1, 41))
+    page = paste(client, network, "\n".join(["Flat,Tenant,MPAN,Move-in date", *rows]))
+    assert "A move, or a change of supplier, does not" in page.text
+    confirm(client, page)
+    assert [supply.period for supply in listed_supplies(network)] == [ALWAYS] * 40
+    assert "Zebrawood" not in str(page.context["upload"].report_data)
 
 
 def test_bare_mpans_are_saved_with_no_answer(client, network):
