@@ -34,7 +34,7 @@ class SharedFacts:
     @cached_property
     def sources(self) -> dict[int, YearSources]:
         """The sources of each year that has figures, by its id."""
-        return sources_of([row for row in self.years if row.current.value_set_id])
+        return sources_of([row for row in self.years if row.current.value_set_id], self.records)
 
     @cached_property
     def may_clash(self) -> set[int]:

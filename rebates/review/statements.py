@@ -42,8 +42,8 @@ def issue_statements(
         _next_statement(row, approver, agreed_by, in_bulk) for row in rows
     )
     for row, statement in zip(rows, statements, strict=True):
-        row.statement, row.shown = statement, row.current
-    ClaimYear.objects.bulk_update(rows, ["statement", "shown"])
+        row.take_statement(statement)
+    ClaimYear.objects.bulk_update(rows, ClaimYear.STATEMENT_FIELDS)
     post_statements(statements)
     enqueue_all(issue_documents, ({"statement_id": each.pk} for each in statements))
     audit.record_all(map(_approved, statements))
