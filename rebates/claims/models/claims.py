@@ -100,6 +100,10 @@ class Claim(models.Model):
         return self.network.area
 
     @property
+    def is_decided(self) -> bool:
+        return self.status in (self.Status.APPROVED, self.Status.REJECTED)
+
+    @property
     def is_calculating(self) -> bool:
         return self.calculated_version < self.inputs_version
 

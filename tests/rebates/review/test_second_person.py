@@ -11,8 +11,12 @@ from django.utils import timezone
 
 from portal.areas import Nation
 from portal.errors import Refused
+from portal.files import store_file
 from portal.models import Role
 from portal.second_person import NotASecondPerson
+from rebates.metering.models import UsageFile
+from rebates.metering.parsed_file import MeterData
+from rebates.metering.saving import save_usage, withdraw
 from rebates.networks.acceptance import ListChanged, list_digest, unaccepted_mpans
 from rebates.networks.list_rows import save_row
 from rebates.networks.services import correct_nation
@@ -22,6 +26,8 @@ from rebates.review.bulk import approve_years
 from rebates.review.decisions import reject_claim
 from rebates.review.second_person import OWN_WORK, SecondPersonNeeded
 from rebates.review.transfers import transfer_network
+from tariffs.method.periods import charging_year
+from tariffs.method.supplies import Bill
 from tests import build
 from tests.desk import relist
 from tests.reviewing import agree, approval_of, ledger, propose, registered
@@ -30,6 +36,16 @@ from tests.reviewing import agree, approval_of, ledger, propose, registered
 @pytest.fixture(autouse=True)
 def _strict(db, settings):
     settings.STRICT_CONTROLS = True
+
+
+def add_bill(mpan, pounds):
+    bill = Bill(mpan, charging_year(2022), *map(Decimal, (10_000, 40_000, 50_000, pounds)))
+    save_usage(
+        file=store_file("bills.csv", f"{mpan},{pounds}".encode()),
+        contents=[MeterData("bills.csv", "Billing extract", bills=(bill,))],
+        user=build.staff(Role.REVIEWER),
+    )
+    build.work()
 
 
 def grounds(claim, approver):
@@ -108,6 +124,19 @@ def test_nobody_approves_alone_what_rests_on_their_own_work(reviewer, work):
 
     assert grounds(claim, reviewer) == [OWN_WORK]
     assert build.approve(claim, build.staff(Role.REVIEWER))
+
+
+def test_nobody_approves_alone_a_rise_that_came_from_withdrawing_our_record(reviewer):
+    [works] = registered(build.homes(tariff="LV Site Specific Band 1", capacity_kva=Decimal(70)))
+    claim = build.submitted_claim(supplies=[works])
+    for pounds in (9000, 6000):  # The later bill replaces the earlier.
+        add_bill(works.mpan, pounds)
+    build.approve(claim, reviewer)
+
+    withdraw(usage_file=UsageFile.objects.latest("pk"), user=reviewer)
+    build.work()
+
+    assert grounds(claim, reviewer) == [OWN_WORK]
 
 
 def test_a_reduction_needs_only_one_person(reviewer):

@@ -47,7 +47,7 @@ class TakeOverForm(forms.Form):
 
 def appeal_context(claim: Claim, may_act: bool) -> dict[str, Any]:
     """Return the context of operator/appeals/_panel.html."""
-    if claim.status not in (Claim.Status.APPROVED, Claim.Status.REJECTED):
+    if not claim.is_decided:
         return {}
     appeals = list(claim.appeals.open())
     is_rejection_appealed = any(appeal.year is None for appeal in appeals)

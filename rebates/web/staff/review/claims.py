@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import Case, Exists, F, OuterRef, Prefetch, QuerySet, Subquery, Sum, When
+from django.db.models import Case, Exists, F, OuterRef, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Coalesce
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -35,7 +35,7 @@ from rebates.web.common.appeal_form import AppealForm
 from rebates.web.staff.review import batch, queue, screen
 from rebates.web.staff.review.forms import FrequencyForm
 from rebates.web.staff.review.posted import PostedClaimForm
-from tariffs.labels import LABEL, is_estimate
+from tariffs.labels import LABEL, estimated, is_estimate
 from tariffs.method.periods import year_label
 from tariffs.method.rounding import NIL
 
@@ -62,13 +62,15 @@ class ClaimAdmin(RoleAdmin[Claim]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Claim]:
         """List claims in review, longest waiting first, and then the rest, newest first."""
         waiting_since = Case(When(queue.IN_REVIEW, then=F("status_changed_at")))
-        years = ClaimYear.objects.filter(claim=OuterRef("pk")).order_by().values("claim")
-        totals = years.annotate(total=Sum("current__total")).values("total")
+        years = ClaimYear.objects.filter(claim=OuterRef("pk"), current__value_set__isnull=False)
+        totals = years.order_by().values("claim").annotate(total=Sum("current__total"))
         return (
             Claim.objects.visible_to(signed_in(request))
             .select_related("network__operator", "assigned_to")
-            .prefetch_related(Prefetch("years", ClaimYear.objects.select_related("current")))
-            .alias(total=Coalesce(Subquery(totals), NIL))
+            .annotate(
+                total=Subquery(totals.values("total")),
+                is_illustrative=Exists(years.filter(estimated("current"))),
+            )
             .order_by(waiting_since.asc(nulls_last=True), "-status_changed_at", "pk")
         )
 
@@ -100,11 +102,10 @@ class ClaimAdmin(RoleAdmin[Claim]):
     def requested(self, claim: Claim) -> Any:
         return claim.request_date
 
-    @admin.display(description="Calculated", ordering="-total")
-    def rebate(self, claim: Claim) -> str:
-        figures = [row.current for row in claim.years.all() if row.current.value_set_id]
-        total = pounds(sum(each.total for each in figures)) if figures else ""
-        if is_estimate(*figures):
+    @admin.display(description="Calculated", ordering=Coalesce("total", NIL).desc())
+    def rebate(self, claim: Any) -> str:
+        total = "" if claim.total is None else pounds(claim.total)
+        if is_estimate(claim):
             return format_html('{}<br><span class="hint">{}</span>', total, LABEL)
         return total
 

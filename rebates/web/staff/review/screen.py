@@ -183,16 +183,14 @@ def _papers(claim: Claim, user: User) -> dict[str, Any]:
     evidence = Evidence.objects.visible_to(user).filter(network=claim.network)
     messages = Message.objects.visible_to(user).filter(claim=claim)
     own = Amendment.objects.visible_to(user).filter(network=claim.network)
+    appeals = claim.appeals.open().select_related("message") if claim.is_decided else []
     return {
         "reads_papers": True,
         "evidence": evidence.select_related("file", "added_by"),
         "conversation": messages.select_related("author", "attachment"),
         "notes": Note.objects.visible_to(user).filter(claim=claim).select_related("author"),
         "amendments": list(own.select_related("proposed_by", "decided_by")),
-        "appeals": [
-            (appeal, user in appeal.against.all())
-            for appeal in claim.appeals.open().select_related("message")
-        ],
+        "appeals": [(appeal, user in appeal.against.all()) for appeal in appeals],
     }
 
 
@@ -203,9 +201,9 @@ def _for_reviewer(facts: Facts, user: User) -> dict[str, Any]:
         "forms": {name: each.form(claim=claim, reviewer=user) for name, each in ACTIONS.items()},
         "grounds": approval_grounds(claim, facts.ready, user, facts.shared) if is_in_review else [],
         "awaits_claimant": posted_claims.awaits_claimant(claim),
-        "can_be_appealed": bool(appealable_decisions(claim)),
+        "can_be_appealed": claim.is_decided and bool(appealable_decisions(claim)),
         "unanswered": unanswered_messages().filter(claim=claim).last(),
-        "next_claim": next_for(user).exclude(pk=claim.pk).first(),
+        "next_claim": None if is_in_review else next_for(user).first(),
     }
 
 
