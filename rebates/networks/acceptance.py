@@ -152,11 +152,13 @@ def _acceptance(network: Network) -> Acceptance:
 
 
 def _listed_days(network: Network, listed: Iterable[Supply]) -> Days:
-    """Cut each row to the network's own dates, which its operator can move too."""
+    """Return each MPAN's energised rows, cut to the network's dates, which can move too."""
     span = between(network.fully_settled_from or date.min, network.last_day or date.max)
     days: dict[str, list[Period]] = defaultdict(list)
     for supply in listed:
-        days[supply.mpan] += _cut([supply.period], span) if span else []
+        days[supply.mpan] += (
+            _cut([supply.period], span) if span and not supply.is_de_energised else []
+        )
     return {mpan: sorted(own) for mpan, own in days.items()}
 
 

@@ -56,7 +56,7 @@ class NetworkSupplies:
         return used
 
     def stretched(self, within: Period) -> dict[str, list[Period]]:
-        """Return the days in this period that the extract adds to each MPAN's listed ones."""
+        """Return each MPAN's days in this period that its list does not give as energised."""
         added = {
             mpan: [days for period in own if (days := period.overlap(within))]
             for mpan, own in self._added_days.items()
@@ -67,7 +67,7 @@ class NetworkSupplies:
     def _added_days(self) -> dict[str, list[Period]]:
         added = {}
         for mpan, own in self.effective.items():
-            listed = [row.period for row in self.listed[mpan]]
+            listed = [row.period for row in self.listed[mpan] if not row.is_de_energised]
             if listed != [supply.period for supply in own]:
                 added[mpan] = [days for supply in own for days in supply.period.without(listed)]
         return added

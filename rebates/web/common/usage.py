@@ -63,13 +63,15 @@ def coverage(request: HttpRequest, pk: int) -> HttpResponse:
     search = mpan_search(request.GET.get("mpan", ""))
     page = page_of(request, [mpan for mpan in needs if search in mpan], CUSTOMERS_A_PAGE)
     shown = {mpan: needs[mpan] for mpan in page}
+    customers = coverage_of(network, window, shown, for_operator=for_operator)
     context = _links(user, network) | {
         "this_year": year_of(today),
         "search": search,
         "is_long": len(needs) > CUSTOMERS_A_PAGE,
         "has_customers": bool(needs),
         "page": page,
-        "customers": coverage_of(network, window, shown, for_operator=for_operator),
+        "customers": customers,
+        "has_strips": any(year.runs for customer in customers for year in customer.years),
     }
     return render(request, "common/usage/coverage.html", context)
 

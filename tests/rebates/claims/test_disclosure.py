@@ -165,3 +165,13 @@ def test_an_mpan_with_no_days_does_not_keep_the_others_hidden(db):
     build.approve(claim)
 
     assert shown_total(claim) == ("approved", build.HOME_REBATE)
+
+
+def test_listing_an_mpan_as_de_energised_does_not_avoid_acceptance(db):
+    [home] = build.homes(is_energised=False)
+    claim = build.submitted_claim(supplies=[home])
+
+    records.register(replace(home, is_energised=True))
+
+    assert records.year(claim).current.total == build.HOME_REBATE
+    assert shown_total(claim) == ("ready", 0)

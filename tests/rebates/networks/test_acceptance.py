@@ -61,6 +61,16 @@ def test_changed_dates_need_accepting_again(network, homes, periods):
     assert unaccepted_mpans(network, charging_year(2022)) == [homes[0].mpan]
 
 
+def test_saying_that_a_row_was_de_energised_changes_its_dates(network, homes, reviewer):
+    day, rest = dated(homes[0], last=FIRST), dated(homes[0], date(2022, 5, 2))
+    relist(network, day, rest)
+    accept_supplies(network=network, reviewer=reviewer)
+
+    relist(network, replace(day, is_energised=False), rest)
+
+    assert unaccepted_mpans(network) == [homes[0].mpan]
+
+
 def test_a_change_in_one_year_leaves_the_others_accepted(network, homes, reviewer):
     relist(network, dated(homes[0], last=date(2024, 6, 30)), homes[1])
     assert unaccepted_mpans(network, charging_year(2023)) == []

@@ -133,3 +133,16 @@ def test_a_registration_is_asked_for_every_day_that_any_claim_has():
     build.submitted_claim(supplies=[replace(home, period=JUNE)])
 
     assert needed() == [(home.mpan, "2022-04-01", "", "registration", "provisional")]
+
+
+def test_the_file_can_come_back_with_a_column_of_tariffs_added(reviewer, tmp_path):
+    bare = build.homes(2, tariff="")
+    claims = [build.submitted_claim(supplies=bare), build.submitted_claim(supplies=bare[:1])]
+    heading, *rows = run("records_needed").splitlines()
+    answered = [f"{heading},tariff", *(f"{row},Domestic Aggregated" for row in rows)]
+    (tmp_path / "answered.csv").write_text("\n".join(answered))
+
+    run("load_records", "--as", reviewer.email, tmp_path / "answered.csv")
+
+    totals = [year(claim).current.total for claim in claims]
+    assert (totals, needed()) == ([2 * build.HOME_REBATE, build.HOME_REBATE], [])
