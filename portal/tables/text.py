@@ -29,6 +29,7 @@ OTHER_FORMATS = ("%pdf", "{\\rtf", *MARKUP)
 JSON = re.compile(r'(\[\s*)?\{\s*"')
 SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 QUOTED = re.compile(r'"[^"]*"')
+QUOTED_CELL = re.compile(r'(?<![^\t;|,\n])"[^"]*"(?![^\t;|,\n])')  # It may run over lines.
 DECIMAL_COMMA = re.compile(r"(?<=[\t;|]) *-?[0-9. ]+,[0-9]+ *(?=[\t;|]|$)")
 SAVE_AS_TABLE = "Save it as a CSV file or an Excel workbook (XLSX)."
 NOT_A_TABLE = f"This is not a table that we can read. {SAVE_AS_TABLE}"
@@ -127,7 +128,8 @@ def find_separator(source: Source) -> str:
     lines = list(islice(filter(str.strip, text_lines(source)), SAMPLED_LINES))
     if lines and (stated := SEPARATOR_LINE.fullmatch(lines[0])) and stated[1] in SEPARATORS:
         return stated[1]
-    bare = [DECIMAL_COMMA.sub("", QUOTED.sub("", line)) for line in lines]
+    unquoted = QUOTED_CELL.sub("", "".join(lines)).split("\n")
+    bare = [DECIMAL_COMMA.sub("", QUOTED.sub("", line)) for line in unquoted]
 
     def evidence(separator: str) -> tuple[int, int]:
         widths = Counter(line.count(separator) for line in bare if separator in line)

@@ -21,8 +21,13 @@ for (const input of document.querySelectorAll("form input[type=file]")) {
   const status = document.createElement("p");
   status.role = "status";
   input.form.append(status);
-  input.form.addEventListener("submit", () => {
-    if (input.files.length) status.textContent = "Sending your upload. Keep this page open.";
+  input.form.addEventListener("submit", (event) => {
+    if (input.files.length > Number(input.dataset.maxFiles)) {
+      event.preventDefault();
+      status.textContent = `Upload up to ${input.dataset.maxFiles} files, or a zip of more.`;
+    } else if (input.files.length) {
+      status.textContent = "Sending your upload. Keep this page open.";
+    }
   });
   window.addEventListener("pageshow", () => (status.textContent = ""));
 }

@@ -1,7 +1,6 @@
 """Reading usage files. `read` recognises the layout from the content, never from the name."""
 
 import re
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,15 +19,13 @@ from portal.tables.problems import (
 from portal.tables.reader import read_sheets
 from portal.tables.sources import Source, unpack
 from portal.tables.text import JSON, opening_text
-from rebates.metering.parsed_file import MeterData, Series
+from rebates.metering.parsed_file import MeterData
 from rebates.metering.precedence import with_overlaps_noted
-from rebates.metering.readers.collector import CORRECT_APART
+from rebates.metering.readers.clashes import kept_apart
 from rebates.metering.readers.flows import FlowReader
 from rebates.metering.readers.heading_meanings import includes_losses, meaning_of_name, words
 from rebates.metering.readers.read_context import ReadContext
 from rebates.metering.readers.recognition import find_layout, is_flow_file
-from tariffs.method.halfhours import MISSING, Quantity
-from tariffs.method.supplies import Bill
 
 UNRECOGNISED = (
     "We cannot find half-hourly readings here. We read D0036, D0275 and D0379 files, tables with "
@@ -141,47 +138,4 @@ def _read_file(
         named = meaning_of_name(sheet.name, [own.name for own in sheets]) or by_file
         with faults.gathered(session):
             parts.append(session.noted_on(layout.read(source, sheet, session, named)))
-    return _kept_apart(parts)
-
-
-def _kept_apart(parts: list[MeterData]) -> list[MeterData]:
-    """Refuse a file in which one series or bill would replace another for the same days.
-
-    Active energy that states no direction is import if the MPAN's export is there as well.
-    """
-    exporting = {s.mpan for part in parts for s in part.series if s.quantity is Quantity.AE}
-    earlier: dict[object, list[tuple[str, Series]]] = defaultdict(list)
-
-    def settled(series: Series, name: str) -> Series:
-        if not series.quantity and series.mpan in exporting:
-            series = replace(series, quantity=Quantity.AI)
-        alike, new = (
-            earlier[series.mpan, series.quantity or Quantity.AI, series.year],
-            series.channel,
-        )
-        for other_name, other in alike:
-            old = other.channel.over(new.slots).wh
-            if ((old != new.wh) & (old != MISSING) & (new.wh != MISSING)).any():
-                raise _clash(series.mpan, "readings for the same half hours", name, other_name)
-        alike.append((name, series))
-        return series
-
-    billed: dict[str, list[tuple[str, Bill]]] = defaultdict(list)
-    for part in parts if len(parts) > 1 else ():
-        for bill in part.bills:
-            for name, other in billed[bill.mpan]:
-                if other != bill and other.period.overlap(bill.period):
-                    raise _clash(bill.mpan, "bills for the same days", part.name, name)
-            billed[bill.mpan].append((part.name, bill))
-    return [replace(p, series=tuple(settled(s, p.name) for s in p.series)) for p in parts]
-
-
-def _clash(mpan: str, what: str, name: str, other_name: str) -> UnreadableFile:
-    where = (
-        "in two columns, or under two labels" if name == other_name else f"here and in {other_name}"
-    )
-    return unreadable(
-        name,
-        f"MPAN {mpan} has different {what} {where}. Name each for what it holds, such as Import, "
-        f"Export or Reactive import. {CORRECT_APART}",
-    )
+    return kept_apart(parts)

@@ -22,20 +22,23 @@ NAMES = {
     "vat": "VAT (£)",
     "status": "Cancelled or credited",
 }
-MONEY = re.compile(r"£|\b(gbp|pounds?|amount|billed|charges?|cost|value|net|gross|total|vat)\b")
+MONEY = re.compile(r"£|\b(gbp|pounds?|amount|billed|charges?|cost|value|net|gross|vat)\b|total")
 NOT_KWH = re.compile(
     r"£|\b(gbp|pounds?|p|pence|charges?|cost|rate|price|kvarh?|kvah?|kw|wh|super)\b"
 )
-NOT_POUNDS = re.compile(
-    r"\b(p|pence|rate|price|[km]wh|kvarh?|kva|units|days|date|no|number|code)\b"
-)
-PART_OF_BILL = re.compile(
-    r"\b(fixed|standing|capacity|availability|exceeded|excess|reactive|unit|other|paid|balance)\b"
+# A heading with any other word is of part of a bill, or of something else.
+WHOLE_BILL = re.compile(
+    r"£|gbp|pounds?|amount|bill(ed)?|invoiced?|charge[sd]?|costs?|value|(sub)?total|sub|due|payable"
+    r"|duos|distribution|use|of|system|in|net|gross|vat|tax|exc?|excl\w*|inc|incl\w*|before|after"
+    r"|with(out)?|pre|less|plus|at"
 )
 WITHOUT_VAT = re.compile(r"\bnet\b|\b(ex|exc|excl\w*|before|without|pre|less) (of )?(vat|tax)")
 WITH_VAT = re.compile(r"\bgross\b|\b(inc|incl\w*|with|plus|after) (of )?(vat|tax)|(vat|tax) inc")
 NOT_OF_SUPPLY = re.compile(r"invoice date|bill date|issue|due|tax|creat|post|run|paid|rais|sent")
-CANCELLED = re.compile(r"cancel|void|supersed|withdraw|revers|credit|replaced")
+CANCELLED = re.compile(
+    r"(cancel\w*|void\w*|superseded|withdrawn|reversed|replaced)( bill| invoice)?"
+)
+CREDITED = re.compile(r"credit( note)?|reversal|cn")
 VAT_RATES = (Decimal(0), Decimal("0.05"), Decimal("0.2"))
 
 
@@ -49,14 +52,13 @@ def field_named(heading: Cell) -> str:
         return "mpan"
     if re.fullmatch(r"(bill(ing|ed)? |charging |supply )?(period|month|year)", text):
         return "period"
-    if "£" not in text and not NOT_OF_SUPPLY.search(text):
+    if not NOT_OF_SUPPLY.search(text) and not MONEY.search(text.replace("billed", "")):
         if re.search(r"\b(from|start|first day|begin\w*)\b", text):
             return "from"
-        if re.search(r"\b(to|end|ending|last day|until)\b", text) and not MONEY.search(
-            text.replace("billed", "")
-        ):
+        if re.search(r"\b(to|end|ending|last day|until)\b", text):
             return "to"
-    if not MONEY.search(text) or NOT_POUNDS.search(text) or PART_OF_BILL.search(text):
+    is_whole = all(map(WHOLE_BILL.fullmatch, text.split())) and "000" not in str(heading)
+    if not (is_whole and MONEY.search(text)):
         return ""
     if WITHOUT_VAT.search(text):
         return "amount"
@@ -72,9 +74,7 @@ def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, l
             field = "mpan"
         elif field in BANDS and any("£" in str(cell) for cell in column.distinct):
             field = ""
-        elif any(CANCELLED.match(words(cell)) for cell in set(column.cells)) or (
-            not field and re.search("status|type", column.words)
-        ):
+        elif not field and _holds_statuses(column):
             field = "status"
         found[field].append(index)
 
@@ -89,13 +89,30 @@ def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, l
         narrow(field, lambda column: column.mostly(is_dated))
     narrow("mpan", lambda column: column.mostly(is_mpan))
     narrow("period", lambda column: "year" not in column.words)
-    figures = {i: _figures(columns[i], numbers) for i in found["amount"] + found["vat"]}
+    figured = (index for field in (*BANDS, "amount", "vat") for index in found[field])
+    figures = {index: _figures(columns[index], numbers) for index in figured}
+    _set_aside_sums(found, figures)
     _set_aside_gross(found, columns, figures)
     narrow("amount", lambda column: WITHOUT_VAT.search(column.words))
     narrow("amount", lambda column: re.search("£|gbp|amount|billed|duos", column.words))
     for field in found.keys() - {"status"}:  # Columns that agree are no cause for a question.
         found[field] = sorted({str(columns[i].cells): i for i in found[field][::-1]}.values())
     return found
+
+
+def _holds_statuses(column: Column) -> bool:
+    if re.search("name|customer|occup|site|pay", column.words):
+        return False
+    texts = {column.words, *map(words, set(column.cells))}
+    is_marked = any(CANCELLED.fullmatch(text) or CREDITED.fullmatch(text) for text in texts)
+    return is_marked or bool(re.search("status|type", column.words))
+
+
+def _set_aside_sums(found: dict[str, list[int]], figures: Mapping[int, list[Decimal]]) -> None:
+    """Drop an amount that is the sum of the bands, as it is in kWh or else they are in pounds."""
+    bands = (figures[found[band][0]] for band in BANDS if found[band])
+    if any(sums := list(map(sum, zip(*bands, strict=False)))):
+        found["amount"] = [index for index in found["amount"] if figures[index] != sums]
 
 
 def _figures(column: Column, numbers: Numbers) -> list[Decimal]:
@@ -109,7 +126,7 @@ def _figures(column: Column, numbers: Numbers) -> list[Decimal]:
 def _set_aside_gross(
     found: dict[str, list[int]], columns: Mapping[int, Column], figures: Mapping[int, list[Decimal]]
 ) -> None:
-    """Beside a column of VAT, an amount is taken as gross if the VAT is no rate of it."""
+    """Take an amount as gross if the VAT beside it is not a rate of it, but of what is left."""
     for vat in found["vat"][:1]:
         for index in list(found["amount"]):
             is_stated = WITHOUT_VAT.search(columns[index].words)

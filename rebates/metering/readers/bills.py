@@ -20,13 +20,14 @@ from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.bill_columns import (
     BANDS,
     CANCELLED,
+    CREDITED,
     NAMES,
     WITH_VAT,
     WITHOUT_VAT,
     field_named,
     guess_fields,
 )
-from rebates.metering.readers.column_roles import Column
+from rebates.metering.readers.column_roles import YES, Column
 from rebates.metering.readers.heading_meanings import words
 from rebates.metering.readers.parsing import checked_day
 from rebates.metering.readers.read_context import ReadContext
@@ -56,7 +57,7 @@ class Line(NamedTuple):
 
     row: int
     figures: Figures
-    is_cancelled: bool
+    is_cancelled: bool = False
 
 
 def names_bands(row: Row) -> bool:
@@ -161,7 +162,6 @@ class BillsReader:
     def read(self) -> MeterData:
         lines: dict[tuple[str, date, date], list[Line]] = defaultdict(list)
         width, takes_off_vat = len(self.header.row.cells), "vat" in self.header.columns
-        is_cancelled = cache(lambda cell: bool(CANCELLED.match(words(cell))))
         for row in self.rows:
             if len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
                 self.session.add(SURPLUS_CELLS, row.number)
@@ -175,8 +175,8 @@ class BillsReader:
                 values[:1] = values[0]
             if takes_off_vat:
                 values[-2:] = [values[-2] - values[-1]]
-            marked = any(map(is_cancelled, map(row.cell, self.status_columns)))
-            lines[mpan, values[0], values[1]].append(Line(row.number, tuple(values[2:]), marked))
+            line = Line(row.number, tuple(values[2:]))
+            lines[mpan, values[0], values[1]].append(self._as_marked(line, row))
         bills = self._bills(lines)
         self.session.stop_for_questions()
         self.session.raise_if_any()
@@ -185,6 +185,17 @@ class BillsReader:
             self.session.refuse(" ".join([none, *self.session.warnings]))
         warnings = self.session.warnings
         return MeterData(self.session.file, "Billing extract", bills=bills, warnings=warnings)
+
+    def _as_marked(self, line: Line, row: Row) -> Line:
+        """Apply the row's status. A "Yes" stands for its heading, such as "Cancelled?"."""
+        for index in self.status_columns:
+            status = words(row.cell(index))
+            status = words(self.header.row.cell(index)) if status in YES else status
+            if CREDITED.fullmatch(status):
+                return Line(line.row, tuple(-abs(figure) for figure in line.figures))
+            if CANCELLED.fullmatch(status):
+                return line._replace(is_cancelled=True)
+        return line
 
     def _report(self, row: Row) -> None:
         """Note each fault in a row, unless it is a total, a note or the headings again."""

@@ -201,6 +201,8 @@ def _holds_mpans(column: Column) -> bool:
 
 
 def _holds_labels(column: Column) -> bool:
+    if column.mostly(lambda cell: re.fullmatch(r"[\d.,]+ ?[a-zA-Z]+", as_text(cell))):
+        return False  # "22.5 kWh" is a reading.
     if column.holds_only(*YES, *NO):
         return bool(meaning_of(column.heading).quantity or LOSSES.search(column.words))
     is_amounts = column.mostly(is_number) and (

@@ -1,11 +1,13 @@
 """Tables with a row for each day and a column for each half hour."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rebates.metering.parsed_file import MeterData
+from rebates.metering.readers.clashes import explain_clash
 from rebates.metering.readers.clock import (
     LONG_DAYS,
     SHORT_DAYS,
@@ -71,7 +73,7 @@ class DailyReader:
         self.amounts = Amounts(self.session, sample)
         self.moments = Moments()
         self.days = Parser(self.session, self.moments.day)
-        self.collector = Collector(self.session, table.explain_clash)
+        self.collector = Collector(self.session, partial(explain_clash, table))
         # How October's long day is laid out is best judged once March's short one has been seen.
         self.long_days: list[tuple[Key, DayColumns, Readings]] = []
         self.has_short_day = self.skips_by_label = False

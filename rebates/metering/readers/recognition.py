@@ -122,13 +122,8 @@ def find_layout(sheet: Sheet) -> Layout | None:
             return Layout(StampedReader, top[: max(at - 1, 0)], heading, row.number - 1)
         if at < len(undated) + 1 and (layout := _with_days_across(top, at)):
             return layout
-        is_timed = any(is_time(cell) for below in top[at + 1 : at + 3] for cell in below.cells)
-        if (
-            not is_timed
-            and names_bands(row)
-            and heading_of_bills((bills := _under_headings(None, top, at)).heading)
-        ):
-            return bills
+        if layout := _of_bills(top, at):
+            return layout
         if is_heading_of_days(row) and not any(map(is_heading_of_days, top[at + 1 : at + 2])):
             return _under_headings(DailyReader, top, at)
     for at, row in enumerate(top[:MAX_TITLE_ROWS]):
@@ -139,11 +134,21 @@ def find_layout(sheet: Sheet) -> Layout | None:
     return _by_cells(top, len(undated)) if len(undated) < len(top) else None
 
 
+def _of_bills(top: list[Row], at: int) -> Layout | None:
+    """Find a billing extract. Readings may have a column for each band too, but they have times."""
+    below = (cell for row in top[at + 1 : at + 3] for cell in row.cells)
+    if not names_bands(top[at]) or any(map(is_time, below)):
+        return None
+    layout = _under_headings(None, top, at)
+    return layout if heading_of_bills(layout.heading) else None
+
+
 def _is_body(row: Row) -> bool:
     """Say whether the row has a date and, besides, a figure that is not an MPAN."""
     dates = [cell for cell in row.cells if is_dated(cell)]
     figures = [cell for cell in row.cells if _is_figure(cell)]
-    return bool(dates) and len(figures) > all(map(is_number, dates)) * min(len(dates), 1)
+    date_is_a_figure = all(map(is_number, dates))
+    return bool(dates) and len(figures) > date_is_a_figure
 
 
 def _is_figure(cell: Cell) -> bool:
@@ -231,7 +236,7 @@ def _numbered_heading(body: Sequence[Row], width: int) -> Row:
         for index in range(date + 1, width)
         if all(_is_figure(c) or str(c).lower() in GAPS for c in (r.cell(index) for r in days[:5]))
     ]
-    while len(columns) not in (48, 50) and not any(row.cell(columns[-1]) for row in days):
+    while len(columns) not in (0, 48, 50) and not any(row.cell(columns[-1]) for row in days):
         columns.pop()
     for end in (0, -1):
         if len(columns) in (49, 51) and _is_sum(days[0], columns[end], columns):

@@ -3,12 +3,14 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from portal.tables.cells import Cell, as_text, quoted
 from portal.tables.problems import unreadable
 from rebates.metering.parsed_file import MeterData
+from rebates.metering.readers.clashes import explain_clash
 from rebates.metering.readers.clock import (
     SHORT_DAYS,
     SLOTS_A_DAY,
@@ -57,7 +59,7 @@ class StampedReader:
         self.whole_stamps = Parser(self.session, self.moments.stamp)
         self.dates = Parser(self.session, self.moments.day)
         self.times = Parser(self.session, _period if columns.is_numbered else self.moments.time)
-        self.collector = Collector(self.session, table.explain_clash)
+        self.collector = Collector(self.session, partial(explain_clash, table))
         self.changes = ClockChanges(self.session, self.collector)
         self.basis, self.marks_ends = Basis.UTC, False
         self.previous: dict[Key, int] = defaultdict(int)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, compress, dropwhile, islice, pairwise, takewhile
+from itertools import chain, compress, dropwhile, islice, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +17,9 @@ from portal.tables.headers import Header, heading_key
 from portal.tables.reader import MergedNumber, Row, is_plain_text
 from portal.tables.sources import Source
 from portal.tables.text import text_lines
-from rebates.metering.readers.collector import CORRECT_APART
 from rebates.metering.readers.column_roles import (
     NOT_IN_DAILY_ROWS,
     ROLE_NAMES,
-    VALUES,
     Column,
     Role,
     guess_roles,
@@ -238,39 +236,6 @@ class ReadingsTable:
                 self._new_table_at = self._new_table_at or row.number
         self.session.warn("Rows with no date and no readings were passed over: {count}.")
         return True
-
-    def explain_clash(self, number: int) -> str:
-        """Name the columns in which a row differs from the earlier one for its half hour."""
-        row = next((row for row in self.around.rows_again() if row.number == number), Row(0, []))
-        same, values = self.holding(Role.MPAN, Role.DATE, Role.TIME), self.holding(*VALUES)
-        earlier = takewhile(lambda other: other.number < number, self.around.rows_again())
-        twins = (other for other in earlier if all(other.cell(i) == row.cell(i) for i in same))
-        others = [index for index in self.columns if index not in values]
-
-        def differences(twin: Row) -> list[int]:
-            differing = [index for index in others if twin.cell(index) != row.cell(index)]
-            return sorted(differing, key=lambda index: is_number(row.cell(index)))
-
-        def is_other_quantity(twin: Row) -> bool:
-            return any(twin.cell(i) != row.cell(i) for i in self.holding(Role.LABEL))
-
-        twin = min(twins, key=lambda t: (is_other_quantity(t), len(differences(t))), default=None)
-        if twin and (differing := differences(twin)):
-            where = "; ".join(
-                f"column {self.header.label_at(i)}, with {quoted(twin.cell(i))} and "
-                f"{quoted(row.cell(i))}"
-                for i in differing[:3]
-            )
-            return (
-                f"Rows {twin.number} and {number} differ in {where}. Tell us what that column "
-                "holds, such as meters to add together, or export just the series that is billed."
-            )
-        if not twin and len(values) > 1:
-            labels = " and ".join(map(self.header.label_at, values[:5]))
-            return f"There are readings in columns {labels}. Tell us what each of them holds."
-        return (
-            f"Row {twin.number} is otherwise the same. {CORRECT_APART}" if twin else CORRECT_APART
-        )
 
     def check_ending(self, values: Collection[int], least_cells: int) -> None:
         """Refuse a file that stops part of the way through a row or a number."""

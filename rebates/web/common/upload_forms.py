@@ -10,7 +10,7 @@ from portal.forms import Radios, SeveralFilesField
 from portal.hashing import sha256_of
 from portal.tables.corrections import cell_key, leave_out_key
 from portal.tables.problems import FileView, Problem, Question
-from rebates.uploads.services import pasted_file
+from rebates.uploads.services import MAX_FILES, pasted_file
 
 MAX_RADIOS = 6
 LONGEST_CORRECTION = 200
@@ -23,6 +23,7 @@ class UsageForm(forms.Form):
         help_text="Up to 100 files, or a zip of more, and 500 MB in all.",
         error_messages=FILE_ERRORS,
     )
+    file.widget.attrs["data-max-files"] = MAX_FILES
 
     def clean(self) -> dict[str, Any]:
         return {"files": self.cleaned_data.get("file")}

@@ -60,6 +60,8 @@ class UploadPage:
     def _take_step(self) -> bool:
         upload, user = self.upload, self.user
         changes = self.columns.answers | self.corrections.answers
+        if self.action == "reread":
+            changes |= self.questions.answers
         if self.action in SIMPLE_ACTIONS:
             SIMPLE_ACTIONS[self.action](upload=upload, user=user)
         elif changes or (self.action == "answer" and self.questions.is_valid()):

@@ -209,3 +209,8 @@ def test_mangled_files_give_rows_or_a_refusal(original):
 @given(mangled(XLS) | mangled(ODS))
 def test_mangled_workbooks_give_rows_or_a_refusal(content):
     assert gives_rows_or_a_refusal(content)
+
+
+def test_a_quoted_cell_that_runs_over_lines_does_not_decide_the_separator():
+    [sheet] = read_sheets(source('Flat;Address\n1;"a, b\nc, d\ne, f\ng, h"\n'))
+    assert [len(row.cells) for row in sheet.rows()] == [2, 2]

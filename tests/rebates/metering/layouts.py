@@ -159,7 +159,7 @@ def edf(data, flag="A"):
         ]
         for mpan, quantity, day, values in days_of(data, UK, "-")
     )
-    return text([["Month", "MPAN", "Measurement Quantity", "Date", *labels, *labels], *rows])
+    return text([["Month", "MPAN", "Measurement Type", "Date", *labels, *labels], *rows])
 
 
 def octopus(data):

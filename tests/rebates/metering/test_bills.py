@@ -92,6 +92,9 @@ SAME_BILL = {
     "billed again for other days": HEADINGS + (WRONG + REVERSED).replace("30/", "20/") + ROW,
     "marked as void": f"Status,{HEADINGS}Void,{WRONG}Live,{ROW}",
     "marked and reversed": f"Status,{HEADINGS}Cancelled,{WRONG}Reversal,{REVERSED}Live,{ROW}",
+    "a column of yes and no": f"Cancelled?,{HEADINGS}Y,{WRONG}N,{ROW}",
+    "an empty unit": f"Occupier,{HEADINGS}Void,{ROW}",
+    "a total in kWh": f"MPAN,From,To,Red,Amber,Green,Total,Net\n{KEY},{KWH},3210.5,1234.56\n",
     "a credit note": f"Kind,{HEADINGS}Invoice,{WRONG}Credit note,{WRONG}Invoice,{ROW}",
 }
 
@@ -110,11 +113,14 @@ def test_the_net_bill_without_vat_is_found(name):
         (f"{START},Total incl. VAT\n{ROW}", "without VAT"),
         (f"Amounts include VAT\n{HEADINGS}{ROW}", "without VAT"),
         (f"{HEADINGS}{ROW}Amounts include VAT\n", "row 3: This says that there is VAT"),
+        (f"MPAN,From,To,Red,Amber,Green,Total\n{KEY},1,2,3.5,6.5\n", "Amount billed"),
+        (f"{START},Admin charge (£)\n{ROW}", "Amount billed"),
+        (f"{START},Amount (£000)\n{ROW}", "Amount billed"),
         (HEADINGS + WRONG + ROW, "neither is cancelled"),
         (HEADINGS + WRONG + REVERSED, "a bill was cancelled"),
         (HEADINGS + REVERSED, "cancels no bill in this file"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_what_would_give_another_figure_is_refused(content, cause):
     assert cause in refusal(content)

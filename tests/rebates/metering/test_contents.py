@@ -1,10 +1,12 @@
 """Readings are found by what a file holds, and what it says is never dropped or guessed at."""
 
+import io
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import accumulate, chain
 
 import pytest
+import xlsxwriter
 
 from portal.tables.problems import NeedsAnswers, UnreadableFile
 from rebates.metering.readers import read, read_all
@@ -320,6 +322,9 @@ REFUSED = {
     ),
     "row 2: 13 January 2023 has more than 48 readings": [PLAIN[0], *by_day(SHOP, after=[1, 2])],
     "Export the electricity": [["Utility", "Gas"], *PLAIN],
+    "'10 kWh' is not a number": stamped(
+        f"Time,{SHOP},{DOCK}", lambda d, n, k: [f"{d} {STARTS[n]}", f"{k} kWh", k]
+    ),
     "MHHS": '[{"CommonBlock": {}}]',
 }
 
@@ -409,3 +414,13 @@ def test_the_time_basis_is_asked_for_only_if_some_day_has_summer_time():
     assert wh_in(read_one(text(PLAIN), **told)) == expected()
     [question] = asked(text(PLAIN).replace("14/01", "26/03"), **told)
     assert question.key.startswith("time_basis:")
+
+
+def test_a_reading_that_is_merged_over_two_days_is_not_counted_twice():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(PLAIN):
+            sheet.write_row(number, 0, row)
+        sheet.merge_range("C2:C3", 10, book.add_format())
+    assert "row 3: A reading here is merged" in refusal(content.getvalue(), **TOLD)
