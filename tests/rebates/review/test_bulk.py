@@ -3,9 +3,10 @@
 from decimal import Decimal
 
 import pytest
+from django.utils import timezone
 
 from portal.models import Role
-from rebates.claims.models import Statement
+from rebates.claims.models import PaidSpan, Statement
 from rebates.review import bulk
 from tariffs.reference import load_estimates
 from tests import build
@@ -71,3 +72,17 @@ def test_a_reviewer_who_loses_the_role_approves_nothing_more(claims, reviewer):
 
     started.refresh_from_db()
     assert (started.is_finished, started.approved) == (True, 0)
+
+
+def test_days_that_two_years_share_are_approved_once_and_stop_no_other_year(claims, reviewer):
+    disputed = build.homes()
+    for claim in claims[:2]:
+        relist(claim, disputed)
+    seen = [claim.years.get(year=2023).current_id for claim in claims]
+
+    outcome = bulk.approve_years(approver=reviewer, seen=seen, today=timezone.localdate())
+
+    [(refused, reason)] = outcome.refused
+    assert (refused.claim in claims[:2], len(outcome.approved)) == (True, 2)
+    assert "already been approved under another claim" in reason
+    assert PaidSpan.objects.filter(mpan=disputed[0].mpan).count() == 1

@@ -28,6 +28,7 @@ from tariffs.method.rounding import NIL
 
 AGREED_TOGETHER = (Amendment.Kind.APPROVE_CLAIM, Amendment.Kind.CORRECT_NETWORK)
 SENT_ON = "You sent {} to a second person."
+PAGE_SIZE = 75  # Each claim posts up to ten fields, and Django takes a thousand.
 
 
 @dataclass(frozen=True)

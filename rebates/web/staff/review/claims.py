@@ -291,7 +291,7 @@ class ClaimAdmin(RoleAdmin[Claim]):
                 messages.success(request, done)
             if not refused:
                 return redirect(request.path)
-        page = page_of(request, claims.prefetch_related("network__evidence__file"), 100)
+        page = page_of(request, claims.prefetch_related("network__evidence__file"), batch.PAGE_SIZE)
         lines = batch.lines_of(list(page), user)
         return self.page(
             request,
