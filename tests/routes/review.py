@@ -47,6 +47,12 @@ def add_records(world):
             reason=words,
             today=today,
         )
+        buyer = build.operator(name=world.dress("Buyer"))
+        sale = remedies.Transfer(world.network.pk, buyer.pk, date(2024, 4, 1))
+        world.declined = amendments.propose(
+            sale, reviewer=world.reviewer, reason=words, today=today
+        )
+        amendments.decline(amendment=world.declined, reviewer=world.reviewer, answer=words)
     world.batch = batch_of([world.submitted, world.queried])
     world.bulk_approval = BulkApproval.objects.create(
         approver=world.reviewer, seen=[1, 2], done=1, refusals=[[world.year.pk, words]]
@@ -90,6 +96,7 @@ PAGES = [
     *form(REVIEWER, CLAIM + "batch", ".batch"),
     *show(PAPERS, AMENDMENT + "changelist"),
     *show(PAPERS, AMENDMENT + "change", ".amendment", changers=REVIEWER),
+    *show(PAPERS, AMENDMENT + "change", ".declined", changers=REVIEWER),
     *form(REVIEWER, AMENDMENT + "correct", ".network"),
     *form(REVIEWER, AMENDMENT + "correct", ".network", query=TO_LV),
     *form(REVIEWER, AMENDMENT + "transfer", ".network", status=302),

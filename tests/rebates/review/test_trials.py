@@ -94,7 +94,7 @@ def test_invented_mpans_never_read_as_agreeing_with_an_extract(reviewer):
 
 def test_an_administrator_cannot_be_both_people_by_inviting_other_addresses(settings, reviewer):
     settings.STRICT_CONTROLS = True
-    claim, administrator = works(50_000), build.user(is_staff=True, is_superuser=True)
+    claim, administrator = build.submitted_claim(), build.user(is_staff=True, is_superuser=True)
     first, second = (
         invite_staff(
             administrator=administrator,
