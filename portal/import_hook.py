@@ -52,17 +52,28 @@ class MovesFinder(MetaPathFinder):
 class MovedModule(ModuleType):
     """Stands at an old path. It reads each name from its new home, and patches it there too."""
 
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.__unpatched__: dict[str, Any] = {}
+
     def __getattr__(self, name: str) -> Any:
         return _moved_attribute(self.__name__, name)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name.startswith("__") or isinstance(value, MovedModule):
-            super().__setattr__(name, value)
-        else:
-            setattr(*_new_home(self.__name__, name), value)
+        super().__setattr__(name, value)
+        if not (name.startswith("__") or isinstance(value, MovedModule)):
+            home = _new_home(self.__name__, name)
+            if hasattr(*home):
+                self.__unpatched__.setdefault(name, getattr(*home))
+            setattr(*home, value)
 
     def __delattr__(self, name: str) -> None:
-        delattr(*_new_home(self.__name__, name))
+        """Undo a patch. Patching tools do that by deleting a name that was not in `__dict__`."""
+        vars(self).pop(name, None)
+        if name in self.__unpatched__:
+            setattr(*_new_home(self.__name__, name), self.__unpatched__.pop(name))
+        else:
+            delattr(*_new_home(self.__name__, name))
 
 
 class MovedModuleLoader(Loader):

@@ -71,6 +71,10 @@ def test_patching_an_old_path_patches_the_new_one_and_can_be_undone():
 
     with mock.patch("rebates.claims.documents.issue_documents") as fake:
         assert documents.issue_documents is fake
+    with pytest.MonkeyPatch.context() as patch:
+        for stand_in in (len, print):
+            patch.setattr("rebates.claims.documents.issue_documents", stand_in)
+            assert documents.issue_documents is stand_in
 
     assert documents.issue_documents is real
 

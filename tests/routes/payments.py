@@ -1,8 +1,11 @@
 from decimal import Decimal
 
+from django.test import override_settings
 from django.utils import timezone
 
 from rebates.payments import recovery
+from rebates.payments.holds import place_hold
+from rebates.payments.runs import drop_payment
 from tests import build, pay
 from tests.routes.page import FINANCE, MONEY, NOBODY, OWNER, admin, form, show
 
@@ -57,3 +60,14 @@ def add_records(world):
     world.write_off_request = pay.propose_write_off(
         world.debtor, Decimal(10), reason=world._say("write-off")
     )
+    _with_reasons(world)
+
+
+def _with_reasons(world):
+    """A third, whose payment is dropped, then returned, and then held."""
+    operator = pay.payable_claim().network.operator
+    dropped = pay.prepared_run(world.finance).payments.get(operator=operator)
+    drop_payment(payment=dropped, user=world.finance, reason=world._say("drop"))
+    with override_settings(STRICT_CONTROLS=True):
+        pay.send_back(pay.sent_run().payments.get(operator=operator), world._say("closed"))
+    place_hold(operator=operator, user=world.finance, reason=world._say("hold"))

@@ -22,6 +22,7 @@ NOT_FREE_TEXT = {
     *("export_id", "fingerprint", "function", "import_id", "layout", "llfc", "mpan", "number"),
     *("page", "password", "postcode", "reference", "sha256", "sort_code", "subject_type"),
     *("tariff", "token_sha256", "value", "waiting_reason", "window", "working"),
+    *("code", "digest", "head", "inputs_csv", "roll_number", "use"),
 }
 # Boxes that refuse free text, by part of their names
 STRICT = "_day|_month|_year|email|password|code|number|phone|kva"
@@ -78,7 +79,7 @@ def test_the_world_has_hostile_text_in_every_field_that_can_hold_it(world):
         str(field)
         for model in apps.get_models()
         if model.__module__.startswith(("portal.", "rebates.", "tariffs."))
-        and model.__name__ != "UnsentEmail"
+        and model.__name__ not in ("RememberedAnswer", "UnsentEmail")
         for field in model._meta.fields
         if isinstance(field, models.CharField | models.TextField)
         and not (

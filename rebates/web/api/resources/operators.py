@@ -15,6 +15,7 @@ from rebates.web.operator.forms.operators import BankAccountForm, OperatorForm
 
 class OperatorSerializer(CheckedAsPagesDo, serializers.ModelSerializer[Operator]):
     page_forms = (OperatorForm,)
+    contact_email = serializers.CharField(max_length=254, help_text="Blank once it is erased.")
     bank_account = serializers.SerializerMethodField(help_text="Masked.")
 
     class Meta:
