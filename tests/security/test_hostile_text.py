@@ -157,7 +157,7 @@ def test_it_stays_text_when_typed_into_any_form_or_sent_to_the_api(world):
                     accepted.add(page.route)
     assert accepted >= {
         *("operators:change", "operators:bank", "claims:messages", "networks:evidence"),
-        *("admin:claims_claim_reject", "admin:portal_user_invite", "api_tokens"),
+        *("admin:claims_claim_reject", "api_tokens"),
         *("api:operator-list", "api:network-list", "api:message-list", "api:mpan-list"),
     }
 

@@ -6,6 +6,7 @@ from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -203,6 +204,8 @@ class Portfolios(Resource[Portfolio]):
     @action(["get"], detail=False)
     def export(self, request: Request) -> FileResponse:
         """Download a workbook of every client's claims, MPANs and payments."""
+        if self.user.is_staff:
+            raise PermissionDenied("This export is for operators and their agents.")
         name = f"Rebates {timezone.localdate()}.xlsx"
         return download(name, to_xlsx(*export_tables(self.user)), XLSX)
 
