@@ -3,6 +3,7 @@
 import calendar
 import re
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from portal.tables.cells import Cell, as_text, quoted, require_value
 
@@ -76,6 +77,11 @@ def _parse(cell: Cell) -> tuple[str, datetime]:
         return "typed", cell if cell.year == date.max.year else _to_second(cell)
     if isinstance(cell, date):
         return "typed", datetime.combine(cell, time())
+    return _parse_written(cell)
+
+
+@lru_cache(4096)
+def _parse_written(cell: Cell) -> tuple[str, datetime]:
     text = as_text(cell).lower()
     if not text:
         raise ValueError("This is blank. Enter a date, such as 31/03/2023.")

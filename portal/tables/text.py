@@ -13,6 +13,7 @@ from portal.tables.sources import MB, Source
 
 SEPARATORS = "\t;|,"
 LONGEST_LINE = 100_000
+SHORT_BLOCK = 10_000
 SAMPLED_LINES = 200
 TAIL_BYTES = 4096
 MARKS = {
@@ -48,8 +49,8 @@ def text_lines(source: Source) -> Iterator[str]:
     return chain.from_iterable(_blocks_of_lines(source))
 
 
-def _blocks_of_lines(source: Source) -> Iterator[list[str]]:
-    """Yield many lines at once, as cleaning each in turn would be the slowest part of reading."""
+def text_blocks(source: Source, length: int) -> Iterator[str]:
+    """Yield about `length` characters at a time, up to a line's end unless that is too far."""
     encoding, sample = _encoding(source.start()), opening_text(source)
     if JSON.match(sample):
         raise unreadable(source.name, f"This is a JSON file, not a table. {SAVE_AS_TABLE}")
@@ -57,15 +58,24 @@ def _blocks_of_lines(source: Source) -> Iterator[list[str]]:
         raise unreadable(source.name, NOT_A_TABLE)
     with source.open() as file:
         text = io.TextIOWrapper(file, encoding, _errors(encoding))
-        lines_read = 0
-        while block := text.read(LONGEST_LINE) + text.readline(LONGEST_LINE):
-            is_plain = block.isascii() and "\0" not in block and "\x1a" not in block
-            lines = io.StringIO(block).readlines()
-            if max(lengths := list(map(len, lines))) >= LONGEST_LINE:
-                row = lines_read + lengths.index(max(lengths)) + 1
-                raise unreadable(source.name, NOT_A_TABLE, row)
-            lines_read += len(lines)
-            yield lines if is_plain else [INVISIBLE.sub("", line) for line in lines]
+        while block := text.read(length) + text.readline(LONGEST_LINE):
+            yield block
+
+
+def is_plain(block: str) -> bool:
+    """Say whether the text is ASCII, with nothing invisible to be taken out."""
+    return block.isascii() and "\0" not in block and "\x1a" not in block
+
+
+def _blocks_of_lines(source: Source) -> Iterator[list[str]]:
+    """Yield many lines at once, as cleaning each in turn would be the slowest part of reading."""
+    lines_read = 0
+    for block in text_blocks(source, SHORT_BLOCK):
+        lines = io.StringIO(block).readlines()
+        if len(lines[-1]) >= LONGEST_LINE:
+            raise unreadable(source.name, NOT_A_TABLE, lines_read + len(lines))
+        lines_read += len(lines)
+        yield lines if is_plain(block) else [INVISIBLE.sub("", line) for line in lines]
 
 
 def opening_text(source: Source) -> str:

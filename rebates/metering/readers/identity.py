@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -194,8 +195,9 @@ class Identity:
     def batches(self, date: int, values: Collection[int]) -> Iterator[Batch]:
         """Yield the table's rows, less those of other fuels and those adjusted for losses."""
         for batch in self.table.batches(date, values):
-            if (wanted := self._label_codes(batch) > PASSED_OVER).any():
-                yield batch.only(wanted)
+            labels = self._label_codes(batch)
+            if (wanted := labels > PASSED_OVER).any():
+                yield replace(batch, labels=labels).only(wanted)
 
     def _label_codes(self, batch: Batch) -> Codes:
         if not self.label_columns:
@@ -237,7 +239,7 @@ class Identity:
         else:
             mpans = batch.codes(self._mpans, self._mpan_column)
         serials = [batch.columns[column] for column in self.table.holding(Role.METER)]
-        for label, labelled in groups(self._label_codes(batch)):
+        for label, labelled in groups(batch.labels):
             quantity, unit = self._settled(self._meanings[label], meaning_of(heading))
             for mpan, own in groups(mpans[labelled]):
                 if mpan != BAD:

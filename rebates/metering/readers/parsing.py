@@ -268,3 +268,26 @@ def dates_and_times(stamps: Sequence[Any]) -> tuple[list[str], list[str]] | None
         return None
     dates, times = itemgetter(slice(end)), itemgetter(slice(start, None))
     return list(map(dates, stamps)), list(map(times, stamps))
+
+
+def fresh_stamps(stamps: Sequence[Any]) -> Codes:
+    """Find the stamps that lack the date of the row above, or the time of a day before."""
+    first = DATE_AND_TIME.fullmatch(str(stamps[0]))
+    try:
+        text = "\0".join([*stamps, ""]).encode("ascii")
+        letters = np.frombuffer(text, np.uint8).reshape(len(stamps), -1)
+    except (TypeError, ValueError):
+        return np.arange(len(stamps))
+    is_fresh = np.ones(len(stamps), bool)
+    if first and not letters[:, -1].any():  # They are all of one length.
+        dates, times = np.split(letters, [first.end(1)], axis=1)
+        is_fresh[SLOTS_A_DAY:] = (times[SLOTS_A_DAY:] != times[:-SLOTS_A_DAY]).any(axis=1)
+        is_fresh[1:] |= (dates[1:] != dates[:-1]).any(axis=1)
+    return np.flatnonzero(is_fresh)
+
+
+def carried_on(codes: Codes, places: Codes, count: int, step: int) -> Codes:
+    """Put `codes` at `places` among `count`, and give each other the code `step` before it."""
+    latest = np.zeros(count + -count % step, int)
+    latest[places] = np.arange(len(places))
+    return codes[np.maximum.accumulate(latest.reshape(-1, step)).ravel()[:count]]

@@ -30,8 +30,10 @@ from rebates.metering.readers.parsing import (
     Codes,
     Moments,
     Parser,
+    carried_on,
     dates_and_times,
     estimates,
+    fresh_stamps,
 )
 from rebates.metering.readers.stamp_columns import find_stamp_columns
 from rebates.metering.readers.table import Batch, ReadingsTable, mpans_in
@@ -123,11 +125,19 @@ class StampedReader:
         )
 
     def _whole_stamps(self, batch: Batch, column: int) -> Codes:
-        if not (halves := dates_and_times(batch.columns[column])):
+        """Read dates with their times, parsing only those that do not follow from earlier ones."""
+        fresh = fresh_stamps(cells := batch.columns[column])
+        if not (halves := dates_and_times([cells[index] for index in fresh.tolist()])):
             return batch.codes(self.whole_stamps, column)
-        place = batch.rows, batch.header.label_at(column)
-        days, times = self.dates.codes(halves[0], *place), self.times.codes(halves[1], *place)
-        return _joined(days, times, SLOTS_A_DAY)
+        unreported = np.zeros_like(fresh)
+        days, times = (
+            self.dates.codes(halves[0], unreported),
+            self.times.codes(halves[1], unreported),
+        )
+        if BAD in days or BAD in times:  # Every row that has the fault must be looked at.
+            return batch.codes(self.whole_stamps, column)
+        days = carried_on(days, fresh, len(cells), step=1)
+        return days * SLOTS_A_DAY + carried_on(times, fresh, len(cells), step=SLOTS_A_DAY)
 
     def _check_lengths(self, batch: Batch, starts: Codes, column: int) -> None:
         if self.columns.time is None:

@@ -42,11 +42,12 @@ TOTAL = re.compile(r"((grand|sub|monthly|daily) ?)?(totals?|sum|average|max|maxi
 
 @dataclass(frozen=True)
 class Batch:
-    """Some rows of a table, as columns of equal length."""
+    """Some rows of a table, as columns of equal length. `Identity` reads their `labels`."""
 
     header: Header
     rows: Codes
     columns: Sequence[Sequence[Cell]]
+    labels: Codes = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def codes(self, parser: Parser, column: int) -> Codes:
         return parser.codes(self.columns[column], self.rows, self.header.label_at(column))
@@ -58,7 +59,7 @@ class Batch:
         if which.all():
             return self
         columns = [list(compress(column, which.tolist())) for column in self.columns]
-        return Batch(self.header, self.rows[which], columns)
+        return Batch(self.header, self.rows[which], columns, self.labels[which])
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,7 @@ class ReadingsTable:
         )
         self._rows = chain(self._first_rows, rows)
         self._last_rows: list[Row] = []
+        self._last_plain: list[tuple[Codes, list[list[str]]]] = []
         self._new_table_at = 0
         self._is_text = is_plain_text(source)
         known_by = heading if heading.number or not self._first_rows else self._first_rows[0]
@@ -174,8 +176,7 @@ class ReadingsTable:
                 last_heading = Row(self._first_rows[0].number - 1, self.headings)
                 for numbers, columns in plain_columns(self.source, last_heading, date):
                     done = int(numbers[-1])
-                    tails = (column[-ROWS_SAMPLED:] for column in (numbers.tolist(), *columns))
-                    self._remember([Row(n, cells) for n, *cells in zip(*tails, strict=True)])
+                    self._last_plain = [*self._last_plain[-1:], (numbers, columns)]
                     yield Batch(self.header, numbers, columns)
                 return
         rest = dropwhile(lambda row: row.number <= done, self._rows)
@@ -239,6 +240,10 @@ class ReadingsTable:
 
     def check_ending(self, values: Collection[int], least_cells: int) -> None:
         """Refuse a file that stops part of the way through a row or a number."""
+        for numbers, columns in reversed(self._last_plain):
+            tails = (column[-ROWS_SAMPLED:] for column in (numbers.tolist(), *columns))
+            if len(self._last_rows) < ROWS_SAMPLED:
+                self._last_rows[:0] = [Row(n, cells) for n, *cells in zip(*tails, strict=True)]
         if not self._last_rows or not all(isinstance(c, str) for c in self._last_rows[-1].cells):
             return
         *earlier, last = self._last_rows

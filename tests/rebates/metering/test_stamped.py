@@ -204,3 +204,15 @@ def test_dates_that_run_on_only_with_the_month_first_get_a_warning():
     [warning] = read_one(stamped(data, "Start (local)", spelling="%m/%d/%Y %H:%M")).warnings
     assert "puts the month first" in warning
     assert read_one(stamped(data, "Start (local)")).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("", ""), ("A\n", "A\n\n"), ("\n2", "\n 2"), (",A\n", ",A \r\n"), (",A\n", ',"A"\n')],
+)
+def test_the_fast_way_numbers_rows_as_the_careful_one_does(old, new, monkeypatch):
+    monkeypatch.setattr(fast_csv, "CELLS_AT_ONCE", 9)
+    content = "Title\n" * 30 + layouts.chellow(ONE).replace(old, new)
+    assert wh_in(read_one(content)) == as_wh(ONE)
+    row = content[: content.index(",25.5,")].count("\n") + 1
+    assert f"row {row}, column D" in refusal(content.replace(",25.5,", ",x,"))
