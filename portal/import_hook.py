@@ -3,7 +3,6 @@
 import sys
 import warnings
 from collections.abc import Sequence
-from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -15,6 +14,8 @@ from portal.moves import MOVES
 
 # Modules that have lost a name or a submodule.
 LEFT_BEHIND = {old.partition(":")[0] if ":" in old else old.rpartition(".")[0] for old in MOVES}
+# What a name held before a patch at its old path, by that module and name.
+_unpatched: dict[tuple[str, str], Any] = {}
 
 
 class MovedWarning(DeprecationWarning):
@@ -52,28 +53,32 @@ class MovesFinder(MetaPathFinder):
 class MovedModule(ModuleType):
     """Stands at an old path. It reads each name from its new home, and patches it there too."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self.__unpatched__: dict[str, Any] = {}
-
     def __getattr__(self, name: str) -> Any:
         return _moved_attribute(self.__name__, name)
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
-        if not (name.startswith("__") or isinstance(value, MovedModule)):
+        if self._has_moved(name) and not isinstance(value, MovedModule):
             home = _new_home(self.__name__, name)
             if hasattr(*home):
-                self.__unpatched__.setdefault(name, getattr(*home))
+                _unpatched.setdefault((self.__name__, name), getattr(*home))
             setattr(*home, value)
 
     def __delattr__(self, name: str) -> None:
         """Undo a patch. Patching tools do that by deleting a name that was not in `__dict__`."""
-        vars(self).pop(name, None)
-        if name in self.__unpatched__:
-            setattr(*_new_home(self.__name__, name), self.__unpatched__.pop(name))
-        else:
-            delattr(*_new_home(self.__name__, name))
+        if (self.__name__, name) in _unpatched:
+            setattr(*_new_home(self.__name__, name), _unpatched.pop((self.__name__, name)))
+        super().__delattr__(name)
+
+    def _has_moved(self, name: str) -> bool:
+        return not name.startswith("__")
+
+
+class ModuleWithMovedNames(MovedModule):
+    """A module that still exists, and that answers to the names which have left it."""
+
+    def _has_moved(self, name: str) -> bool:
+        return f"{self.__name__}:{name}" in MOVES
 
 
 class MovedModuleLoader(Loader):
@@ -85,17 +90,15 @@ class MovedModuleLoader(Loader):
 
 
 class MovedNamesLoader(SourceFileLoader):
-    """Loads a module that still exists, and lets it answer to the names that have left it."""
-
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
-        vars(module)["__getattr__"] = partial(_moved_attribute, module.__name__)
+        module.__class__ = ModuleWithMovedNames
 
 
 def _moved_attribute(module: str, name: str) -> Any:
     moved, is_special = new_path(module), name.startswith("__")
     if new := MOVES.get(f"{module}:{name}"):
-        _warn(f"{module}.{name}", new.replace(":", "."), stacklevel=4 if moved else 3)
+        _warn(f"{module}.{name}", new.replace(":", "."), stacklevel=4)
         return getattr(*_new_home(module, name))
     if not is_special and new_path(f"{module}.{name}"):
         return import_module(f"{module}.{name}")

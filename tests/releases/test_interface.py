@@ -14,7 +14,7 @@ from django.utils.module_loading import import_string
 from portal.import_hook import MovedWarning, new_path
 from portal.models import Job
 from portal.moves import MOVES
-from rebates.claims import workflow
+from rebates.claims import annual, workflow
 from rebates.claims.calculation import dry_run
 from rebates.claims.models import StatementDocuments
 from rebates.claims.statements import documents
@@ -77,6 +77,13 @@ def test_patching_an_old_path_patches_the_new_one_and_can_be_undone():
             assert documents.issue_documents is stand_in
 
     assert documents.issue_documents is real
+
+
+def test_patching_a_renamed_constant_patches_its_new_name():
+    with mock.patch("rebates.claims.annual.MOST_NAMED", 1):
+        assert annual.MAX_NAMED == 1
+
+    assert annual.MAX_NAMED == 20
 
 
 def test_jobs_that_the_release_stored_still_run(db):
