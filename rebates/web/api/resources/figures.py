@@ -54,7 +54,7 @@ class LineSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField()
     priced = serializers.SerializerMethodField(help_text="A Site Specific customer's totals.")
 
-    label = serializers.SerializerMethodField(
+    label = serializers.SerializerMethodField(  # type: ignore[assignment]
         help_text="The operator's name for it: a flat or unit."
     )
 
