@@ -179,7 +179,7 @@ class CorrectionsForm(forms.Form):
             if given.get(_field_name(leave_out_key(problem))):
                 answers[leave_out_key(problem)] = "yes"
             elif retyped != problem.cell:
-                answers[cell_key(problem)] = retyped
+                answers[cell_key(problem)] = str(retyped)
         return answers
 
 
