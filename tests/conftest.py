@@ -20,6 +20,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_itemcollected(item):
+    uses_one = {"db", "transactional_db", "django_db_setup"} & set(item.fixturenames)
+    if uses_one or any(map(item.get_closest_marker, ("django_db", "faults", "postgresql"))):
+        item.add_marker("database")
+
+
 def pytest_collection_finish():
     """Stop the garbage collector from walking all of Django again and again."""
     gc.freeze()

@@ -22,7 +22,9 @@ def shared(path):
 
 
 def chromium():
-    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    """The headless shell comes first, as it takes much less CPU than the whole browser."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    found = next(filter(None, map(shutil.which, names)), None)
     return found or lacking("Needs Chromium on PATH: sudo apt-get install chromium")
 
 

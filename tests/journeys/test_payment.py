@@ -25,7 +25,7 @@ def test_one_person_prepares_a_run_another_authorises_it_and_the_operator_is_pai
     preparer.follow("Home", "Prepare a run")
     preparer.fill({"Day": "22", "Month": "12", "Year": "2026"})
     preparer.press("Prepare the run")
-    preparer.sees("someone else must authorise it")
+    preparer.sees("someone else in finance must authorise it")
     expect(preparer.link("Authorise")).to_have_count(0)
     expect(preparer.link("Download the Bacs file")).to_have_count(0)
 

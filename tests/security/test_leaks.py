@@ -18,6 +18,8 @@ from tests import build, records
 from tests.records import JUNE
 from tests.security.probing import attempt, parts_of
 
+pytestmark = pytest.mark.access_walk
+
 ONE_DAY = Period(date(2022, 6, 15), date(2022, 6, 15))
 OUR_TARIFF = "HV Site Specific Band 3"
 ROUTES_OF = {

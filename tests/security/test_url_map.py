@@ -15,6 +15,7 @@ from tests.world import SECRET
 # Django gives each model in the admin these. They stay shut, unless the table opens one.
 RAW_ADMIN = re.compile(r"admin:(\w+_(add|delete|history)|<path:object_id>/|\(\?P<url>\.\*\)\$)")
 ROUTES = dict(routes_in())
+pytestmark = pytest.mark.access_walk
 
 
 def is_refusal(response):

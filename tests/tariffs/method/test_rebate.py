@@ -47,7 +47,9 @@ def customers(draw):
     for quantity in list(Quantity)[: draw(st.integers(2, 4))]:
         meter[quantity] = Channel.blank(slots_of(YEAR))
         meter[quantity].wh[:] = random.integers(0, most_wh, len(slots_of(YEAR)))
-    supply = Supply(FIRST, YEAR, tariff.name, capacity_kva=Decimal(draw(st.integers(0, 5000))))
+    # A half hour's kVA is under 3 x most_wh / 1000, and is believed up to ten times the capacity.
+    kva = draw(st.integers(1 + 3 * most_wh // 10_000, 5000))
+    supply = Supply(FIRST, YEAR, tariff.name, capacity_kva=Decimal(kva))
     return supply, {
         "area": draw(st.sampled_from(list(AREAS))),
         "boundary": draw(st.sampled_from([b for b in Boundary if b.can_host(tariff)])),
