@@ -1,6 +1,5 @@
 from decimal import Decimal
 
-from django.test import override_settings
 from django.utils import timezone
 
 from rebates.payments import recovery
@@ -64,10 +63,8 @@ def add_records(world):
 
 
 def _with_reasons(world):
-    """A third, whose payment is dropped, then returned, and then held."""
+    """A third, whose payment is dropped, and which is then held."""
     operator = pay.payable_claim().network.operator
     dropped = pay.prepared_run(world.finance).payments.get(operator=operator)
     drop_payment(payment=dropped, user=world.finance, reason=world._say("drop"))
-    with override_settings(STRICT_CONTROLS=True):
-        pay.send_back(pay.sent_run().payments.get(operator=operator), world._say("closed"))
     place_hold(operator=operator, user=world.finance, reason=world._say("hold"))

@@ -11,7 +11,7 @@ from django.shortcuts import render
 
 View = Callable[..., HttpResponseBase]
 SESSION_KEY = "unsent"
-MESSAGE_FIELDS = ("text", "answer", "grounds", "question", "reason")
+MESSAGE_FIELDS = ("text", "answer", "grounds", "question", "reason", "note")
 MAX_CHARACTERS = 10_000
 
 

@@ -32,6 +32,7 @@ from rebates.review.facts import Facts
 from rebates.review.frequency import agree_frequency
 from rebates.review.posted_claims import enter_posted_claim
 from rebates.web.common.appeal_form import AppealForm
+from rebates.web.common.unsent import keeps_unsent_message, unsent_message
 from rebates.web.staff.review import batch, queue, screen
 from rebates.web.staff.review.forms import FrequencyForm
 from rebates.web.staff.review.posted import PostedClaimForm
@@ -139,6 +140,8 @@ class ClaimAdmin(RoleAdmin[Claim]):
             )
             for name in screen.ACTIONS
         ]
+        for step in steps:
+            step.callback = keeps_unsent_message(step.callback)
         return [
             *steps,
             self.route("<int:pk>/frequency/", self.frequency_view, "frequency", Role.REVIEWER),
@@ -160,11 +163,13 @@ class ClaimAdmin(RoleAdmin[Claim]):
     def step_view(self, request: HttpRequest, pk: int, name: str) -> HttpResponse:
         """Take one of the review screen's forms, or show the screen again with what went wrong."""
         claim, user = self._to_review(request, pk), signed_in(request)
-        if request.method != "POST":
+        step, unsent = screen.ACTIONS[name], unsent_message(request)
+        if request.method != "POST" and not unsent:
             return redirect(self.link_to(claim).url)
-        step = screen.ACTIONS[name]
-        form = step.form(request.POST, request.FILES, claim=claim, reviewer=user)
-        if form.is_valid():
+        form = step.form(request.POST or unsent, request.FILES, claim=claim, reviewer=user)
+        if request.method != "POST":
+            form.add_error(None, "Check what you had typed, then send it again.")
+        elif form.is_valid():
             with refusals_on(form):
                 messages.success(request, step.take(claim, user, **form.cleaned_data))
                 return redirect(self.link_to(claim).url)

@@ -168,3 +168,15 @@ def test_a_long_list_of_findings_is_cut_short_and_costs_no_more_queries(desk):
     assert desk.queries(REVIEW, many.pk) == desk.queries(REVIEW, few.pk)
     assert "See all 120" in desk.read(REVIEW, many.pk)
     assert "101 to 120 of 120" in desk.read("claims_claim_check", many.pk, "unmetered", page=2)
+
+
+def test_a_reviewers_message_outlives_an_expired_session(client, reviewer):
+    claim = build.submitted_claim()
+    url = reverse("admin:claims_claim_message", args=[claim.pk])
+    client.post(url, {"text": "My <long> letter"})
+    client.force_login(reviewer)
+
+    back = client.get(url)
+
+    assert "My &lt;long&gt; letter</textarea>" in back.text
+    assert not claim.messages.exists()
