@@ -1,6 +1,7 @@
 """Adding jobs, and finding those that are due."""
 
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
@@ -24,13 +25,18 @@ def enqueue(function: Callable[..., object], **arguments: Any) -> Job:
     return job
 
 
-def enqueue_all(function: Callable[..., object], arguments: Iterable[dict[str, Any]]) -> list[Job]:
-    """`enqueue` one job for each set of arguments, in one query."""
-    path = f"{function.__module__}.{function.__name__}"
+def enqueue_all(
+    function: Callable[..., object],
+    arguments: Iterable[dict[str, Any]],
+    delay: timedelta = timedelta(),
+) -> list[Job]:
+    """`enqueue` one job for each set of arguments, in one query. Beat announces delayed ones."""
+    path, due_at = f"{function.__module__}.{function.__name__}", timezone.now() + delay
     jobs = Job.objects.bulk_create(
-        (Job(function=path, arguments=each) for each in arguments), batch_size=2000
+        (Job(function=path, arguments=each, due_at=due_at) for each in arguments), batch_size=2000
     )
-    transaction.on_commit(lambda: announce(job.pk for job in jobs), robust=True)
+    if not delay:
+        transaction.on_commit(lambda: announce(job.pk for job in jobs), robust=True)
     return jobs
 
 

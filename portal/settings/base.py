@@ -116,6 +116,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "portal.urls"
+CSRF_FAILURE_VIEW = "rebates.web.common.unsent.csrf_failure"
 WSGI_APPLICATION = "portal.wsgi.application"
 
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"

@@ -21,7 +21,7 @@ def _from_operators_of(network: Network, via: str = "") -> Q:
     """Select its own operator's files, and those that earlier ones added before passing it on."""
     own, *earlier = network.lineage
     passed_on = Q((f"{via}network__in", earlier), (f"{via}is_after_transfer", False))
-    return Q((f"{via}network", own)) | passed_on
+    return Q((f"{via}network", own)) | (passed_on if earlier else Q())
 
 
 class UsageFileQuerySet(models.QuerySet["UsageFile"]):

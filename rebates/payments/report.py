@@ -185,11 +185,6 @@ class AnnualReport:
         return self.total.rebate
 
     @property
-    def is_for_revenue_correction(self) -> bool:
-        """Only the year earned is carried. The year paid shows the same money a second time."""
-        return self.basis == Basis.EARNED
-
-    @property
     def headline(self) -> str:
         """What the total rebate is, on this basis."""
         return HEADLINES[self.basis][0]

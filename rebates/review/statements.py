@@ -1,6 +1,7 @@
 """Issuing statements, each of which adds its difference to the ledger."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 from django.conf import settings
 from django.db.models import prefetch_related_objects
@@ -19,6 +20,9 @@ from tariffs.method.periods import year_label
 
 REVOKED = "The approval was revoked"
 REOPENED = "The claim was reopened and approved again"
+# Drawing a large batch's PDFs at once would slow the approvals that are still to come.
+MIN_TO_DELAY_DOCUMENTS = 50
+DOCUMENTS_DELAY = timedelta(minutes=2)
 
 
 def issue_statements(
@@ -45,7 +49,8 @@ def issue_statements(
         row.take_statement(statement)
     ClaimYear.objects.bulk_update(rows, ClaimYear.STATEMENT_FIELDS)
     post_statements(statements)
-    enqueue_all(issue_documents, ({"statement_id": each.pk} for each in statements))
+    delay = DOCUMENTS_DELAY if len(statements) >= MIN_TO_DELAY_DOCUMENTS else timedelta()
+    enqueue_all(issue_documents, ({"statement_id": each.pk} for each in statements), delay)
     audit.record_all(map(_approved, statements))
     return statements
 

@@ -86,3 +86,16 @@ def test_days_that_two_years_share_are_approved_once_and_stop_no_other_year(clai
     assert (refused.claim in claims[:2], len(outcome.approved)) == (True, 2)
     assert "already been approved under another claim" in reason
     assert PaidSpan.objects.filter(mpan=disputed[0].mpan).count() == 1
+
+
+def test_a_large_batchs_documents_follow_two_minutes_later(claims, reviewer, monkeypatch, clock):
+    monkeypatch.setattr("rebates.review.statements.MIN_TO_DELAY_DOCUMENTS", 2)
+    seen = [row.current_id for claim in claims for row in build.ready(claim)]
+    bulk.approve_years(approver=reviewer, seen=seen, today=timezone.localdate())
+    written = Statement.objects.filter(year=2023, documents__isnull=False)
+
+    build.work()
+    assert written.count() == 0
+    clock.shift(120)
+    build.work()
+    assert written.count() == 3

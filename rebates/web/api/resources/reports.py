@@ -50,7 +50,10 @@ class ReportSerializer(serializers.Serializer[Any]):
     scope = serializers.CharField(source="report.scope")
     notes = serializers.ListField(source="report.notes", child=serializers.CharField())
     total = AmountsSerializer(source="report.total")
-    revenue_correction = money(source="report.revenue_correction")
+    revenue_correction = money(
+        source="report.revenue_correction",
+        help_text="Carry it from the year earned only. The year paid has the same money again.",
+    )
     groups = GroupSerializer(many=True)
 
 

@@ -71,8 +71,7 @@ def test_a_message_typed_in_an_expired_session_is_there_after_signing_in(
 
 
 @pytest.mark.parametrize(("sender", "is_shown"), [("same-origin", True), ("cross-site", False)])
-def test_a_stale_form_shows_its_message_to_copy(db, settings, sender, is_shown):
-    settings.CSRF_FAILURE_VIEW = "rebates.web.common.unsent.csrf_failure"
+def test_a_stale_form_shows_its_message_to_copy(db, sender, is_shown):
     response = Client(enforce_csrf_checks=True).post(
         "/claims/1/messages/", {"text": "My letter"}, headers={"Sec-Fetch-Site": sender}
     )
