@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from email.utils import make_msgid
 from urllib.parse import urlsplit
 
@@ -38,7 +39,7 @@ def notify(
     notify_all([Notice(addresses, subject, paragraphs, link_text, link_path)])
 
 
-def notify_all(notices: Iterable[Notice]) -> None:
+def notify_all(notices: Iterable[Notice], delay: timedelta = timedelta()) -> None:
     """Queue the emails of many notices in two queries."""
     brand, emails = branding(), []
     for notice in notices:
@@ -46,7 +47,7 @@ def notify_all(notices: Iterable[Notice]) -> None:
         text = render_to_string("email/notice.txt", context)
         html = render_to_string("email/notice.html", context)
         emails += [_email(to, notice.subject, text, html) for to in sorted(set(notice.addresses))]
-    _queue(emails)
+    _queue(emails, delay)
 
 
 def queue_email(to: str, subject: str, text: str, html: str = "") -> None:
@@ -64,9 +65,9 @@ def _email(to: str, subject: str, text: str, html: str) -> UnsentEmail:
 
 
 @transaction.atomic(savepoint=False)
-def _queue(emails: list[UnsentEmail]) -> None:
+def _queue(emails: list[UnsentEmail], delay: timedelta = timedelta()) -> None:
     saved = UnsentEmail.objects.bulk_create(emails, batch_size=500)
-    enqueue_all(send_email, ({"email_id": email.pk} for email in saved))
+    enqueue_all(send_email, ({"email_id": email.pk} for email in saved), delay)
 
 
 def send_email(*, email_id: int) -> None:

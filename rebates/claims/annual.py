@@ -18,6 +18,7 @@ from portal.mail import Notice, notify_all
 from portal.models import Event, Job, User
 from rebates.claims.calculation.recalculation import follow_basis, queue_calculations
 from rebates.claims.models import Claim, ClaimYear
+from rebates.claims.notices import addresses_of
 from rebates.claims.workflow import require_status
 from rebates.operators.access import require_member
 from rebates.operators.models import Operator
@@ -79,17 +80,18 @@ def _ask(due: QuerySet[ClaimYear], today: date) -> None:
     ClaimYear.objects.filter(pk__in=[row.pk for row in rows]).update(
         asked_date=today, times_asked=F("times_asked") + 1
     )
-    notify_all(_request(operator, own) for operator, own in by_operator.items())
+    addresses = addresses_of([operator.pk for operator in by_operator])
+    notify_all(_request(each, addresses[each.pk], own) for each, own in by_operator.items())
     audit.record_all(map(_asked, rows))
 
 
-def _request(operator: Operator, rows: list[ClaimYear]) -> Notice:
+def _request(operator: Operator, addresses: list[str], rows: list[ClaimYear]) -> Notice:
     named = [f"{row.claim.network}, {year_label(row.year)}" for row in rows[:MAX_NAMED]]
     if unnamed := len(rows) - len(named):
         named.append(f"and {counted(unnamed, 'other')}")
     reminder = all(row.times_asked for row in rows)
     return Notice(
-        operator.member_emails(),
+        addresses,
         f"{'Reminder: confirm' if reminder else 'Confirm'} your networks to get your rebate",
         [
             f"A charging year has ended. Before we pay {operator}, confirm that each network "

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 
 from django.conf import settings
 from django.urls import reverse
@@ -24,15 +25,10 @@ def tell_operator(claim: Claim, headline: str, *paragraphs: str) -> None:
     tell_operators([News(claim, headline, paragraphs)])
 
 
-def tell_operators(news: Sequence[News]) -> None:
+def tell_operators(news: Sequence[News], delay: timedelta = timedelta()) -> None:
     """Email the users of each claim's operator, in the same few queries however many there are."""
-    members = Membership.objects.filter(
-        operator__in={each.claim.network.operator_id for each in news}, user__is_active=True
-    )
-    addresses = defaultdict(list)
-    for operator_id, address in members.values_list("operator", "user__email"):
-        addresses[operator_id].append(address)
-    notify_all(
+    addresses = addresses_of({each.claim.network.operator_id for each in news})
+    notices = (
         Notice(
             addresses[each.claim.network.operator_id],
             _subject(each.claim, each.headline),
@@ -42,6 +38,16 @@ def tell_operators(news: Sequence[News]) -> None:
         )
         for each in news
     )
+    notify_all(notices, delay)
+
+
+def addresses_of(operator_ids: Collection[int]) -> dict[int, list[str]]:
+    """Return the email addresses of each operator's users, in one query."""
+    members = Membership.objects.filter(operator__in=operator_ids, user__is_active=True)
+    addresses = defaultdict(list)
+    for operator_id, address in members.values_list("operator", "user__email"):
+        addresses[operator_id].append(address)
+    return addresses
 
 
 def tell_reviewers(

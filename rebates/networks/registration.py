@@ -7,12 +7,12 @@ from django.db import transaction
 
 from portal import audit
 from portal.access import require_role
-from portal.bulk import batches_with, insert_rows
+from portal.bulk import batches_with
 from portal.formatting import counted
 from portal.locks import advisory_lock
 from portal.models import Event, Role, User
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
-from rebates.networks.models.supplies import TERMS, read_supplies, stored_days
+from rebates.networks.models.supplies import read_supplies
 from rebates.networks.mpans import area_of
 from rebates.networks.signals import inputs_changed
 from tariffs.method.supplies import Supply, by_mpan
@@ -35,7 +35,8 @@ def save_extract(*, reviewer: User, supplies: Sequence[Supply]) -> None:
     changed = [mpan for mpan, own in sent.items() if own != held.get(mpan)]
     for batch in _batches([mpan for mpan in changed if mpan in held]):
         RegisteredSupply.objects.filter(mpan__in=batch).delete()
-    _insert([supply for mpan in changed for supply in sent[mpan]], reviewer)
+    new = (supply for mpan in changed for supply in sent[mpan])
+    RegisteredSupply.insert_all(new, loaded_by_id=reviewer.pk)
     counts = Counter(network for network, _ in listings(changed))
     networks = Network.objects.filter(pk__in=counts)
     audit.record_all(_loaded(network, counts[network.pk], reviewer) for network in networks)
@@ -53,14 +54,6 @@ def _held(mpans: Collection[str]) -> dict[str, list[Supply]]:
     batches = batches_with(RegisteredSupply.objects.all(), "mpan", mpans)
     supplies = (supply for rows in batches for _, supply in read_supplies(rows, "pk"))
     return by_mpan(supply for supply in supplies if supply.mpan in mpans)
-
-
-def _insert(supplies: Sequence[Supply], reviewer: User) -> None:
-    rows = (
-        (s.mpan, reviewer.pk, *stored_days(s.period).values(), *(getattr(s, t) for t in TERMS))
-        for s in supplies
-    )
-    insert_rows(RegisteredSupply, ("mpan", "loaded_by_id", "first_day", "last_day", *TERMS), rows)
 
 
 def _loaded(network: Network, count: int, reviewer: User) -> Event:

@@ -102,9 +102,7 @@ def replace_list(*, network: Network, user: User, supplies: Sequence[Supply]) ->
     if user.is_staff and (before := listed_supplies(network)):
         record_corrections(network, user, before=before, after=supplies)
     network.supplies.all().delete()
-    ListedSupply.objects.bulk_create(
-        (ListedSupply.from_supply(supply, network=network) for supply in supplies), batch_size=2000
-    )
+    ListedSupply.insert_all(supplies, network_id=network.pk)
     summary = f"Saved a list of {counted(len({supply.mpan for supply in supplies}), 'MPAN')}"
     if overruled:
         summary += f", keeping our corrections to {counted(len(overruled), 'MPAN')}"

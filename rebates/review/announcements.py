@@ -7,7 +7,7 @@ from django.conf import settings
 from rebates.claims.models import Claim, Statement
 from rebates.claims.notices import News, tell_operator, tell_operators
 from rebates.operators.models import BankAccount
-from rebates.review.statements import describe_statement, total_added
+from rebates.review.statements import describe_statement, follow_up_delay, total_added
 from tariffs.method.periods import year_label
 
 
@@ -39,7 +39,8 @@ def announce_claim(claim: Claim, statements: Sequence[Statement]) -> None:
 def announce_years(statements: Sequence[Statement]) -> None:
     """Send an email for each statement of a standing claim."""
     is_verified = _accounts_verified([statement.claim for statement in statements])
-    tell_operators([_news_of(statement, is_verified) for statement in statements])
+    news = [_news_of(statement, is_verified) for statement in statements]
+    tell_operators(news, follow_up_delay(statements))
 
 
 def _news_of(statement: Statement, is_verified: dict[int, bool]) -> News:

@@ -20,9 +20,8 @@ from tariffs.method.periods import year_label
 
 REVOKED = "The approval was revoked"
 REOPENED = "The claim was reopened and approved again"
-# Drawing a large batch's PDFs at once would slow the approvals that are still to come.
-MIN_TO_DELAY_DOCUMENTS = 50
-DOCUMENTS_DELAY = timedelta(minutes=2)
+LARGE_BATCH = 50
+LARGE_BATCH_DELAY = timedelta(minutes=2)
 
 
 def issue_statements(
@@ -49,10 +48,15 @@ def issue_statements(
         row.take_statement(statement)
     ClaimYear.objects.bulk_update(rows, ClaimYear.STATEMENT_FIELDS)
     post_statements(statements)
-    delay = DOCUMENTS_DELAY if len(statements) >= MIN_TO_DELAY_DOCUMENTS else timedelta()
+    delay = follow_up_delay(statements)
     enqueue_all(issue_documents, ({"statement_id": each.pk} for each in statements), delay)
     audit.record_all(map(_approved, statements))
     return statements
+
+
+def follow_up_delay(statements: Sequence[Statement]) -> timedelta:
+    """Return how long their PDFs and emails wait. A large batch's would slow the next batch."""
+    return LARGE_BATCH_DELAY if len(statements) >= LARGE_BATCH else timedelta()
 
 
 def causes_of_change(claim_year: ClaimYear) -> list[str]:

@@ -1,12 +1,14 @@
 """MPANs: as the operator lists them, as reviewers accept them, and as the DNO has them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
+from operator import attrgetter
 from typing import Any, Self
 
 from django.db import models
 from django.utils import timezone
 
+from portal.bulk import insert_rows
 from portal.models import User
 from rebates.networks.models.networks import DatedRow, Network
 from tariffs.method.periods import Period
@@ -58,6 +60,15 @@ class SupplyRow(DatedRow):
     def from_supply(cls, supply: Supply, **fields: Any) -> Self:
         terms = {name: getattr(supply, name) for name in cls.terms}
         return cls(mpan=supply.mpan, **stored_days(supply.period), **terms, **fields)
+
+    @classmethod
+    def insert_all(cls, supplies: Iterable[Supply], **shared: int) -> None:
+        """Save a row for each supply, with the `shared` columns, without building models."""
+        rows = (
+            (s.mpan, *shared.values(), *stored_days(s.period).values(), *attrgetter(*cls.terms)(s))
+            for s in supplies
+        )
+        insert_rows(cls, ("mpan", *shared, "first_day", "last_day", *cls.terms), rows)
 
     @property
     def supply(self) -> Supply:

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import pytest
+from django.core import mail
 from django.utils import timezone
 
 from portal.models import Role
@@ -88,14 +89,17 @@ def test_days_that_two_years_share_are_approved_once_and_stop_no_other_year(clai
     assert PaidSpan.objects.filter(mpan=disputed[0].mpan).count() == 1
 
 
-def test_a_large_batchs_documents_follow_two_minutes_later(claims, reviewer, monkeypatch, clock):
-    monkeypatch.setattr("rebates.review.statements.MIN_TO_DELAY_DOCUMENTS", 2)
+def test_a_large_batchs_documents_and_emails_follow_two_minutes_later(
+    claims, reviewer, monkeypatch, clock
+):
+    monkeypatch.setattr("rebates.review.statements.LARGE_BATCH", 2)
     seen = [row.current_id for claim in claims for row in build.ready(claim)]
+    mail.outbox.clear()
     bulk.approve_years(approver=reviewer, seen=seen, today=timezone.localdate())
     written = Statement.objects.filter(year=2023, documents__isnull=False)
 
     build.work()
-    assert written.count() == 0
+    assert (written.count(), len(mail.outbox)) == (0, 0)
     clock.shift(120)
     build.work()
-    assert written.count() == 3
+    assert (written.count(), len(mail.outbox)) == (3, 3)
