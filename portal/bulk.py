@@ -1,6 +1,7 @@
 """Inserting and finding very many rows quickly."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any, TypeVar
 
 from django.db import connection, models
@@ -9,7 +10,15 @@ VALUES_AT_ONCE = 2000
 # Naming a value in a query costs about as much as reading this many rows.
 ROWS_A_VALUE = 3
 
+Item = TypeVar("Item")
 Rows = TypeVar("Rows", bound="models.QuerySet[Any, Any]")
+
+
+def batched(items: Iterable[Item], size: int = VALUES_AT_ONCE) -> Iterator[list[Item]]:
+    """Yield lists of up to `size` items, as Python 3.12's `itertools.batched` does tuples."""
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
+        yield batch
 
 
 def insert_rows(
@@ -36,6 +45,5 @@ def batches_with(rows: Rows, column: str, values: Collection[str]) -> Iterator[R
     if len(values) > VALUES_AT_ONCE and rows.count() <= ROWS_A_VALUE * len(values):
         yield rows
         return
-    ordered = sorted(values)
-    for start in range(0, len(ordered), VALUES_AT_ONCE):
-        yield rows.filter(**{f"{column}__in": ordered[start : start + VALUES_AT_ONCE]})
+    for batch in batched(sorted(values)):
+        yield rows.filter(**{f"{column}__in": batch})

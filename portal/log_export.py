@@ -4,13 +4,13 @@ import codecs
 import json
 import tempfile
 from collections.abc import Iterator
-from itertools import islice
 from typing import IO
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal import audit
+from portal.bulk import batched
 from portal.formatting import counted, yes_no
 from portal.models import Event, User
 from portal.tables.writer import Table, Value, to_csv
@@ -40,7 +40,7 @@ def export_log(events: QuerySet[Event], *, auditor: User) -> IO[bytes]:
     headings = to_csv(Table("Audit log", HEADINGS, []))
     content.write(codecs.BOM_UTF8 + headings.encode())
     rows, count = _rows(events), 0
-    while batch := list(islice(rows, BATCH)):
+    for batch in batched(rows, BATCH):
         content.write(to_csv(Table("Audit log", HEADINGS, batch)).removeprefix(headings).encode())
         count += len(batch)
     summary = f"Exported {counted(count, 'event')} from the audit log"

@@ -161,6 +161,7 @@ MOVES = {
     ),
     "rebates.networks.lists.rows:LONGEST_SITE": "rebates.networks.lists.values:MAX_SITE_LENGTH",
     "rebates.networks.lists.rows:MOST_KVA": "rebates.networks.lists.rows:MAX_KVA",
+    "rebates.networks.registration:AT_ONCE": "portal.bulk:VALUES_AT_ONCE",
     "rebates.networks.search:MOST_WORDS": "rebates.networks.search:MAX_WORDS",
     "rebates.operators.admin": "rebates.web.staff.operators",
     "rebates.pages": "rebates.web.operator",

@@ -12,16 +12,16 @@ from django.utils import timezone
 
 from portal import audit
 from portal.areas import AREAS
+from portal.bulk import batched
 from portal.errors import Refused
 from portal.formatting import counted
 from portal.mail import Notice, notify_all
 from portal.models import Event, Job, User
 from rebates.claims.calculation.recalculation import follow_basis, queue_calculations
 from rebates.claims.models import Claim, ClaimYear
-from rebates.claims.notices import addresses_of
 from rebates.claims.workflow import require_status
 from rebates.operators.access import require_member
-from rebates.operators.models import Operator
+from rebates.operators.models import Operator, member_emails_of
 from tariffs.method.periods import charging_year, long_date, year_label
 
 REMINDER_INTERVAL = timedelta(days=14)
@@ -63,8 +63,7 @@ def ask_for_confirmations() -> None:
         times_asked__lte=MAX_REMINDERS,
     )
     operator_ids = sorted(set(due.values_list("claim__network__operator", flat=True)))
-    for start in range(0, len(operator_ids), OPERATORS_AT_ONCE):
-        batch = operator_ids[start : start + OPERATORS_AT_ONCE]
+    for batch in batched(operator_ids, OPERATORS_AT_ONCE):
         _ask(due.filter(claim__network__operator__in=batch), today)
 
 
@@ -80,7 +79,7 @@ def _ask(due: QuerySet[ClaimYear], today: date) -> None:
     ClaimYear.objects.filter(pk__in=[row.pk for row in rows]).update(
         asked_date=today, times_asked=F("times_asked") + 1
     )
-    addresses = addresses_of([operator.pk for operator in by_operator])
+    addresses = member_emails_of([operator.pk for operator in by_operator])
     notify_all(_request(each, addresses[each.pk], own) for each, own in by_operator.items())
     audit.record_all(map(_asked, rows))
 

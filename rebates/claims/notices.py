@@ -1,6 +1,5 @@
 """Telling the other side of a claim what has happened."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -11,7 +10,7 @@ from django.urls import reverse
 from portal.mail import Notice, notify, notify_all
 from portal.models import Role, User
 from rebates.claims.models import Claim
-from rebates.operators.models import Membership
+from rebates.operators.models import member_emails_of
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ def tell_operator(claim: Claim, headline: str, *paragraphs: str) -> None:
 
 def tell_operators(news: Sequence[News], delay: timedelta = timedelta()) -> None:
     """Email the users of each claim's operator, in the same few queries however many there are."""
-    addresses = addresses_of({each.claim.network.operator_id for each in news})
+    addresses = member_emails_of({each.claim.network.operator_id for each in news})
     notices = (
         Notice(
             addresses[each.claim.network.operator_id],
@@ -39,15 +38,6 @@ def tell_operators(news: Sequence[News], delay: timedelta = timedelta()) -> None
         for each in news
     )
     notify_all(notices, delay)
-
-
-def addresses_of(operator_ids: Collection[int]) -> dict[int, list[str]]:
-    """Return the email addresses of each operator's users, in one query."""
-    members = Membership.objects.filter(operator__in=operator_ids, user__is_active=True)
-    addresses = defaultdict(list)
-    for operator_id, address in members.values_list("operator", "user__email"):
-        addresses[operator_id].append(address)
-    return addresses
 
 
 def tell_reviewers(

@@ -15,6 +15,7 @@ from django.dispatch import Signal
 
 from portal import audit
 from portal.access import require_role
+from portal.bulk import batched
 from portal.errors import Refused
 from portal.formatting import counted
 from portal.hashing import sha256_of
@@ -133,9 +134,8 @@ def _replace_accepted(
     network: Network, acceptance: Acceptance, mpans: Collection[str], within: Period
 ) -> None:
     rows = AcceptedSupply.objects.filter(network=network)
-    replaced = sorted(mpan for mpan in mpans if mpan in acceptance.accepted)
-    for start in range(0, len(replaced), 2000):
-        rows.filter(mpan__in=replaced[start : start + 2000]).delete()
+    for replaced in batched(sorted(mpan for mpan in mpans if mpan in acceptance.accepted)):
+        rows.filter(mpan__in=replaced).delete()
     new = []
     for mpan in sorted(mpans):
         others = [

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from portal import audit
 from portal.access import require_role
-from portal.bulk import batches_with
+from portal.bulk import batched, batches_with
 from portal.formatting import counted
 from portal.locks import advisory_lock
 from portal.models import Event, Role, User
@@ -17,7 +17,6 @@ from rebates.networks.mpans import area_of
 from rebates.networks.signals import inputs_changed
 from tariffs.method.supplies import Supply, by_mpan
 
-AT_ONCE = 2000
 LOCK_KEY = 1000  # Smaller keys are licence areas.
 
 
@@ -33,7 +32,7 @@ def save_extract(*, reviewer: User, supplies: Sequence[Supply]) -> None:
     advisory_lock(LOCK_KEY)  # Two extracts saved at once would both keep their rows.
     held = _held(sent)
     changed = [mpan for mpan, own in sent.items() if own != held.get(mpan)]
-    for batch in _batches([mpan for mpan in changed if mpan in held]):
+    for batch in batched(sorted(mpan for mpan in changed if mpan in held)):
         RegisteredSupply.objects.filter(mpan__in=batch).delete()
     new = (supply for mpan in changed for supply in sent[mpan])
     RegisteredSupply.insert_all(new, loaded_by_id=reviewer.pk)
@@ -59,8 +58,3 @@ def _held(mpans: Collection[str]) -> dict[str, list[Supply]]:
 def _loaded(network: Network, count: int, reviewer: User) -> Event:
     summary = f"Loaded our registration records for {counted(count, 'MPAN')}"
     return audit.event(network, "network.registered", summary, actor=reviewer, staff_only=True)
-
-
-def _batches(mpans: Collection[str]) -> list[list[str]]:
-    ordered = sorted(mpans)
-    return [ordered[start : start + AT_ONCE] for start in range(0, len(ordered), AT_ONCE)]

@@ -1,3 +1,5 @@
+from collections import defaultdict
+from collections.abc import Collection
 from typing import Self, TypeVar
 
 from django.db import models
@@ -56,8 +58,7 @@ class Operator(models.Model):
         Operator.objects.select_for_update(no_key=True).get(pk=self.pk)
 
     def member_emails(self) -> list[str]:
-        members = self.memberships.filter(user__is_active=True)
-        return list(members.values_list("user__email", flat=True))
+        return member_emails_of([self.pk])[self.pk]
 
 
 class AccessQuerySet(models.QuerySet[A]):
@@ -152,3 +153,12 @@ class BankAccount(models.Model):
 
     def __str__(self) -> str:
         return f"Account ending {self.account_number[-4:]}"
+
+
+def member_emails_of(operator_ids: Collection[int]) -> dict[int, list[str]]:
+    """Return the email addresses of each operator's active users, in one query."""
+    members = Membership.objects.filter(operator__in=operator_ids, user__is_active=True)
+    addresses = defaultdict(list)
+    for operator_id, address in members.values_list("operator", "user__email"):
+        addresses[operator_id].append(address)
+    return addresses

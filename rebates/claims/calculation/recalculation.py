@@ -11,6 +11,7 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from portal import audit
+from portal.bulk import batched
 from portal.jobs import enqueue_all
 from portal.locks import advisory_lock
 from portal.models import Job
@@ -48,7 +49,7 @@ def request_calculation(claims: QuerySet[Claim]) -> None:
 
 
 def queue_calculations(claim_ids: list[int], year: int | None = None) -> list[Job]:
-    batches = (claim_ids[at : at + CLAIMS_A_JOB] for at in range(0, len(claim_ids), CLAIMS_A_JOB))
+    batches = batched(claim_ids, CLAIMS_A_JOB)
     return enqueue_all(calculate_claims, [{"claim_ids": ids, "year": year} for ids in batches])
 
 

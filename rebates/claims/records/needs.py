@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import F, Q, QuerySet
 
+from portal.bulk import batched
 from portal.tables.writer import Table, Value
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.records.facts import CONFIRMED, MpanFacts, Source
@@ -73,11 +74,10 @@ def needs_by_claim(claims: Collection[Claim]) -> dict[Claim, list[RecordNeed]]:
 
 def records_needed(areas: Collection[int]) -> Table:
     """List what every claim in these areas needs, for the billing team."""
-    claims = list(claims_needing_records(areas))
     rows = [
         _row(need)
-        for start in range(0, len(claims), CLAIMS_AT_ONCE)
-        for needs in needs_by_claim(claims[start : start + CLAIMS_AT_ONCE]).values()
+        for claims in batched(claims_needing_records(areas), CLAIMS_AT_ONCE)
+        for needs in needs_by_claim(claims).values()
         for need in needs
     ]
     return Table("Records needed", HEADINGS, rows)
