@@ -55,7 +55,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
     menu_order = 50
     link_filters: tuple[str, ...] = ()  # Ids by which other pages' links narrow the list.
     actions: Any = None
-    list_per_page = 25
+    list_per_page = 20
     show_facets = admin.ShowFacets.NEVER
     show_full_result_count = False
     view_on_site = False

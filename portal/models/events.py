@@ -64,7 +64,10 @@ class Event(AppendOnly):
     erasable_fields = ("summary", "details")
 
     class Meta:
-        indexes = [models.Index(fields=["subject_type", "subject_id"])]
+        indexes = [
+            models.Index(fields=["subject_type", "subject_id"]),
+            models.Index(fields=["action"]),
+        ]
         ordering = ["-id"]
 
     def __str__(self) -> str:

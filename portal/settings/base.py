@@ -164,6 +164,7 @@ STATICFILES_DIRS = [BASE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 
 LANGUAGE_CODE = "en-gb"
+USE_I18N = False  # There is one language, and looking it up slows every link and figure.
 FORMAT_MODULE_PATH = "portal.formats"
 TIME_ZONE = "Europe/London"
 

@@ -22,7 +22,7 @@ from portal.hashing import sha256_of
 from portal.models import Role, User
 from rebates.networks.describing import describe_days
 from rebates.networks.models import Network
-from rebates.networks.models.supplies import AcceptedSupply, read_supplies, stored_days
+from rebates.networks.models.supplies import AcceptedSupply, period_of, read_supplies, stored_days
 from rebates.networks.services import announce_change
 from tariffs.method.periods import Period, between, merged
 from tariffs.method.supplies import ALWAYS, Supply
@@ -78,7 +78,7 @@ def acceptance_of(
     accepted: dict[int, dict[str, list[Period]]] = defaultdict(lambda: defaultdict(list))
     rows = AcceptedSupply.objects.filter(network__in=networks)
     for pk, mpan, first, last in rows.values_list("network", "mpan", "first_day", "last_day"):
-        accepted[pk][mpan].append(Period(first or date.min, last or date.max))
+        accepted[pk][mpan].append(period_of(first, last))
     return {n.pk: Acceptance(_listed_days(n, lists[n.pk]), dict(accepted[n.pk])) for n in networks}
 
 

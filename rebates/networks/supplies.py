@@ -38,13 +38,15 @@ class Difference:
 class NetworkSupplies:
     """A network's list beside the DNO's records, which may cover other networks too.
 
-    `corrected` has the ids of the reviewers who changed each MPAN's rows.
+    `corrected` has the ids of the reviewers who changed each MPAN's rows, and `loaded_by` the id
+    of the one who loaded its records.
     """
 
     listed: ByMpan
     registered: ByMpan
     acceptance: Acceptance
     corrected: Mapping[str, set[int]] = field(default_factory=dict)
+    loaded_by: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def effective(self) -> ByMpan:
@@ -131,10 +133,12 @@ def supplies_of(networks: Collection[Network]) -> dict[int, NetworkSupplies]:
     for network_id, supply in read_supplies(rows, "network"):
         listed[network_id].append(supply)
     extract = RegisteredSupply.objects.filter(mpan__in=rows.values("mpan"))
-    records = by_mpan(supply for _, supply in read_supplies(extract, "pk"))
+    loaded = list(read_supplies(extract, "loaded_by"))
+    records = by_mpan(supply for _, supply in loaded)
+    loaded_by = {supply.mpan: user_id for user_id, supply in loaded if user_id}
     corrections = corrections_of(networks)
     return {
-        pk: NetworkSupplies(by_mpan(listed[pk]), records, acceptance, corrections[pk])
+        pk: NetworkSupplies(by_mpan(listed[pk]), records, acceptance, corrections[pk], loaded_by)
         for pk, acceptance in acceptance_of(networks, listed).items()
     }
 
@@ -197,6 +201,8 @@ def _terms(supplies: list[Supply]) -> list[Supply]:
 
 def _corrected(listed: list[Supply], records: Sequence[Supply]) -> list[Supply]:
     """Apply the extract's rows for one MPAN to its listed ones. Both are in date order."""
+    if len(listed) == 1 and listed == records and listed[0].is_energised is None:
+        return listed
     # Being energised is the default, so saying so must not make a row differ from another.
     listed = [replace(row, is_energised=None) if row.is_energised else row for row in listed]
     live = [record for record in records if not record.is_de_energised]
@@ -204,7 +210,7 @@ def _corrected(listed: list[Supply], records: Sequence[Supply]) -> list[Supply]:
     if len(live) == len(records):
         return parts
     dead = [record.period for record in records if record.is_de_energised]
-    energised = (replace(part, period=days) for part in parts for days in part.period.without(dead))
+    energised = (part.during(days) for part in parts for days in part.period.without(dead))
     de_energised = (
         replace(row, period=days, is_energised=False)
         for row in listed
@@ -234,7 +240,7 @@ def _filled_in(record: Supply, listed: list[Supply]) -> list[Supply]:
             )
             # A needless cut within a month would alter the charge for exceeded capacity.
             if parts and _runs_on(parts[-1], part):
-                part = replace(part, period=Period(parts.pop().period.first, days.last))
+                part = part.during(Period(parts.pop().period.first, days.last))
             parts.append(part)
     return parts
 
@@ -256,4 +262,4 @@ def _reaches(record: Supply, listed: list[Supply]) -> Iterator[Period]:
 
 def _runs_on(earlier: Supply, later: Supply) -> bool:
     is_next_day = (later.period.first - earlier.period.last).days == 1
-    return is_next_day and replace(earlier, period=later.period) == later
+    return is_next_day and earlier.during(later.period) == later

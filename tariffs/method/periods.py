@@ -35,6 +35,11 @@ class Period:
         return (self.last - self.first).days + 1
 
     def overlap(self, other: "Period") -> "Period | None":
+        # Usually one holds the other, and returning it is several times quicker than making it.
+        if other.first <= self.first and self.last <= other.last:
+            return self
+        if self.first <= other.first and other.last <= self.last:
+            return other
         return between(max(self.first, other.first), min(self.last, other.last))
 
     def without(self, others: Iterable["Period"]) -> list["Period"]:

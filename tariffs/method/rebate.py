@@ -35,7 +35,7 @@ NO_TARIFF = "Its tariff is not known yet, so it waits for the DNO's records."
 def supplies_within(supplies: Iterable[Supply], periods: Sequence[Period]) -> tuple[Supply, ...]:
     """The supplies, cut to the days that count."""
     return tuple(
-        replace(supply, period=days)
+        supply.during(days)
         for supply in supplies
         for period in periods
         if (days := supply.period.overlap(period))

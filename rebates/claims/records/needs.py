@@ -15,6 +15,7 @@ from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.records.facts import CONFIRMED, MpanFacts, Source
 from rebates.claims.records.sources import YearSources, sources_of
 from rebates.networks.models import ListedSupply, RegisteredSupply
+from rebates.networks.models.supplies import period_of
 from tariffs.method.periods import Period, merged
 from tariffs.method.site_specific import OVER_CAPACITY
 
@@ -144,6 +145,6 @@ def _days_claimed(claims: Collection[Claim]) -> dict[str, list[Period]]:
     scheme, days = Period(settings.SCHEME_START, date.max), defaultdict(list)
     for rows in (listed, held):
         for mpan, first, last in rows.values_list("mpan", "first_day", "last_day"):
-            if own := scheme.overlap(Period(first or date.min, last or date.max)):
+            if own := scheme.overlap(period_of(first, last)):
                 days[mpan].append(own)
     return days

@@ -14,7 +14,7 @@ from rebates.claims.calculation.load_inputs import InputLoader, Records, prefetc
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.records.facts import MpanFacts, Source, YearFacts
 from rebates.metering.models import BilledAmount, ReadingBlock
-from rebates.networks.models import ListedSupply, Network, RegisteredSupply
+from rebates.networks.models import ListedSupply, Network
 from tariffs.method.periods import charging_year, year_of
 from tariffs.method.rounding import NIL
 
@@ -29,24 +29,17 @@ class MpanSources(MpanFacts):
     is_confirmed: bool
 
 
-class Contributors:
-    """The ids of the staff who loaded or withdrew records of some networks' MPANs."""
+class Withdrawals:
+    """Who withdrew usage of some networks' MPANs. That can bring back an earlier, higher bill."""
 
     def __init__(self, networks: Collection[Network]) -> None:
-        self._listed = ListedSupply.objects.filter(network__in=networks).values("mpan")
+        self._networks = networks
 
     @cached_property
-    def loaders(self) -> dict[str, set[int]]:
-        rows = RegisteredSupply.objects.filter(mpan__in=self._listed).exclude(loaded_by=None)
-        found = defaultdict(set)
-        for mpan, user_id in rows.order_by().values_list("mpan", "loaded_by"):
-            found[mpan].add(user_id)
-        return found
-
-    @cached_property
-    def withdrawers(self) -> dict[tuple[str, int], set[int]]:
-        """By MPAN and year. Withdrawing a file can bring back an earlier and higher bill."""
-        withdrawn = Q(mpan__in=self._listed, usage_file__withdrawn_at__isnull=False)
+    def staff(self) -> dict[tuple[str, int], set[int]]:
+        """Their ids, by MPAN and year."""
+        listed = ListedSupply.objects.filter(network__in=self._networks).values("mpan")
+        withdrawn = Q(mpan__in=listed, usage_file__withdrawn_at__isnull=False)
         held = defaultdict(set)
         blocks = ReadingBlock.objects.filter(withdrawn)
         for file_id, mpan, year in blocks.values_list("usage_file", "mpan", "year"):
@@ -70,8 +63,8 @@ class Contributors:
 class YearSources:
     """One year's sources, by the records as they stand. Each part is worked out when first used."""
 
-    def __init__(self, row: ClaimYear, loader: InputLoader, people: Contributors) -> None:
-        self.row, self.loader, self._people = row, loader, people
+    def __init__(self, row: ClaimYear, loader: InputLoader, withdrawals: Withdrawals) -> None:
+        self.row, self.loader, self._withdrawals = row, loader, withdrawals
         self.facts = YearFacts(loader.load(row.year), row.current, loader.supplies)
 
     @cached_property
@@ -108,14 +101,15 @@ class YearSources:
     @cached_property
     def contributors(self) -> set[int]:
         """The ids of the staff who loaded, withdrew or corrected anything behind the figure."""
-        loaded, year, people = self.facts.loaded, self.row.year, self._people
-        found = self.loader.records.usage.added_by(year, loaded.blocks, loaded.inputs.bills)
-        for mpan in self.facts.supplies:
-            found.update(
-                people.loaders.get(mpan, ()),
-                people.withdrawers.get((mpan, year), ()),
-                self.loader.supplies.corrected.get(mpan, ()),
-            )
+        loaded, year, supplies = self.facts.loaded, self.row.year, self.loader.supplies
+        usage = self.loader.records.usage
+        found = usage.added_by(year, loaded.blocks, loaded.inputs.bills)
+        mpans = self.facts.supplies.keys()
+        found.update(supplies.loaded_by[mpan] for mpan in mpans if mpan in supplies.loaded_by)
+        for mpan in mpans & supplies.corrected:
+            found |= supplies.corrected[mpan]
+        for mpan in mpans & usage.mpans:
+            found.update(self._withdrawals.staff.get((mpan, year), ()))
         return found
 
     @cached_property
@@ -140,6 +134,6 @@ def sources_of(
         claim_ids = {row.claim_id for row in rows}
         claims = list(Claim.objects.filter(pk__in=claim_ids).select_related("network"))
         records = prefetch_records(claims)
-    today, people = timezone.localdate(), Contributors([claim.network for claim in claims])
+    today, withdrawals = timezone.localdate(), Withdrawals([claim.network for claim in claims])
     loaders = {claim.pk: InputLoader(claim, today, records) for claim in claims}
-    return {row.pk: YearSources(row, loaders[row.claim_id], people) for row in rows}
+    return {row.pk: YearSources(row, loaders[row.claim_id], withdrawals) for row in rows}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any, Self
 
@@ -27,11 +28,17 @@ def stored_days(period: Period) -> dict[str, date | None]:
     }
 
 
+@lru_cache(maxsize=1024)
+def period_of(first_day: date | None, last_day: date | None) -> Period:
+    """Return the period of a `DatedRow`'s fields. Most rows share a few."""
+    return Period(first_day or date.min, last_day or date.max)
+
+
 def read_supplies(rows: "models.QuerySet[Any]", key: str) -> Iterator[tuple[Any, Supply]]:
     """Yield each row's `key` and supply, without the cost of building a model."""
     columns = rows.values_list(key, "mpan", "first_day", "last_day", *rows.model.terms)
     for value, mpan, first, last, *terms in columns:
-        yield value, Supply(mpan, Period(first or date.min, last or date.max), *terms)
+        yield value, Supply(mpan, period_of(first, last), *terms)
 
 
 class SupplyRow(DatedRow):

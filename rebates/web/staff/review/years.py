@@ -153,10 +153,8 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
     menu_order = 20
     change_list_template = "staff/review/years.html"
     list_filter = [OrderFilter, KindFilter, YearFilter, area_filter("claim__network__area")]
-    list_per_page = 25  # Each gets every check.
     search_fields = ["claim__reference"]
     search_help_text = queue.SEARCH_HINT
-    show_full_result_count = False
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ClaimYear]:
         return self._years(request).to_approve()
@@ -201,7 +199,8 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
         earlier = Prefetch(
             "statement__calculation__detail", CalculationDetail.objects.defer("working")
         )
-        prefetch_related_objects(rows, "current__detail", earlier)
+        adjustments = [row for row in rows if row.statement_id]
+        prefetch_related_objects(adjustments, "current__detail", earlier)
         reasons = flags_for(rows, user)
         lines = [(row, causes_of_change(row), reasons[row.pk]) for row in rows]
         return {
