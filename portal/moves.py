@@ -32,6 +32,7 @@ MOVES = {
     "rebates.alternatives.forms": "rebates.web.staff.alternatives.forms",
     "rebates.alternatives.pages": "rebates.web.staff.alternatives.pages",
     "rebates.alternatives.reports": "rebates.web.staff.alternatives.page_figures",
+    "rebates.alternatives.reports:ILLUSTRATIVE": "tariffs.labels:NOTICE",
     "rebates.alternatives.reports:Report": (
         "rebates.web.staff.alternatives.page_figures:PageFigures"
     ),
@@ -105,6 +106,7 @@ MOVES = {
     "rebates.claims.spreadsheet": "rebates.claims.statements.spreadsheet",
     "rebates.claims.transfers": "rebates.review.transfers",
     "rebates.claims.trial": "rebates.claims.calculation.dry_run",
+    "rebates.claims.trial:ILLUSTRATIVE": "tariffs.labels:DEMO_REASON",
     "rebates.claims.trial:Trial": "rebates.claims.calculation.dry_run:DryRun",
     "rebates.claims.unanswered": "rebates.review.unanswered",
     "rebates.claims.unusual": "rebates.review.flags",
@@ -219,5 +221,6 @@ MOVES = {
     ),
     "tariffs.method.halfhours:MOST_WH": "tariffs.method.halfhours:MAX_WH",
     "tariffs.reference:load_illustrative": "tariffs.reference:load_estimates",
+    "tariffs.review:HOMES": "tariffs.method.catalogue:DOMESTIC",
     "tariffs.schedule.charges:FEWEST_TARIFFS": "tariffs.schedule.charges:MIN_TARIFFS",
 }

@@ -29,7 +29,7 @@ from portal.security.ratelimit import rate_limited
 from portal.tables.problems import UnreadableFile
 from portal.tables.writer import to_xlsx
 from portal.views import posted
-from tariffs import drafting, publishing, review
+from tariffs import drafting, labels, publishing, review
 from tariffs.cdcm.template import values_template
 from tariffs.forms import (
     AreaAndYearForm,
@@ -58,7 +58,7 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
     menu_order = 10
     list_display = ["charging_year", "area", "state", "published_at"]
     list_filter = [area_filter()]
-    ordering = ["is_illustrative", "-year", "area", "-pk"]
+    ordering = [labels.COLUMN, "-year", "area", "-pk"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ValueSet]:
         value_sets = ValueSet.objects.visible_to(signed_in(request)).with_replacement()

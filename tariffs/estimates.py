@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from django.db.models import Q
 
 from portal.hashing import sha256_of
-from tariffs import shipped
+from tariffs import labels, shipped
 from tariffs.method.cdcm.estimate import estimate_values
 from tariffs.method.periods import year_label
 from tariffs.method.values import YearValues
@@ -98,7 +98,7 @@ def _estimate(basis: Basis) -> Estimate:
         year=basis.year,
         source=basis.source,
         sha256=basis.sha256,
-        is_illustrative=True,
+        **labels.FLAGGED,
     )
     estimate.work_out = partial(_work_out, basis)
     return estimate

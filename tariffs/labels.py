@@ -1,22 +1,27 @@
 """What may be done with a figure that rests on an estimate, and how it is marked.
 
-Records keep this fact in a column called `is_illustrative`. Only the demo stores any that have it.
+Records and released classes keep this fact as `is_illustrative`, and anything else as
+`is_estimate`. Other code asks here, and reads neither. Only the demo stores such records.
 """
 
 from decimal import Decimal
-from typing import Protocol
+from typing import Any, Protocol
 
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Count, Q
 
-from portal.formatting import pounds
+from portal.formatting import pounds, yes_no
 from tariffs.method.rounding import round_to
 
+COLUMN = "is_illustrative"
+HEADING = "illustrative"  # In CSV files, whose readers rely on it.
+FLAGGED: dict[str, Any] = {COLUMN: True}  # As a keyword argument.
 LABEL = "estimate"
 NOTICE = (
     "These figures rest on an estimate of the year's charging values. They are for the demo, "
     "and are not owed."
 )
+DEMO_REASON = "This figure is illustrative: it uses the demo's estimate of the year's values."
 SIGNIFICANT_FIGURES = 2
 
 
@@ -25,12 +30,32 @@ class Flagged(Protocol):
     def is_illustrative(self) -> bool: ...
 
 
-Figure = Flagged | bool | None
+class Derived(Protocol):
+    @property
+    def is_estimate(self) -> bool: ...
+
+
+Figure = Flagged | Derived | bool | None
 
 
 def is_estimate(*figures: Figure) -> bool:
     """Whether any of them rests on an estimate."""
-    return any(getattr(figure, "is_illustrative", figure is True) for figure in figures)
+    return any(map(_flag_of, figures))
+
+
+def _flag_of(figure: Figure) -> bool:
+    flag = getattr(figure, COLUMN, None)
+    return getattr(figure, "is_estimate", figure is True) if flag is None else bool(flag)
+
+
+def inherited(*figures: Figure) -> dict[str, Any]:
+    """The flag for a new record that is made from `figures`, as a keyword argument."""
+    return {COLUMN: is_estimate(*figures)}
+
+
+def inherit(record: Flagged, *figures: Figure) -> None:
+    """Set `record`'s flag from `figures`, without saving it."""
+    setattr(record, COLUMN, is_estimate(*figures))
 
 
 def can_be_paid(*figures: Figure) -> bool:
@@ -40,7 +65,12 @@ def can_be_paid(*figures: Figure) -> bool:
 
 def estimated(path: str = "") -> Q:
     """A filter for the rows that rest on an estimate, or whose relation at `path` does."""
-    return Q((f"{path}__is_illustrative" if path else "is_illustrative", True))
+    return Q((f"{path}__{COLUMN}" if path else COLUMN, True))
+
+
+def count_estimated(path: str = "") -> Count:
+    """`estimated`, as an aggregate."""
+    return Count("pk", filter=estimated(path))
 
 
 def payable(path: str = "") -> Q:
@@ -50,6 +80,11 @@ def payable(path: str = "") -> Q:
 
 def suffix(*figures: Figure) -> str:
     return f" ({LABEL})" if is_estimate(*figures) else ""
+
+
+def cell(figure: Figure) -> str:
+    """What a file gives under `HEADING`."""
+    return yes_no(is_estimate(figure))
 
 
 def labelled(amount: Decimal | int, is_illustrative: Figure) -> str:

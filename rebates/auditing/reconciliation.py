@@ -10,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Count, F, Q, Sum
 
 from portal.files import is_intact
-from portal.formatting import pounds, yes_no
+from portal.formatting import pounds
 from portal.hashing import sha256_of
 from portal.models import Event, StoredFile
 from portal.tables.writer import Table, Value
@@ -44,7 +44,7 @@ RECORD_HEADINGS = (
     "statement",
     "year",
     "amount",
-    "illustrative",
+    labels.HEADING,
     "payment",
     "status",
     "paid_date",
@@ -212,7 +212,7 @@ def _record_row(line: PaymentLine) -> list[Value]:
         entry.reference,
         year_label(entry.year),
         entry.amount,
-        yes_no(entry.is_illustrative),
+        labels.cell(entry),
         payment.reference,
         payment.status,
         payment.paid_date,

@@ -9,6 +9,7 @@ from rebates.claims.calculation.replay import replay
 from rebates.claims.models import Claim, Statement
 from rebates.claims.paid_days import days_covered
 from rebates.payments.models import LedgerEntry
+from tariffs.labels import is_estimate
 from tariffs.method.periods import year_label
 from tariffs.method.working import YearRebate
 from tariffs.models import ValueSet
@@ -79,7 +80,7 @@ def _ledger_faults(statement: Statement) -> Iterator[str]:
     if entry.amount != statement.difference:
         yield f"the ledger holds {pounds(entry.amount)}, not {pounds(statement.difference)}."
     network = statement.claim.network
-    posted = (entry.operator_id, entry.network_id, entry.area, entry.year, entry.is_illustrative)
-    illustrative = statement.calculation.is_illustrative
-    if posted != (network.operator_id, network.pk, network.area, statement.year, illustrative):
+    posted = (entry.operator_id, entry.network_id, entry.area, entry.year, is_estimate(entry))
+    flag = is_estimate(statement.calculation)
+    if posted != (network.operator_id, network.pk, network.area, statement.year, flag):
         yield "its ledger entry is for another operator, network, area or year."

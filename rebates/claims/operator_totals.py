@@ -23,7 +23,7 @@ class Outlook:
     """
 
     in_review: Decimal = NIL
-    is_illustrative: bool = False
+    is_estimate: bool = False
     estimate: Decimal = NIL
     waits_for_records: bool = False
 

@@ -20,6 +20,7 @@ from rebates.metering.saving import save_usage
 from rebates.networks.models import Network
 from rebates.networks.mpans import invented_mpan
 from rebates.operators.models import Operator
+from tariffs import labels
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
 from tariffs.reference import YEAR, load_reference
@@ -37,7 +38,7 @@ def seed_alternatives(*, owner: User, reviewer: User, charging: User) -> None:
     """Give `owner`'s operator three networks, each charged in another way, and no claim."""
     claimant = Claimant(owner, Operator.objects.filter(memberships__user=owner).earliest("pk"))
     content = schedule(load_reference(AREA).values)
-    add_schedule(name="invented.xlsx", content=content, user=charging, is_illustrative=True)
+    add_schedule(name="invented.xlsx", content=content, user=charging, **labels.FLAGGED)
     _difference_metering(claimant, reviewer)
     _ehv_boundary(claimant, reviewer)
     _election(claimant, reviewer)

@@ -4,6 +4,8 @@ import re
 from enum import StrEnum
 from functools import lru_cache
 
+from tariffs.method.catalogue import DOMESTIC
+
 
 class Use(StrEnum):
     HOME = "home"
@@ -20,7 +22,7 @@ class Use(StrEnum):
     @property
     def tariff(self) -> str:
         """Return the tariff that follows. Only the DNO knows the band of any but a home."""
-        return "Domestic Aggregated" if self is Use.HOME else ""
+        return DOMESTIC if self is Use.HOME else ""
 
 
 _LABELS = {

@@ -11,11 +11,10 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Count, Sum
+from django.db.models import Sum
 from django.utils import timezone
 
 from portal.errors import Refused
-from portal.formatting import yes_no
 from portal.tables.writer import Table, Value
 from rebates.payments.balances import exact, paid_by
 from rebates.payments.codes import ledger_codes
@@ -37,7 +36,7 @@ class Accrued:
     awaiting_approval: Decimal = NIL
     estimated: Decimal = NIL
     unpriced: int = 0
-    is_illustrative: bool = False
+    is_estimate: bool = False
 
     @property
     def total(self) -> Decimal:
@@ -52,7 +51,7 @@ class Accrued:
         self.awaiting_approval += other.awaiting_approval
         self.estimated += other.estimated
         self.unpriced += other.unpriced
-        self.is_illustrative |= other.is_illustrative
+        self.is_estimate |= other.is_estimate
 
 
 class AccrualRow(NamedTuple):
@@ -94,10 +93,10 @@ def accrual(*, day: date, areas: Collection[int]) -> Accrual:
 def _approved_unpaid(day: date, areas: Collection[int]) -> Iterable[AccrualRow]:
     unpaid = LedgerEntry.objects.filter(entered_by(day), ~paid_by(day), area__in=areas)
     sums = unpaid.values_list("area", "year").annotate(
-        Sum("amount"), marked=Count("pk", filter=labels.estimated())
+        Sum("amount"), marked=labels.count_estimated()
     )
     for area, year, amount, marked in sums:
-        yield AccrualRow(area, year, Accrued(exact(amount), is_illustrative=bool(marked)))
+        yield AccrualRow(area, year, Accrued(exact(amount), is_estimate=bool(marked)))
 
 
 def _not_approved(day: date, areas: Collection[int]) -> Iterable[AccrualRow]:
@@ -105,19 +104,19 @@ def _not_approved(day: date, areas: Collection[int]) -> Iterable[AccrualRow]:
         accrued = Accrued(estimated=year.estimated, unpriced=year.is_unpriced)
         if waiting := year.awaiting_approval:
             accrued.awaiting_approval = waiting
-            accrued.is_illustrative = labels.is_estimate(year.figure)
+            accrued.is_estimate = labels.is_estimate(year.figure)
         yield AccrualRow(year.row.claim.area, year.row.year, accrued)
 
 
 def accrual_table(accrual: Accrual) -> Table:
     """Return a row for each area and year. It has no totals, so any column can be summed."""
-    headings = ("date", "dno", "year", *COLUMNS, "unpriced_claims", "illustrative", "ledger_code")
+    headings = ("date", "dno", "year", *COLUMNS, "unpriced_claims", labels.HEADING, "ledger_code")
     codes = ledger_codes()
     rows: list[list[Value]] = [
         [
             *(accrual.day, area, year_label(year)),
             *accrued.figures,
-            *(accrued.unpriced, yes_no(accrued.is_illustrative), codes.get(area, "")),
+            *(accrued.unpriced, labels.cell(accrued), codes.get(area, "")),
         ]
         for area, year, accrued in accrual.rows
     ]

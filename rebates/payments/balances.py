@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine
 from tariffs import labels
@@ -25,7 +25,7 @@ class Balance:
         return Balance(
             self.approved + other.approved,
             self.paid + other.paid,
-            self.is_illustrative or other.is_illustrative,
+            labels.is_estimate(self, other),
             self.received + other.received,
             self.written_off + other.written_off,
         )
@@ -64,7 +64,7 @@ def balances(entries: QuerySet[LedgerEntry], *by: str) -> dict[Any, Balance]:
     rows = groups.annotate(
         approved=Sum("amount", filter=Q(recovery=None)),
         paid=Sum("amount", filter=Q(Exists(paid))),
-        illustrative=Count("pk", filter=labels.estimated()),
+        marked=labels.count_estimated(),
         received=Sum("amount", filter=Q(kind=LedgerEntry.Kind.RECEIPT)),
         written_off=Sum("amount", filter=Q(kind=LedgerEntry.Kind.WRITE_OFF)),
     )

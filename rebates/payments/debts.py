@@ -51,7 +51,7 @@ class Debt:
         return sorted({part.entry.area for part in self.parts})
 
     @property
-    def is_illustrative(self) -> bool:
+    def is_estimate(self) -> bool:
         return labels.is_estimate(*(part.entry for part in self.parts))
 
     def oldest(self, amount: Decimal) -> list[Overpayment]:

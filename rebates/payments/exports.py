@@ -3,14 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 from django.db.models import QuerySet
 
-from portal.formatting import yes_no
 from portal.tables.writer import Table, Value
 from rebates.payments.codes import ledger_codes, supplier_numbers
 from rebates.payments.debts import Debt
 from rebates.payments.models import LedgerEntry, Payment, PaymentLine
+from tariffs import labels
 from tariffs.method.periods import year_label
 
 
@@ -32,22 +33,22 @@ def payments_table(payments: QuerySet[Payment]) -> Table:
     """
     headings = ["organisation", "payment", "status", "processing_date", "paid_date"]
     headings += ["returned_date", "network", "year", "kind", "statement", "amount", "received"]
-    headings += ["illustrative"]
+    headings += [labels.HEADING]
     entries = entries_by_payment(payments)
     rows: list[list[Value]] = []
     for payment in payments.select_related("operator", "run").order_by("pk"):
         about: list[Value] = [payment.operator.name, payment.reference]
         about += [payment.get_status_display(), payment.run.processing_date]
         about += [payment.paid_date, payment.returned_date]
-        items = [
-            ([e.network.name, year_label(e.year), e.kind, e.reference], e.amount, e.is_illustrative)
+        items: list[tuple[list[str], Decimal, labels.Figure]] = [
+            ([e.network.name, year_label(e.year), e.kind, e.reference], e.amount, e)
             for e in entries[payment.pk]
         ]
         if payment.vat:
-            items.append((["", "", "vat", ""], payment.vat, payment.is_illustrative))
-        for item, amount, is_estimate in items:
+            items.append((["", "", "vat", ""], payment.vat, payment))
+        for item, amount, figure in items:
             received = amount if payment.status == Payment.Status.PAID else None
-            rows.append([*about, *item, amount, received, yes_no(is_estimate)])
+            rows.append([*about, *item, amount, received, labels.cell(figure)])
     return Table("Payments", headings, rows)
 
 
@@ -55,7 +56,7 @@ def ledger_table(entries: QuerySet[LedgerEntry]) -> Table:
     """Return a row for each entry. `amount` is what it added to the sum owed to the operator."""
     headings = ["entry", "date", "kind", "reference", "operator_id", "operator", "network_id"]
     headings += ["network", "dno", "year", "amount", "demanded", "payment", "payment_status"]
-    headings += ["paid_date", "illustrative", "supplier_number", "ledger_code"]
+    headings += ["paid_date", labels.HEADING, "supplier_number", "ledger_code"]
     suppliers, codes = supplier_numbers(), ledger_codes()
     live = PaymentLine.objects.filter(is_live=True, entry__in=entries.values("pk"))
     payments = {line.entry_id: line.payment for line in live.select_related("payment")}
@@ -69,7 +70,7 @@ def ledger_table(entries: QuerySet[LedgerEntry]) -> Table:
                 *(entry.operator_id, entry.operator.name, entry.network_id, entry.network.name),
                 *(entry.area, year_label(entry.year), entry.amount, entry.demanded),
                 *((payment.reference, payment.status, payment.paid_date) if payment else [""] * 3),
-                yes_no(entry.is_illustrative),
+                labels.cell(entry),
                 *(suppliers.get(entry.operator_id, ""), codes.get(entry.area, "")),
             ]
         )
@@ -79,13 +80,13 @@ def ledger_table(entries: QuerySet[LedgerEntry]) -> Table:
 def debts_table(debts: Iterable[Debt], today: date) -> Table:
     """Return a row for each overpayment that is still owed, with its age."""
     headings = ["operator_id", "operator", "network", "dno", "year", "reference", "since"]
-    headings += ["age_days", "owed", "illustrative", "supplier_number", "ledger_code"]
+    headings += ["age_days", "owed", labels.HEADING, "supplier_number", "ledger_code"]
     suppliers, codes = supplier_numbers(), ledger_codes()
     rows: list[list[Value]] = [
         [
             *(debt.operator.pk, debt.operator.name, part.entry.network.name, part.entry.area),
             *(year_label(part.entry.year), part.entry.reference, part.since),
-            *((today - part.since).days, part.amount, yes_no(part.entry.is_illustrative)),
+            *((today - part.since).days, part.amount, labels.cell(part.entry)),
             *(suppliers.get(debt.operator.pk, ""), codes.get(part.entry.area, "")),
         ]
         for debt in debts

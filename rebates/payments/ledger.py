@@ -18,7 +18,7 @@ from tariffs.method.rounding import NIL
 
 # An amount, and an earlier entry whose operator, network and year it shares.
 Part = tuple[LedgerEntry, Decimal]
-COPIED = ("operator_id", "network_id", "area", "boundary", "year", "is_illustrative")
+COPIED = ("operator_id", "network_id", "area", "boundary", "year", labels.COLUMN)
 
 
 def post_statement(statement: Statement) -> LedgerEntry:
@@ -58,7 +58,7 @@ def _entry_for(statement: Statement) -> LedgerEntry:
         area=network.area,
         boundary=network.boundary,
         year=statement.year,
-        is_illustrative=statement.calculation.is_illustrative,
+        **labels.inherited(statement.calculation),
         posted_at=statement.approved_at,
     )
 
@@ -80,7 +80,7 @@ def post_recovery(recovery: Recovery, parts: Sequence[Part]) -> None:
 
     A demand moves no money, so its entries are nil and record what they ask for.
     """
-    recovery.is_illustrative = labels.is_estimate(*(entry for entry, _ in parts))
+    labels.inherit(recovery, *(entry for entry, _ in parts))
     recovery.save()
     is_demand = recovery.kind == Recovery.Kind.DEMAND
     LedgerEntry.objects.bulk_create(

@@ -242,7 +242,6 @@ def _write_letter(demand: Recovery, debt: Debt, vat_percent: Decimal, *, is_repe
     rest = Debt(debt.operator, debt.parts[MAX_DEMAND_LINES:])
     context = {
         "demand": demand,
-        "illustrative": demand.is_illustrative,
         "parts": debt.parts[:MAX_DEMAND_LINES],
         "rest": rest,
         "vat_percent": vat_percent,

@@ -42,7 +42,6 @@ def _render(payment: Payment) -> bytes:
     count = entries.count()
     context = {
         "payment": payment,
-        "illustrative": payment.is_illustrative,
         "arrival_date": next_working_day(payment.run.processing_date),
         "count": count,
         "has_deductions": entries.filter(amount__lt=0, recovery=None).exists(),

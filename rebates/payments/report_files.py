@@ -6,7 +6,6 @@ from django.utils import timezone
 
 from portal import audit
 from portal.files import CSV, PDF, XLSX
-from portal.formatting import yes_no
 from portal.models import User
 from portal.pdf import render_pdf
 from portal.tables.writer import Table, Value, to_csv_file, to_xlsx
@@ -20,11 +19,11 @@ from rebates.payments.report import (
     Grouping,
     total_of,
 )
-from tariffs.labels import labelled
+from tariffs import labels
 from tariffs.method.periods import long_date, year_label
 
 FORMATS = {"csv": CSV, "xlsx": XLSX, "pdf": PDF}
-AMOUNT_HEADINGS = (*map(str.capitalize, COLUMNS), "Illustrative")
+AMOUNT_HEADINGS = (*map(str.capitalize, COLUMNS), labels.HEADING.capitalize())
 # WeasyPrint is slow on long tables, so the PDF gives only the largest of each.
 MAX_IN_PDF = 30
 
@@ -75,7 +74,7 @@ def detail_table(report: AnnualReport) -> Table:
         ]
         for row in report.rows
     ]
-    return Table(report.title, (*headings, *COLUMNS, "illustrative", *RECOVERY_COLUMNS), rows)
+    return Table(report.title, (*headings, *COLUMNS, labels.HEADING, *RECOVERY_COLUMNS), rows)
 
 
 def groupings(report: AnnualReport) -> list[Grouping]:
@@ -86,7 +85,7 @@ def groupings(report: AnnualReport) -> list[Grouping]:
 
 def _cells(amounts: Amounts, with_recoveries: bool) -> list[Value]:
     recoveries = amounts.recoveries if with_recoveries else []
-    return [*amounts.figures, yes_no(amounts.is_illustrative), *recoveries]
+    return [*amounts.figures, labels.cell(amounts), *recoveries]
 
 
 def _headings(report: AnnualReport) -> list[str]:
@@ -98,7 +97,7 @@ def _workbook(report: AnnualReport) -> bytes:
     notes = (
         report.title,
         f"{report.scope}. Produced on {long_date(timezone.localdate())}.",
-        f"{report.headline}: {labelled(report.total.rebate, report.total)}",
+        f"{report.headline}: {labels.labelled(report.total.rebate, report.total)}",
         report.headline_note,
         *report.notes,
     )
@@ -129,7 +128,6 @@ def _pdf(report: AnnualReport) -> bytes:
     context = {
         "report": report,
         "columns": COLUMNS,
-        "illustrative": report.total.is_illustrative,
         "sections": [_section(report, grouping) for grouping in groupings(report)],
         "most": MAX_IN_PDF,
     }

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 
 from portal.files import CSV, store_file
-from portal.formatting import yes_no
 from portal.hashing import sha256_of
 from portal.tables.writer import Table, Value, to_csv_file
 from rebates.payments.bacs import Account, Credit, configured_payer, standard_18
 from rebates.payments.codes import ledger_codes, supplier_numbers
 from rebates.payments.exports import entries_by_payment
 from rebates.payments.models import Payment, PaymentRun, RunFiles
-from tariffs.labels import labelled_name
+from tariffs import labels
 from tariffs.method.periods import year_label
 
 PAYMENT_HEADINGS = (
@@ -22,7 +21,7 @@ PAYMENT_HEADINGS = (
     "operator",
     "company_number",
 )
-LINE_HEADINGS = ("kind", "statement", "network", "dno", "year", "amount", "illustrative")
+LINE_HEADINGS = ("kind", "statement", "network", "dno", "year", "amount", labels.HEADING)
 CODE_HEADINGS = ("supplier_number", "ledger_code")
 
 
@@ -43,7 +42,7 @@ def write_files(run: PaymentRun, today: date) -> RunFiles:
 
 
 def file_stem(run: PaymentRun) -> str:
-    return labelled_name(f"rebate-run-{run.pk}", run)
+    return labels.labelled_name(f"rebate-run-{run.pk}", run)
 
 
 def credit_for(payment: Payment) -> Credit:
@@ -67,9 +66,8 @@ def _rows(run: PaymentRun, payments: list[Payment]) -> Iterator[list[Value]]:
             yield [
                 *payee,
                 *(entry.kind, entry.reference, entry.network.name, entry.area),
-                *(year_label(entry.year), entry.amount, yes_no(entry.is_illustrative)),
+                *(year_label(entry.year), entry.amount, labels.cell(entry)),
                 *(supplier, codes.get(entry.area, "")),
             ]
         if run.vat_percent:
-            is_estimate = yes_no(payment.is_illustrative)
-            yield [*payee, "vat", "", "", "", "", payment.vat, is_estimate, supplier, ""]
+            yield [*payee, "vat", "", "", "", "", payment.vat, labels.cell(payment), supplier, ""]

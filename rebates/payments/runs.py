@@ -63,7 +63,7 @@ def prepare_run(
     run = PaymentRun.objects.create(
         processing_date=processing_date,
         vat_percent=settings.VAT_PERCENT,
-        is_illustrative=labels.is_estimate(*ready),
+        **labels.inherited(*ready),
         prepared_by=preparer,
     )
     try:
@@ -122,7 +122,7 @@ def _add_payments(run: PaymentRun, ready: list[Payee], vat_percent: Decimal) -> 
             account=payee.account,
             net=payee.net,
             vat=vat_on(payee.net, vat_percent),
-            is_illustrative=payee.is_illustrative,
+            **labels.inherited(payee),
         )
         for payee in ready
         if payee.account

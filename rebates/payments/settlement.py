@@ -4,7 +4,7 @@ from datetime import date
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import QuerySet, Sum
 
 from portal import audit
 from portal.errors import Refused
@@ -21,7 +21,6 @@ from rebates.payments.remittances import advise_payee
 from rebates.payments.runs import lock_run, set_status
 from rebates.payments.working_days import next_working_day
 from tariffs import labels
-from tariffs.labels import labelled
 from tariffs.method.periods import long_date
 
 Status = PaymentRun.Status
@@ -132,12 +131,12 @@ def _note_on_claims(payments: QuerySet[Payment], actor: User, action: str, summa
     claims = Claim.objects.filter(pk__in=lines.values("entry__statement__claim"))
     by_id = {claim.pk: claim for claim in claims.select_related("network")}
     shares = lines.values_list("entry__statement__claim", "payment").annotate(
-        share=Sum("entry__amount"), illustrative=Count("pk", filter=labels.estimated("entry"))
+        share=Sum("entry__amount"), marked=labels.count_estimated("entry")
     )
     events = []
-    for claim_id, payment_id, share, illustrative in shares:
+    for claim_id, payment_id, share, marked in shares:
         text = summary.format(
-            amount=labelled(exact(share), bool(illustrative)), reference=Payment(pk=payment_id)
+            amount=labels.labelled(exact(share), bool(marked)), reference=Payment(pk=payment_id)
         )
         events.append(audit.event(by_id[claim_id], action, text, actor=actor, payment=payment_id))
     audit.record_all(events)

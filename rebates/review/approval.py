@@ -270,9 +270,7 @@ def _require_payable(
     if claim.network.is_boundary_unsure:
         raise BoundaryUnsettled
     if not can_be_paid(*(row.current for row in rows)):
-        raise Refused(
-            "Only the demo can approve figures that rest on an estimate or illustrative values."
-        )
+        raise Refused("Only the demo can approve figures that rest on an estimate.")
     if claim.calculated_date is None:
         raise Refused("This claim is still being calculated. Try again in a moment.")
     if not is_up_to_date(claim, rows, today, records):

@@ -18,7 +18,7 @@ from rebates.claims.models import Calculation, Claim, ClaimYear, Statement
 from rebates.review.approval import approve_each
 from rebates.review.flags import flags_for
 from rebates.review.models import BulkApproval
-from tariffs.labels import is_estimate
+from tariffs import labels
 from tariffs.method.periods import year_label
 
 YEARS_AT_ONCE = 100
@@ -84,8 +84,8 @@ def _approve_next(bulk_id: int) -> BulkApproval:
     bulk.done += len(ids)
     bulk.refusals += [[row.pk, reason] for row, reason in (*flagged, *outcome.refused)]
     bulk.total += sum(statement.difference for statement in outcome.approved)
-    bulk.is_illustrative |= is_estimate(*(each.calculation for each in outcome.approved))
-    bulk.save(update_fields=["done", "refusals", "total", "is_illustrative"])
+    labels.inherit(bulk, bulk, *(each.calculation for each in outcome.approved))
+    bulk.save(update_fields=["done", "refusals", "total", labels.COLUMN])
     return bulk
 
 

@@ -2,6 +2,7 @@
 
 from django.db import transaction
 
+from tariffs import labels
 from tariffs.estimates import estimates
 from tariffs.models import ValueSet
 from tariffs.publishing import draft_values, publish_values
@@ -35,6 +36,6 @@ def load_estimates(area: int, *, up_to_year: int) -> None:
     for (_, year), estimate in estimates([area]).items():
         if year <= up_to_year and year not in filled:
             draft = draft_values(
-                values=estimate.values, source=estimate.source, author=None, is_illustrative=True
+                values=estimate.values, source=estimate.source, author=None, **labels.FLAGGED
             )
             publish_values(draft=draft, publisher=None)

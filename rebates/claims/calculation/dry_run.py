@@ -8,7 +8,7 @@ from rebates.claims.calculation.year_plan import plan_year
 from rebates.metering.parsed_file import MeterData
 from rebates.metering.unsaved import bills_in, meters_in
 from tariffs.estimates import values_or_estimate
-from tariffs.labels import is_estimate
+from tariffs.labels import DEMO_REASON, is_estimate
 from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.periods import charging_year
 from tariffs.method.rebate import year_rebate
@@ -19,7 +19,6 @@ from tariffs.method.working import YearRebate
 from tariffs.models import ValueSet
 
 HEADINGS = ("year", "mpan", "days", "billed", "charge", "rebate", "status", "reason")
-ILLUSTRATIVE = "This figure is illustrative: it uses the demo's estimate of the year's values."
 ESTIMATED = "estimated"
 
 
@@ -55,7 +54,7 @@ class DryRun:
                 if self.estimate:
                     status = ESTIMATED
                 else:
-                    reason = f"{ILLUSTRATIVE} {reason}".strip()
+                    reason = f"{DEMO_REASON} {reason}".strip()
             figures = [line.days, line.billed, line.charge, line.rebate]
             yield [year, line.mpan, *figures, status, reason]
 

@@ -11,6 +11,7 @@ from rebates.claims.calculation.estimates import YearEstimate, estimate_year
 from rebates.claims.calculation.load_inputs import InputLoader, LoadedInputs
 from rebates.claims.models import Calculation, CalculationDetail, Claim, ClaimYear
 from rebates.claims.records.facts import YearFacts
+from tariffs import labels
 from tariffs.method.periods import charging_year
 from tariffs.method.version import METHOD_VERSION
 from tariffs.method.working import Status
@@ -97,7 +98,7 @@ def calculate(claim: Claim, loaded: LoadedInputs, audience: Audience = Audience.
         year=inputs.year,
         through_date=loaded.through_date,
         value_set=value_set,
-        is_illustrative=bool(value_set and value_set.is_illustrative),
+        **labels.inherited(value_set),
         waiting_reason=inputs.waiting_reason,
         total=working.total,
         calculated_mpans=len(working.with_status(Status.CALCULATED)),

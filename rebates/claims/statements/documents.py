@@ -52,7 +52,6 @@ def _context(statement: Statement, calculation: Calculation) -> dict[str, Any]:
     return {
         "statement": statement,
         "calculation": calculation,
-        "illustrative": calculation,
         "day_runs": day_runs(calculation),
         "totals": working.by_tariff(),
         "tariffs": [explain_tariff(tariff) for tariff in working.tariffs],

@@ -11,7 +11,7 @@ from portal.jobs import run_until_finished
 from rebates.claims.annual import ask_for_confirmations, start_annual_run
 from rebates.claims.models import Claim, ClaimYear
 from tariffs.arguments import add_year
-from tariffs.labels import estimated, labelled
+from tariffs.labels import count_estimated, labelled
 from tariffs.method.periods import year_label
 
 
@@ -31,10 +31,10 @@ class Command(PortalCommand):
             found = rows.in_state(state).aggregate(
                 claims=Count("pk"),
                 total=Sum("current__total"),
-                illustrative=Count("pk", filter=estimated("current")),
+                estimates=count_estimated("current"),
             )
             if found["claims"]:
-                total = labelled(found["total"], bool(found["illustrative"]))
+                total = labelled(found["total"], bool(found["estimates"]))
                 amount = f", {total}" if found["total"] else ""
                 self.stdout.write(f"{state.label}: {counted(found['claims'], 'claim')}{amount}")
         if failed:

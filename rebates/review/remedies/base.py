@@ -28,7 +28,7 @@ class YearEffect:
     year: int
     before: Decimal
     after: Decimal
-    is_illustrative: bool = False
+    is_estimate: bool = False
 
     @property
     def change(self) -> Decimal:
@@ -50,7 +50,7 @@ class Preview:
         return sum((year.change for year in self.years), NIL)
 
     @property
-    def is_illustrative(self) -> bool:
+    def is_estimate(self) -> bool:
         return is_estimate(*self.years)
 
 

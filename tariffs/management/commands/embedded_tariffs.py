@@ -19,7 +19,7 @@ class Command(ValuesCommand):
 
     def handle(self, *, dno: int, year: int, **options: Any) -> None:
         value_set = published_values(dno, year)
-        self.warn_if_illustrative(value_set)
+        self.warn_if_estimate(value_set)
         rows: list[tuple[Value, ...]] = [
             (tariff.name, tariff.boundary, *tuple(tariff.rates)[:4])
             for tariff in embedded_tariffs(value_set.values)

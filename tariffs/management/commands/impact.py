@@ -37,7 +37,7 @@ class Command(ValuesCommand):
             if value_set is None:
                 self.stderr.write(f"{AREAS[area]} is left out, as it has no values for the year.")
                 continue
-            self.warn_if_illustrative(value_set)
+            self.warn_if_estimate(value_set)
             costs[area] = impact(value_set.values, Decimal(share))
         rows = [
             (

@@ -18,5 +18,5 @@ class Command(ValuesCommand):
 
     def handle(self, *, dno: int, year: int, estimate: bool = False, **options: Any) -> None:
         value_set = published_values(dno, year, or_estimate=estimate)
-        self.warn_if_illustrative(value_set)
+        self.warn_if_estimate(value_set)
         self.stdout.write(to_csv(rebate_table_for_scripts(value_set)), ending="")

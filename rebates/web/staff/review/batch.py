@@ -55,7 +55,7 @@ class Line:
         return sum((row.difference for row in self.ready), NIL)
 
     @property
-    def is_illustrative(self) -> bool:
+    def is_estimate(self) -> bool:
         return is_estimate(*(row.current for row in self.ready))
 
 

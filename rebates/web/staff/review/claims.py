@@ -70,7 +70,7 @@ class ClaimAdmin(RoleAdmin[Claim]):
             .select_related("network__operator", "assigned_to")
             .annotate(
                 total=Subquery(totals.values("total")),
-                is_illustrative=Exists(years.filter(estimated("current"))),
+                is_estimate=Exists(years.filter(estimated("current"))),
             )
             .order_by(waiting_since.asc(nulls_last=True), "-status_changed_at", "pk")
         )
