@@ -47,6 +47,7 @@ class Account:
 ACCOUNTS = (
     Account("operator", "Operator (flats)"),
     Account("port", "Operator (port)"),
+    Account("agent", "Managing agent"),
     Account("reviewer", "Reviewer", Role.REVIEWER),
     Account("second", "Reviewer (agrees)", Role.REVIEWER),
     Account("finance", "Finance (prepares)", Role.FINANCE),

@@ -44,14 +44,7 @@ class Claimant:
             contact_name="Site manager",
             contact_email=user.email,
         )
-        set_bank_account(
-            operator=operator,
-            user=user,
-            password=PASSWORD,
-            account_name=name,
-            sort_code="000001",
-            account_number=f"{operator.pk:08}",
-        )
+        give_bank_account(operator, user)
         return cls(user, operator)
 
     def add_network(
@@ -88,6 +81,17 @@ class Claimant:
         workflow.submit_claim(claim=claim, user=self.user, today=today)
         calculate(claim)
         return claim
+
+
+def give_bank_account(operator: Operator, user: User) -> None:
+    set_bank_account(
+        operator=operator,
+        user=user,
+        password=PASSWORD,
+        account_name=operator.name,
+        sort_code="000001",
+        account_number=f"{operator.pk:08}",
+    )
 
 
 def customers(area: int, first_serial: int, count: int, tariff: str) -> list[Supply]:

@@ -1,4 +1,4 @@
-"""The demo's claims: one in every state, an adjustment and a paid run."""
+"""The demo's claims: one in every state, an adjustment, a paid run and a portfolio."""
 
 import gzip
 from dataclasses import replace
@@ -19,6 +19,7 @@ from rebates.claims.models import Claim
 from rebates.demo import SAMPLES
 from rebates.demo.accounts import ACCOUNTS
 from rebates.demo.actions import HOME, SHOP, Claimant, approve, calculate, customers, with_labels
+from rebates.demo.agent import seed_portfolio
 from rebates.demo.alternatives import seed_alternatives
 from rebates.metering.readers import read
 from rebates.metering.saving import save_usage
@@ -57,6 +58,7 @@ def seed() -> None:
         seed_alternatives(
             owner=people["port"], reviewer=people["reviewer"], charging=people["charging"]
         )
+        seed_portfolio(people["agent"])
     # These come last, so that all the money seeded above rests on real values.
     for area in AREAS:
         load_estimates(area, up_to_year=year_of(timezone.localdate()))

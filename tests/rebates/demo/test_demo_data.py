@@ -9,6 +9,7 @@ from portal.models import Event, User
 from rebates.auditing.claim_record import claim_record
 from rebates.claims.models import Claim
 from rebates.payments.models import LedgerEntry, PaymentRun
+from rebates.portfolios.models import Portfolio
 from tests import build
 
 
@@ -30,6 +31,8 @@ def test_the_demo_shows_every_state_verifies_and_is_safe_to_repeat(db, settings)
     assert flats.statements.get().total == Decimal("1131.12")
     assert port.years.get(year=2022).current.total == Decimal("8003.41")
     assert flats.years.get(year=2023).current.is_illustrative
+    blocks = Portfolio.objects.get().claims.order_by("pk")
+    assert [claim.status for claim in blocks] == ["submitted", "submitted", "draft"]
     assert "No differences" in run("verify")
     assert (run("load_demo"), Event.objects.count()) == (sign_ins, events)
 
