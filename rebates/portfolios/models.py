@@ -4,23 +4,36 @@ from typing import Self
 
 import msgspec
 from django.db import models
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
 from portal.models import User
 from rebates.claims.models.claims import Claim, ClaimQuerySet
-from rebates.operators.models import Operator
+from rebates.operators.models import Membership, Operator
 from rebates.portfolios.answers import BlockAnswers
 from rebates.uploads.models import Upload
+
+Role = Membership.Role
 
 
 class PortfolioQuerySet(models.QuerySet["Portfolio"]):
     def visible_to(self, user: User) -> Self:
-        """Return an agent's own or, for staff, those with a claim that they may open."""
-        if not user.is_staff:
-            return self.filter(agent=user)
-        blocks = Block.objects.filter(claim__in=Claim.objects.visible_to(user))
-        return self.filter(pk__in=blocks.values("portfolio"))
+        """Return a person's own and their colleagues', or for staff those with a claim to open.
+
+        A colleague is another agent of one of its clients, or shares full access with its maker.
+        """
+        if user.is_staff:
+            blocks = Block.objects.filter(claim__in=Claim.objects.visible_to(user))
+            return self.filter(pk__in=blocks.values("portfolio"))
+        owned_by_maker = Membership.objects.filter(
+            operator=OuterRef("operator"), user=OuterRef(OuterRef("agent")), role=Role.OWNER
+        )
+        shared = user.memberships.filter(
+            Q(role=Role.AGENT) | Q(Exists(owned_by_maker), role=Role.OWNER),
+            operator__agencies__portfolio=OuterRef("pk"),
+        )
+        return self.filter(Q(agent=user) | Exists(shared))
 
 
 class Portfolio(models.Model):

@@ -15,17 +15,21 @@ from rebates.portfolios.models import Portfolio
 from tariffs.method.periods import long_date
 
 
-def tell_of_sending(portfolio: Portfolio, claims: Sequence[Claim], *, drafts_left: int) -> None:
-    _tell_agent(portfolio, claims, drafts_left)
-    _tell_clients(portfolio, claims)
+def tell_of_sending(
+    portfolio: Portfolio, claims: Sequence[Claim], *, sender: User, drafts_left: int
+) -> None:
+    _tell_sender(portfolio, claims, sender, drafts_left)
+    _tell_clients(portfolio, claims, sender)
     _tell_reviewers(portfolio, claims)
 
 
-def _tell_agent(portfolio: Portfolio, claims: Sequence[Claim], drafts_left: int) -> None:
+def _tell_sender(
+    portfolio: Portfolio, claims: Sequence[Claim], sender: User, drafts_left: int
+) -> None:
     day = long_date(claims[0].request_date or timezone.localdate())
     unsent = f"Not sent: {counted(drafts_left, 'draft')}. Each is dated from the day you send it."
     notify(
-        [portfolio.agent.email],
+        [sender.email],
         f"We have your {counted(len(claims), 'claim')} ({portfolio.reference})",
         [
             f"Your reference is {portfolio.reference}, and each block has one of its own. The "
@@ -38,16 +42,16 @@ def _tell_agent(portfolio: Portfolio, claims: Sequence[Claim], drafts_left: int)
     )
 
 
-def _tell_clients(portfolio: Portfolio, claims: Sequence[Claim]) -> None:
+def _tell_clients(portfolio: Portfolio, claims: Sequence[Claim], sender: User) -> None:
     named = defaultdict(list)
     for claim in claims:
         named[claim.network.operator].append(f"{claim.network} ({claim.reference})")
     for operator, names in named.items():
         notify(
-            set(operator.member_emails()) - {portfolio.agent.email},
+            set(operator.member_emails()) - {sender.email},
             f"{portfolio.agent_name} has claimed rebates for {operator}",
             [
-                f"{portfolio.agent.email} has sent us claims for {first_few(names, 20)}.",
+                f"{sender.email} has sent us claims for {first_few(names, 20)}.",
                 "You need do nothing. If you have not authorised this, contact us at once.",
             ],
             link_text="See your claims",

@@ -140,7 +140,7 @@ def send_portfolio(
         portfolio.sent_at = timezone.now()
         portfolio.save(update_fields=["sent_at"])
         audit.record(portfolio, "portfolio.sent", f"Sent {counted(len(sent), 'claim')}", actor=user)
-        tell_of_sending(portfolio, sent, drafts_left=len(left))
+        tell_of_sending(portfolio, sent, sender=user, drafts_left=len(left))
     elif portfolio.sent_at is None:
         reasons = [f"{claim.network}: {reason}" for claim, reason in left.items()]
         raise NothingToSend(" ".join(["No block is ready to send.", *reasons[:1]]))
@@ -148,5 +148,5 @@ def send_portfolio(
 
 
 def require_agent(user: User, portfolio: Portfolio) -> None:
-    if user.is_staff or user.pk != portfolio.agent_id:
-        raise PermissionDenied("Only the agent who made this portfolio can do this.")
+    if user.is_staff or not Portfolio.objects.visible_to(user).contains(portfolio):
+        raise PermissionDenied("Only whoever made this portfolio, or a colleague, can do this.")

@@ -25,6 +25,7 @@ from rebates.claims.models import Claim, Declaration
 from rebates.networks.lists.naming import FOR_ALL
 from rebates.networks.models.networks import describe_before
 from rebates.operators.bank import set_bank_accounts
+from rebates.operators.models import Operator
 from rebates.portfolios import services
 from rebates.portfolios.evidence import add_portfolio_evidence
 from rebates.portfolios.export import claims_table, export_tables
@@ -39,14 +40,16 @@ BLOCKS_A_PAGE, CLIENTS_A_PAGE = 100, 50
 
 @operator_page
 def portfolio_list(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    own = Q(blocks__claim__network__operator__in=Operator.objects.acted_for_by(user))
     portfolios = (
-        Portfolio.objects.visible_to(signed_in(request))
+        Portfolio.objects.visible_to(user)
         .exclude(upload__status=Upload.Status.DISCARDED)
         .select_related("upload")
         .defer("upload__report_data")
         .annotate(
-            block_count=Count("blocks"),
-            draft_count=Count("blocks", filter=Q(blocks__claim__status=Claim.Status.DRAFT)),
+            block_count=Count("blocks", filter=own),
+            draft_count=Count("blocks", filter=own & Q(blocks__claim__status=Claim.Status.DRAFT)),
         )
     )
     page = page_of(request, portfolios.order_by("-pk"))
@@ -58,7 +61,7 @@ def portfolio_list(request: HttpRequest) -> HttpResponse:
 def new(request: HttpRequest) -> HttpResponse:
     """Take the spreadsheet and the answers for all. The last portfolio's answers fill the form."""
     user = signed_in(request)
-    last = Portfolio.objects.visible_to(user).first()
+    last = user.portfolios.first()
     initial = _as_initial(last) if last else {}
     form = forms.NewPortfolioForm(posted(request), request.FILES or None, initial=initial)
 

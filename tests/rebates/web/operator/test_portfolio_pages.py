@@ -102,6 +102,33 @@ def test_nothing_is_declared_that_the_page_did_not_show(client, agent):
     assert "We have 4 claims to review" in page.text
 
 
+def test_a_colleague_sees_and_sends_the_blocks_of_the_clients_that_they_share(client, agent):
+    portfolio = portfolios.complete(portfolios.drafted(agent))
+    shared, other = (each.operator for each in portfolio.clients.all())
+    colleague = shared.memberships.create(user=build.user(), role="agent").user
+    client.force_login(colleague)
+
+    assert "2 drafts to send" in client.get(reverse("portfolios:list")).text
+    assert other.name not in client.get(url("detail", portfolio)).text
+    ready = client.get(url("send", portfolio)).context["ready"]
+    client.post(url("send", portfolio), {"ready": ready})
+    assert {claim.network.operator for claim in portfolio.claims.exclude(status="draft")} == {
+        shared
+    }
+
+
+@pytest.mark.parametrize(
+    ("makers_role", "role", "status"),
+    [("agent", "owner", 404), ("agent", "viewer", 404), ("owner", "owner", 200)],
+)
+def test_a_client_is_not_its_agents_colleague(client, agent, makers_role, role, status):
+    portfolio = portfolios.drafted(agent, portfolios.spreadsheet(1, 1, 1))
+    agent.memberships.update(role=makers_role)
+    operator = portfolio.clients.get().operator
+    client.force_login(operator.memberships.create(user=build.user(), role=role).user)
+    assert client.get(url("detail", portfolio)).status_code == status
+
+
 @pytest.mark.parametrize("name", ["detail", "blocks", "evidence", "authority", "send"])
 def test_more_blocks_take_no_more_queries(client, agent, name):
     def queries(portfolio):
