@@ -172,6 +172,7 @@ MOVES = {
     "rebates.pages.views.home:MOST_WITHOUT_SEARCH": (
         "rebates.web.operator.views.home:MAX_WITHOUT_SEARCH"
     ),
+    "rebates.pages.views.new_network:ANSWERS": "rebates.web.operator.new_network:SESSION_KEY",
     "rebates.pages.years:MOST_HELD_SHOWN": "rebates.web.operator.years:MAX_HELD_SHOWN",
     "rebates.payments.admin": "rebates.web.staff.payments",
     "rebates.payments.admin.runs:MOST_EVENTS": "rebates.web.staff.payments.runs:MAX_EVENTS",
@@ -185,8 +186,9 @@ MOVES = {
     "rebates.payments.urls": "rebates.web.operator.payments_urls",
     "rebates.payments.views": "rebates.web.operator.views.payments",
     "rebates.public": "rebates.web.public",
+    "rebates.public.estimate_views:ANSWERS": "rebates.web.public.journey:SESSION_KEY",
     "rebates.public.estimating:MOST_CUSTOMERS": "rebates.web.public.estimating:MAX_CUSTOMERS",
-    "rebates.public.journey:Step": "rebates.web.common.wizard:WizardPage",
+    "rebates.public.journey:Step": "rebates.web.public.journey:EstimatePage",
     "rebates.public.views": "rebates.web.public.tables",
     "rebates.public.views:scheme": "rebates.web.public.views:scheme",
     "rebates.record": "rebates.auditing.claim_record",

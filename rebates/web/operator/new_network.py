@@ -1,6 +1,6 @@
 """The pages that add a network, in order, and what their answers make."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +20,7 @@ from rebates.web.operator.forms.new_network import (
     UndatedSiteForm,
 )
 
+SESSION_KEY = "new_networks"
 _SITE = {"title": "About the site", "template": "operator/networks/new_site.html"}
 ORGANISATION = WizardPage("organisation", WhichOperatorForm, questions.OPERATOR.title)
 ELIGIBILITY = WizardPage(
@@ -46,7 +47,7 @@ AREA = WizardPage(
 class NewNetwork(Wizard):
     """The wizard that adds a network, for one of `operators`. There is at least one."""
 
-    session_key = "new_networks"
+    session_key = SESSION_KEY
     route_name = "networks:ask"
     caption = "Add a network"
 
@@ -73,11 +74,12 @@ class NewNetwork(Wizard):
             return {LATER: True} if LATER in form.cleaned_data else {}
         return super().to_keep(page, form)
 
-    def carry_over(self, estimated: dict[str, Any]) -> None:
-        """Take an estimate's answers, so that their pages are passed over."""
-        self.answers[AREA.name] = {"area": estimated["area"]}
-        names = EligibilityForm.base_fields
-        self.answers[ELIGIBILITY.name] = {name: estimated[name] for name in names}
+    def carry_over(self, estimated: Mapping[str, Any]) -> None:
+        """Take an estimate's answers, so that their pages are passed over if they are valid."""
+        for page in (AREA, ELIGIBILITY):
+            form = self.form(page, estimated)
+            if form.is_valid():
+                self.answers[page.name] = self.to_keep(page, form)
 
     @property
     def _site_page(self) -> WizardPage:

@@ -23,6 +23,10 @@ class Question:
     def context(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("title", "intro", "help_title", "help")}
 
+    def is_answered_in(self, answers: Mapping[str, Any]) -> bool:
+        """Say whether `answers` has every detail of the network that this question asks for."""
+        return answers.keys() >= self.form.base_fields.keys() - {"since"}  # That only picks a date.
+
 
 OPERATOR = Question("organisation", networks.WhichOperatorForm, "Who runs the network?")
 SITE = Question("site", networks.SiteForm, "Where is the network?")

@@ -48,7 +48,7 @@ def estimate_result(request: HttpRequest) -> HttpResponse:
 
 
 def _claim_url(request: HttpRequest, journey: Journey) -> str:
-    start_url = reverse("networks:start", query={"estimate": journey.run})
+    start_url = reverse("networks:start", query=journey.claim_query)
     if request.user.is_authenticated:
         return start_url
     return reverse("account_signup", query={"next": start_url})

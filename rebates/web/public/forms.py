@@ -20,6 +20,7 @@ from tariffs.method.rates import Usage
 from tariffs.method.values import YearValues
 
 YES, NO, SOME = "yes", "no", "some"
+BOUNDARY_HINTS = BoundaryForm.base_fields["boundary"].widget.hints
 HOMES = "Domestic Aggregated"
 SMALL = "Non-Domestic Aggregated"
 BUSINESS_SIZES = ("Very small", "Small", "Medium", "Larger")

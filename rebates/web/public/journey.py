@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
+from django.urls import reverse
 
 from portal.areas import AREAS
 from rebates.networks.eligibility import NoRebate, why_no_rebate
 from rebates.networks.models import Network
 from rebates.web.common.wizard import Wizard, WizardPage
+from rebates.web.operator.forms.networks import BoundaryForm
 from rebates.web.public.forms import (
     HOMES,
     NO,
     YES,
     AreaAndCustomersForm,
+    AreaForm,
     NetworkForm,
     SharingForm,
     SuppliersForm,
@@ -22,6 +25,7 @@ from tariffs.method.catalogue import Boundary
 from tariffs.method.values import YearValues
 from tariffs.models import ValueSet
 
+SESSION_KEY = "estimates"
 ONE_SUPPLY = NoRebate(
     "You buy the electricity for the whole site through one meter. The rebate is only for networks "
     "on which every customer has its own supplier, and there is no meter at the boundary.",
@@ -44,24 +48,40 @@ NOT_EVERY_CUSTOMER = NoRebate(
     "185, 187",
 )
 
+
+class EstimatePage(WizardPage):
+    @property
+    def url(self) -> str:
+        """Its address in the visitor's latest estimate. `Journey.url` names a particular one."""
+        if self is METER:
+            return reverse("public:estimate")
+        return reverse(Journey.route_name, args=[self.name])
+
+    @property
+    def heading(self) -> str:
+        return self.title or str(self.form_class.base_fields[self.name].label)
+
+
 _METERS = {"help": "common/help/_arrangements.html", "help_title": "See where the meters can be"}
-METER = WizardPage(
+METER = EstimatePage(
     "meter", NetworkForm, "Check if you can claim", template="public/start.html", **_METERS
 )
-SUPPLIERS = WizardPage("suppliers", SuppliersForm, "About the suppliers")
-SHARING = WizardPage("sharing", SharingForm, "About the main meter", **_METERS)
-CUSTOMERS = WizardPage(
+SUPPLIERS = EstimatePage("suppliers", SuppliersForm, "About the suppliers")
+SHARING = EstimatePage("sharing", SharingForm, "About the main meter", **_METERS)
+CUSTOMERS = EstimatePage(
     "customers",
     AreaAndCustomersForm,
     "Where is your network, and who is on it?",
     template="public/customers.html",
 )
+# Questions that share the first and the last page.
+BOUNDARY, AREA = EstimatePage("boundary", BoundaryForm), EstimatePage("area", AreaForm)
 
 
 class Journey(Wizard):
     """A visitor's answers, and whether they lead to a rebate."""
 
-    session_key = "estimates"
+    session_key = SESSION_KEY
     route_name = "public:estimate_step"
     caption = "Estimate your rebate"
 
@@ -74,16 +94,21 @@ class Journey(Wizard):
         elif self.no_rebate is None:
             yield CUSTOMERS
 
-    def form(self, page: WizardPage, data: Any = None, files: Any = None) -> forms.Form:
-        if page is CUSTOMERS:
+    def answer(self, step: WizardPage) -> Any:
+        """Return the answer to the question that `step` is named after, or None."""
+        return next((page[step.name] for page in self.answers.values() if step.name in page), None)
+
+    def form(self, step: WizardPage, data: Any = None, files: Any = None) -> forms.Form:
+        if step is CUSTOMERS:
             return AreaAndCustomersForm(data, values=_typical_values(), boundary=self.boundary)
-        return super().form(page, data)
+        return super().form(step, data)
 
     def to_keep(self, page: WizardPage, form: forms.Form) -> dict[str, Any]:
         """Keep an MPAN's area in place of the MPAN."""
         typed = super().to_keep(page, form)
-        if typed.pop("mpan", None):
-            typed["area"] = str(form.cleaned_data["area"])
+        if page is CUSTOMERS:
+            typed.pop("mpan", None)
+            typed["area"] = form.cleaned_data["area"]
         return typed
 
     @property
@@ -137,21 +162,24 @@ class Journey(Wizard):
         return dict(self.cleaned(CUSTOMERS)["customers"])
 
     @property
-    def has_only_homes(self) -> bool:
-        return self.customers.keys() == {HOMES}
-
-    @property
     def for_a_claim(self) -> dict[str, Any] | None:
         """What a new claim need not ask again, once the answers show that there can be one."""
         if self.unanswered or self.no_rebate:
             return None
-        typed = self.answers[METER.name]
         return {
-            "wires_owner": typed["wires_owner"],
-            "boundary": typed["boundary"],
+            "wires_owner": self.cleaned(METER)["wires_owner"],
+            "boundary": self.answer(BOUNDARY),
             "arrangement": self.arrangement,
-            "area": self.area,
+            "area": self.answer(AREA),
         }
+
+    @property
+    def claim_query(self) -> dict[str, Any]:
+        """The query of the link that starts a claim with these answers, if there can be one."""
+        if not (carried := self.for_a_claim):
+            return {}
+        only_homes = YES if self.customers.keys() == {HOMES} else NO
+        return {"estimate": self.run, **carried, "only_homes": only_homes}
 
     def summary(self) -> Iterator[tuple[str, str, str]]:
         """Yield each question, its answer in words, and the address at which to change it."""

@@ -18,6 +18,7 @@ from rebates.uploads.models import Upload
 from rebates.uploads.services import start_upload
 from rebates.web.operator.access import operator_page
 from rebates.web.operator.new_network import MPANS, ORGANISATION, NewNetwork
+from rebates.web.public.forms import YES
 from rebates.web.public.journey import Journey
 
 # Beside a run's answers: the estimate that it began from, and where it led once it was finished.
@@ -26,9 +27,10 @@ ESTIMATE, FINISHED = "estimate", "finished"
 
 @operator_page
 def start(request: HttpRequest) -> HttpResponse:
-    """Begin a run. `?operator=` says whose network it is, and `?estimate=` which answers to take.
+    """Begin a run. `?operator=` says whose network it is.
 
-    Without `?estimate=` it takes the latest estimate's, unless a network was made from that one.
+    An estimate's link holds its answers, so it works in any browser. Without one, it takes the
+    latest estimate's, unless a network was made from that one.
     """
     operators = _operators(request)
     if not operators:
@@ -37,10 +39,11 @@ def start(request: HttpRequest) -> HttpResponse:
     if chosen := request.GET.get("operator", "")[:20]:
         wizard.answers[ORGANISATION.name] = {"operator": chosen}
     journey = Journey.resume(request, request.GET.get("estimate", ""))
-    is_wanted = "estimate" in request.GET or FINISHED not in journey.answers
-    if is_wanted and (estimated := journey.for_a_claim):
+    latest = {} if FINISHED in journey.answers else journey.claim_query
+    if estimated := request.GET.dict() if "estimate" in request.GET else latest:
         wizard.carry_over(estimated)
-        wizard.answers[ESTIMATE] = {"run": journey.run, "only_homes": journey.has_only_homes}
+        only_homes = estimated.get("only_homes") == YES
+        wizard.answers[ESTIMATE] = {"run": journey.run, "only_homes": only_homes}
     wizard.save(request)
     *_, first_unanswered = wizard.steps()
     return redirect(wizard.url(first_unanswered))

@@ -1,7 +1,10 @@
+import re
 from datetime import date
 
 import pytest
+from django.core import mail
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
 from django.urls import reverse
 
 from rebates.networks.models import Network
@@ -129,6 +132,33 @@ def test_each_estimate_starts_its_own_claim(operator, client):
     answer(client, ESTIMATED[0] | {"boundary": "HV"}, ESTIMATED[1], on=client.get("/estimate/"))
     answer(client, SITE, LIST, on=client.get(first.context["claim_url"], follow=True))
     assert Network.objects.values_list("boundary", "area").get() == ("LVS", 17)
+
+
+def test_an_estimate_survives_confirming_the_email_address_in_another_browser(db, client):
+    load_reference(22)
+    result = answer(client, *ESTIMATED, on=client.get("/estimate/"))
+    sign_up = client.get(result.context["claim_url"])
+    account = {"email": "new@example.com", "next": sign_up.context["redirect_field_value"]}
+    client.post(reverse("account_signup"), account | {"password1": build.PASSWORD})
+    build.work()
+    link = re.search(r"http\S+", mail.outbox[-1].body)[0]
+    assert f'href="{link}"' in mail.outbox[-1].alternatives[0].content
+
+    phone = Client()
+    sign_in = phone.post(link, follow=True)
+    assert sign_in.resolver_match.view_name == "account_login"
+    credentials = {"login": account["email"], "password": build.PASSWORD}
+    organisation = {"name": "Example Ltd", "address": "1 Quay EX1 1AA", "contact_name": "Manager"}
+    page = answer(phone, credentials, organisation, on=sign_in)
+    assert "From your estimate" in words(page)
+    answer(phone, SITE, {"later": ""}, on=page)
+    assert Network.objects.values_list("area", "boundary").get() == (22, "LVS")
+
+
+def test_a_damaged_link_from_an_estimate_asks_the_questions(operator, client):
+    page = start(client, estimate="x", boundary="none", area="99")
+    assert "Who owns the wires" in words(page)
+    assert not errors(page)
 
 
 def test_a_page_out_of_turn_saves_nothing(operator, client):

@@ -6,7 +6,7 @@ from pytest_django.asserts import assertContains, assertRedirects
 
 from portal.errors import Refused
 from rebates.web.public.estimating import estimate_rebate
-from rebates.web.public.journey import METER
+from rebates.web.public.journey import AREA, METER
 from tariffs.method.catalogue import Boundary
 from tariffs.reference import load_reference
 from tests.reading import words
@@ -111,6 +111,7 @@ def test_an_mpan_gives_the_area_and_is_not_kept(client):
     customers = {"mpan": "S 00 845 N12 22 9999 0001 239", "domestic-aggregated": 10}
     page = answer(client, QUALIFYING | {"boundary": "unsure"}, customers)
     assertContains(page, "We supposed that your network meets ours at low voltage")
+    assert page.context["journey"].answer(AREA) == 22
     assert page.context["journey"].for_a_claim == {
         "area": 22,
         "boundary": "unsure",
