@@ -56,6 +56,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
     link_filters: tuple[str, ...] = ()  # Ids by which other pages' links narrow the list.
     actions: Any = None
     list_per_page = 20
+    preserve_filters = False
     show_facets = admin.ShowFacets.NEVER
     show_full_result_count = False
     view_on_site = False

@@ -22,16 +22,23 @@ WAITS_FOR_US = "It waits while we complete or correct our records of it. You nee
 
 def years_for(viewer: User, rows: ClaimYearQuerySet) -> list[ClaimYear]:
     """Return the years with their `state`, as `viewer` may see them. They are not for saving."""
+    return [year_for(viewer, row) for row in with_state_for(viewer, rows)]
+
+
+def with_state_for(viewer: User, rows: ClaimYearQuerySet) -> ClaimYearQuerySet:
+    """The first half of `years_for`, for paging. Pass each row to `year_for` before showing it."""
+    return rows.with_state() if viewer.is_staff else rows.exclude(shown=None).with_state(of="shown")
+
+
+def year_for(viewer: User, row: ClaimYear) -> ClaimYear:
     if viewer.is_staff:
-        return list(rows.with_state())
-    years = list(rows.exclude(shown=None).with_state(of="shown"))
-    for row in years:
-        assert row.shown
-        row.current = row.shown
-        # An exact figure that grew each night would give away each day's usage.
-        row.estimate = row.shown_estimate and rounded_estimate(row.shown_estimate)
-        row.unestimated_mpans = row.shown_unestimated_mpans
-    return years
+        return row
+    assert row.shown
+    row.current = row.shown
+    # An exact figure that grew each night would give away each day's usage.
+    row.estimate = row.shown_estimate and rounded_estimate(row.shown_estimate)
+    row.unestimated_mpans = row.shown_unestimated_mpans
+    return row
 
 
 def calculation_for(viewer: User, calculation: Calculation) -> Calculation:

@@ -161,9 +161,15 @@ class StoredUsage:
     @cached_property
     def mpans(self) -> set[str]:
         """Those for which any reading or bill was ever saved."""
-        blocks = ReadingBlock.objects.filter(mpan__in=self._listed).values_list("mpan", flat=True)
-        bills = BilledAmount.objects.filter(mpan__in=self._listed).values_list("mpan", flat=True)
-        return set(blocks.union(bills))
+        return self._ever_in(ReadingBlock) | self.billed
+
+    @cached_property
+    def billed(self) -> set[str]:
+        return self._ever_in(BilledAmount)
+
+    def _ever_in(self, table: type[ReadingBlock | BilledAmount]) -> set[str]:
+        rows = table.objects.filter(mpan__in=self._listed).order_by()
+        return set(rows.values_list("mpan", flat=True).distinct())
 
     def blocks(self, network: Network, year: int, mpans: Collection[str]) -> YearBlocks:
         if network.predecessor_id:  # Earlier operators' files may count too.
@@ -172,8 +178,10 @@ class StoredUsage:
         return _by_precedence(row for row in rows if row.from_dno or row.network_id == network.pk)
 
     def bills(self, year: int, mpans: Iterable[str]) -> list[Bill]:
-        found = self._bills_in(year)
-        return latest_bills([bill for mpan in mpans for bill, _ in found.get(mpan, ())])
+        billed = (mpan for mpan in mpans if mpan in self.billed)
+        return latest_bills(
+            [bill for mpan in billed for bill, _ in self._bills_in(year).get(mpan, ())]
+        )
 
     def added_by(self, year: int, blocks: YearBlocks, bills: Iterable[Bill]) -> set[int]:
         """Return the ids of those who added these bills, and the DNO's among these blocks."""

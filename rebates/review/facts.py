@@ -29,12 +29,16 @@ class SharedFacts:
 
     @cached_property
     def records(self) -> Records:
-        return prefetch_records(self.claims)
+        return prefetch_records(self.claims, self.years)
 
     @cached_property
     def sources(self) -> dict[int, YearSources]:
         """The sources of each year that has figures, by its id."""
-        return sources_of([row for row in self.years if row.current.value_set_id], self.records)
+        rows = [row for row in self.years if row.current.value_set_id]
+        for row in rows:
+            if row.current.held_mpans:  # Each would otherwise load its own.
+                row.current.working = self.workings[row.current_id]
+        return sources_of(rows, self.records)
 
     @cached_property
     def may_clash(self) -> set[int]:

@@ -49,11 +49,15 @@ class Records:
         return values_or_estimates(self.areas)
 
 
-def prefetch_records(claims: Collection[Claim]) -> Records:
+def prefetch_records(claims: Collection[Claim], rows: Iterable[ClaimYear] | None = None) -> Records:
+    """A caller that has the `rows` of every year that it will load can pass them."""
     networks = [claim.network for claim in claims]
     years, elections = defaultdict(list), defaultdict(list)
-    rows = ClaimYear.objects.filter(claim__in=claims)
-    for row in rows.select_related("current", "shown", "statement__calculation"):
+    if rows is None:
+        rows = ClaimYear.objects.filter(claim__in=claims).select_related(
+            "current", "shown", "statement__calculation"
+        )
+    for row in rows:
         years[row.claim_id].append(row)
     lineages = [pk for network in networks for pk in network.lineage]
     for election in LdnoElection.objects.filter(network__in=lineages):

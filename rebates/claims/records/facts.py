@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from django.db import models
 
@@ -40,10 +40,20 @@ class MpanFacts:
     energisation: Source
     usage: Source
 
-    @property
+    @cached_property
     def are_confirmed(self) -> bool:
         facts = (self.tariff, self.capacity, self.site, self.energisation, self.usage)
         return CONFIRMED.issuperset(facts)
+
+
+@cache
+def _aggregated(tariff: Source, energisation: Source) -> MpanFacts:
+    unneeded = Source.NOT_NEEDED
+    return MpanFacts(tariff, unneeded, unneeded, energisation, unneeded)
+
+
+ON_RECORD = _aggregated(Source.DNO, Source.DNO)
+TARIFF_ON_RECORD = _aggregated(Source.DNO, Source.ASSUMED)
 
 
 class YearFacts:
@@ -76,6 +86,8 @@ class YearFacts:
 
     def of(self, mpan: str) -> MpanFacts:
         own, records = self.supplies[mpan], self.registered.get(mpan, ())
+        if len(own) == len(records) == 1 and self._is_aggregated_on_record(*own, *records):
+            return ON_RECORD if records[0].is_energised else TARIFF_ON_RECORD  # Nearly every MPAN.
         named = [record for record in records if record.tariff or record.llfc]
         tariff = _weakest(
             self._source(supply, supply.period, named, is_known=self._has_tariff(supply))
@@ -84,8 +96,7 @@ class YearFacts:
         )
         energisation = _weakest(self._energisation(supply, records) for supply in own)
         if not (priced := list(self._site_specific(mpan))):
-            unneeded = Source.NOT_NEEDED
-            return MpanFacts(tariff, unneeded, unneeded, energisation, unneeded)
+            return _aggregated(tariff, energisation)
         sited = [record for record in records if record.site]
         site = _weakest(self._source(each, each.period, sited) for each, _ in priced if each.site)
         usage = self._usage(mpan) if self.unbilled_days(mpan) else Source.DNO
@@ -108,6 +119,17 @@ class YearFacts:
                 supply.period, meter, self._bills_of(supply), export=tariff.is_export
             )
         ]
+
+    def _is_aggregated_on_record(self, supply: Supply, record: Supply) -> bool:
+        """Whether it is energised, and Aggregated by the record, on all its days."""
+        if not (record.tariff or record.llfc) or False in (
+            supply.is_energised,
+            record.is_energised,
+        ):
+            return False
+        tariff, days = self._tariff_of(supply), supply.period
+        is_covered = record.period.first <= days.first and days.last <= record.period.last
+        return is_covered and tariff is not None and not tariff.is_site_specific
 
     def _source(
         self, supply: Supply, days: Period, stating: Sequence[Supply], *, is_known: bool = True

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from functools import cached_property
 
@@ -73,7 +73,7 @@ class YearSources:
         unaccepted = self.loader.supplies.acceptance.unaccepted(charging_year(self.row.year))
         return [
             MpanSources(
-                **vars(facts),
+                **{each.name: getattr(facts, each.name) for each in fields(MpanFacts)},
                 mpan=mpan,
                 rebate=rebates.get(mpan),
                 is_accepted=mpan not in unaccepted,

@@ -102,6 +102,12 @@ class IdFilters(filters.FilterSet):  # type: ignore[misc]
 class Filters(filters.DjangoFilterBackend):  # type: ignore[misc]
     filterset_base = IdFilters
 
+    def filter_queryset(self, request: Request, queryset: Any, view: "APIView") -> Any:
+        """Build the filters only for a request that may use one."""
+        if request.query_params.keys() <= {Pages.page_query_param, Pages.page_size_query_param}:
+            return queryset
+        return super().filter_queryset(request, queryset, view)
+
 
 class AnyAccept(negotiation.DefaultContentNegotiation):
     """Ignores the Accept header, as each route has only one form of answer."""

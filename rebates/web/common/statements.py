@@ -1,11 +1,14 @@
 """How a rebate was worked out, and its documents. These serve operators and staff alike."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
+import msgspec
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
@@ -25,9 +28,10 @@ from rebates.claims.statements.spreadsheet import calculation_workbook
 from rebates.networks.models import Network
 from rebates.networks.search import mpan_in, rows_matching
 from rebates.networks.supplies import labels_of
+from tariffs.method.rebate_tariff import RebateTariff
 from tariffs.method.working import MpanRebate
 
-MPANS_A_PAGE = 50
+MPANS_A_PAGE = 25
 
 
 def _calculation(request: HttpRequest, pk: int) -> Calculation:
@@ -51,6 +55,13 @@ def _matching(lines: Sequence[MpanRebate], network: Network, search: str) -> Seq
     return [line for line in lines if line.mpan in listed or typed in line.mpan]
 
 
+@lru_cache(maxsize=512)
+def _tariff_html(encoded: bytes) -> str:
+    """Draw a rebate tariff's working, which every claim with its values and boundary shares."""
+    tariff = explain_tariff(msgspec.json.decode(encoded, type=RebateTariff))
+    return render_to_string("common/working/_tariff.html", {"tariff": tariff})
+
+
 @login_required
 @require_safe
 def working(request: HttpRequest, pk: int) -> HttpResponse:
@@ -69,7 +80,9 @@ def working(request: HttpRequest, pk: int) -> HttpResponse:
         "year": years[0] if years else None,
         "day_runs": day_runs(calculation),
         "totals": figures.by_tariff(),
-        "tariffs": [explain_tariff(tariff) for tariff in figures.tariffs],
+        "tariffs": [
+            (each.name, _tariff_html(msgspec.json.encode(each))) for each in figures.tariffs
+        ],
         "search": search,
         "page": page,
         "lines": [

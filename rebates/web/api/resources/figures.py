@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from rebates.claims.annual import confirm_year
 from rebates.claims.models import Calculation, ClaimYear
-from rebates.claims.operator_view import calculation_for, years_for
+from rebates.claims.operator_view import lines_for, with_state_for, year_for
 from rebates.networks.supplies import labels_of
 from rebates.web.api.base import About, Resource, money
 from tariffs.method.working import MpanRebate
@@ -72,9 +72,6 @@ class Calculations(Resource[Calculation]):
     serializer_class = CalculationSerializer
     filterset_fields = ["claim", "year"]
 
-    def get_object(self) -> Calculation:
-        return calculation_for(self.user, super().get_object())
-
     @extend_schema(responses=WorkingSerializer)
     @action(["get"], detail=True)
     def working(self, request: Request, pk: int) -> Response:
@@ -87,8 +84,9 @@ class Calculations(Resource[Calculation]):
         """Each MPAN's rebate."""
         calculation = self.get_object()
         page = self.paginate_queryset(calculation.working.lines)
+        lines = lines_for(self.user, calculation, page or ())
         context = {"labels": labels_of(calculation.claim.network)}
-        return self.get_paginated_response(LineSerializer(page, many=True, context=context).data)
+        return self.get_paginated_response(LineSerializer(lines, many=True, context=context).data)
 
 
 class YearSerializer(serializers.ModelSerializer[ClaimYear]):
@@ -125,6 +123,9 @@ class YearSerializer(serializers.ModelSerializer[ClaimYear]):
             }
         }
 
+    def to_representation(self, row: ClaimYear) -> dict[str, Any]:
+        return super().to_representation(year_for(self.context["request"].user, row))
+
 
 class Years(Resource[ClaimYear]):
     """Where each charging year of a claim stands. 2022 means 2022/23."""
@@ -134,17 +135,7 @@ class Years(Resource[ClaimYear]):
     filterset_fields = ["claim", "year"]
 
     def get_queryset(self) -> QuerySet[ClaimYear]:
-        rows = super().get_queryset()
-        return rows if self.user.is_staff else rows.exclude(shown=None)
-
-    def get_serializer(self, *args: Any, **kwargs: Any) -> serializers.BaseSerializer[ClaimYear]:
-        """Swap the rows for what this user may see of them."""
-        if args:
-            is_many = kwargs.get("many", False)
-            ids = [row.pk for row in (args[0] if is_many else args)]
-            rows = years_for(self.user, ClaimYear.objects.filter(pk__in=ids))
-            args = (rows if is_many else rows[0],)
-        return super().get_serializer(*args, **kwargs)
+        return with_state_for(self.user, ClaimYear.objects.visible_to(self.user))
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

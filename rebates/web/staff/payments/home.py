@@ -62,15 +62,18 @@ def _totals_as_of(stamp: Hashable, areas: frozenset[int]) -> dict[str, Any]:
     for (year, area), balance in cells.items():
         by_year[year] += balance
         by_area[area] += balance
+    charts = [
+        chart("By year earned", by_year, year_label),
+        chart("By licence area", by_area, lambda area: AREAS[area].name),
+    ]
     return {
         "settled": total(balance for balance in cells.values() if balance.paid),
         "in_credit": total(balance for balance in operators if balance.due),
         "overpaid": total(balance for balance in operators if balance.owed_back),
         "cells": cells,
-        "charts": [
-            chart("By year earned", by_year, year_label),
-            chart("By licence area", by_area, lambda area: AREAS[area].name),
-        ],
+        "charts": render_to_string(
+            "staff/payments/_charts.html", {"charts": charts, "cells": cells}
+        ),
     }
 
 

@@ -39,7 +39,7 @@ class ReportPages(FinanceAdmin[LedgerEntry]):
                 "report": report,
                 "columns": COLUMNS,
                 "grouping": grouping,
-                "page": page_of(request, report.by(grouping), 50),
+                "page": page_of(request, report.by(grouping)),
                 "endings": list(FORMATS),
             }
         return self.page(request, "staff/payments/report.html", "Annual report", **context)

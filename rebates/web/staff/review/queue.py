@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, F, Min, Q, QuerySet
+from django.db.models import Count, F, Min, Q, QuerySet, TextChoices
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce, Greatest
 from django.http import HttpRequest
@@ -14,6 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from portal.access import signed_in
+from portal.areas import AREAS
 from portal.formatting import counted
 from portal.models import Role, User
 from rebates.claims.models import Claim, ClaimYear
@@ -48,7 +49,8 @@ def reviewed_by(user: User) -> QuerySet[Claim]:
 
 def years_reviewed_by(user: User) -> ClaimYearQuerySet:
     """Return the years in this reviewer's areas. A draft has none to hide."""
-    return ClaimYear.objects.filter(claim__network__area__in=user.areas_for(Role.REVIEWER))
+    areas, years = user.areas_for(Role.REVIEWER), ClaimYear.objects.all()
+    return years if areas.issuperset(AREAS) else years.filter(claim__network__area__in=areas)
 
 
 def next_for(user: User) -> QuerySet[Claim]:
@@ -68,14 +70,23 @@ def _appeals_for(user: User) -> QuerySet[Appeal]:
     return appeals.exclude(against=user)
 
 
-def _claim_queues(user: User) -> dict[str, tuple[str, Q]]:
-    return {
-        "review": ("Claims to review", IN_REVIEW),
-        "mine": ("Assigned to me", IN_REVIEW & Q(assigned_to=user)),
-        "unassigned": ("Unassigned", IN_REVIEW & Q(assigned_to=None)),
-        "appeals": ("Appeals to hear", Q(pk__in=_appeals_for(user).values("claim"))),
-        "messages": ("Messages to answer", Q(pk__in=unanswered_messages().values("claim"))),
-    }
+class Work(TextChoices):
+    REVIEW = "review", "Claims to review"
+    MINE = "mine", "Assigned to me"
+    UNASSIGNED = "unassigned", "Unassigned"
+    APPEALS = "appeals", "Appeals to hear"
+    MESSAGES = "messages", "Messages to answer"
+
+    def claims(self, user: User) -> Q:
+        match self:
+            case Work.REVIEW:
+                return IN_REVIEW
+            case Work.MINE | Work.UNASSIGNED:
+                return IN_REVIEW & Q(assigned_to=user if self is Work.MINE else None)
+            case Work.APPEALS:
+                return Q(pk__in=_appeals_for(user).values("claim"))
+            case Work.MESSAGES:
+                return Q(pk__in=unanswered_messages().values("claim"))
 
 
 class WorkFilter(admin.SimpleListFilter):
@@ -83,14 +94,14 @@ class WorkFilter(admin.SimpleListFilter):
     parameter_name = "work"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        user = signed_in(request)
-        queues = _claim_queues(user) if user.areas_for(Role.REVIEWER) else {}
-        return [(name, label) for name, (label, _) in queues.items()]
+        return Work.choices if signed_in(request).areas_for(Role.REVIEWER) else []
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Claim]) -> QuerySet[Claim]:
+        if (chosen := self.value() or "") not in Work.values:
+            return queryset
         user = signed_in(request)
-        chosen = _claim_queues(user).get(self.value() or "")
-        return queryset.filter(chosen[1], pk__in=reviewed_by(user)) if chosen else queryset
+        own = queryset.filter(network__area__in=user.areas_for(Role.REVIEWER))
+        return own.filter(Work(chosen).claims(user))
 
 
 @dataclass(frozen=True)
@@ -107,8 +118,8 @@ class Queue:
 
 def work_waiting(user: User) -> list[Queue]:
     claims, claims_url = reviewed_by(user), reverse("admin:claims_claim_changelist")
-    queues = _claim_queues(user)
-    (label, _), (appeals_label, _) = queues.pop("messages"), queues.pop("appeals")
+    in_review = (Work.REVIEW, Work.MINE, Work.UNASSIGNED)
+    queues = {work.value: (work.label, work.claims(user)) for work in in_review}
     proposals = Amendment.objects.waiting().filter(network__area__in=user.areas_for(Role.REVIEWER))
     messages = unanswered_messages().filter(claim__in=claims)
     years_url = reverse("admin:claims_claimyear_changelist")
@@ -122,12 +133,12 @@ def work_waiting(user: User) -> list[Queue]:
         *_counted(claims.filter(IN_REVIEW), queues, F("status_changed_at"), f"{claims_url}?work="),
         *_counted(years_reviewed_by(user).to_approve(), kinds, ready_at, f"{years_url}?kind="),
         Queue(
-            label,
+            Work.MESSAGES.label,
             f"{claims_url}?work=messages",
             **messages.aggregate(count=Count("claim", distinct=True), oldest=Min("sent_at")),
         ),
         Queue(
-            appeals_label,
+            Work.APPEALS.label,
             f"{claims_url}?work=appeals",
             **_appeals_for(user).aggregate(count=Count("pk"), oldest=Min("lodged_at")),
         ),

@@ -1,7 +1,7 @@
 """The review screen: what it shows, and what each of its forms does."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -137,9 +137,7 @@ def screen(claim: Claim, user: User) -> dict[str, Any]:
         "ready": ready,
         "ready_total": sum((row.difference for row in ready), NIL),
         "ready_is_estimate": is_estimate(*(row.current for row in ready)),
-        "statements": claim.statements.select_related(
-            "calculation", "previous__calculation", "approved_by", "agreed_by"
-        ),
+        "statements": _statements(facts),
         "client": _agents_client(claim),
         "events": history(claim, user)[:RECENT_EVENTS],
         "is_auditor": claim.area in user.areas_for(Role.AUDITOR),
@@ -169,6 +167,13 @@ def check_context(facts: Facts) -> dict[str, Any]:
         "passed": [result.check for result in with_outcome[Outcome.PASSED]],
         "is_stopped": any(result.stops_approval for result in results),
     }
+
+
+def _statements(facts: Facts) -> Iterable[Statement]:
+    if not any(row.statement_id for row in facts.all_years):
+        return ()
+    related = ("calculation", "previous__calculation", "approved_by", "agreed_by")
+    return facts.claim.statements.select_related(*related)
 
 
 def _agents_client(claim: Claim) -> Client | None:
