@@ -121,6 +121,10 @@ MOVES = {
     "rebates.claims.workflow:move": "rebates.claims.workflow:set_status",
     "rebates.claims.workflow:reject_claim": "rebates.review.decisions:reject_claim",
     "rebates.demo.steps": "rebates.demo.actions",
+    "rebates.management.commands.calculate:TOPICS": "rebates.management.answers:TOPICS",
+    "rebates.management.commands.calculate:USUAL_ANSWERS": (
+        "rebates.management.answers:USUAL_ANSWERS"
+    ),
     "rebates.metering.data": "rebates.metering.parsed_file",
     "rebates.metering.precedence:weakest_first": "rebates.metering.precedence:in_precedence_order",
     "rebates.metering.readers.bills:MOST_BILLS": "rebates.metering.readers.bills:MAX_BILLS",
@@ -178,6 +182,12 @@ MOVES = {
     "rebates.payments.admin.runs:MOST_EVENTS": "rebates.web.staff.payments.runs:MAX_EVENTS",
     "rebates.payments.admin.steps": "rebates.web.staff.payments.run_pages",
     "rebates.payments.reconciliation": "rebates.auditing.reconciliation",
+    "rebates.payments.reconciliation:RECORD_HEADINGS": (
+        "rebates.auditing.claim_record:RECORD_HEADINGS"
+    ),
+    "rebates.payments.reconciliation:claim_payments": (
+        "rebates.auditing.claim_record:claim_payments"
+    ),
     "rebates.payments.remittances:MOST_LINES": "rebates.payments.remittances:MAX_LINES",
     "rebates.payments.report:Report": "rebates.payments.report:AnnualReport",
     "rebates.payments.report_files:MOST_IN_PDF": "rebates.payments.report_files:MAX_IN_PDF",

@@ -1,8 +1,10 @@
 """The command-line arguments that several commands share."""
 
 from argparse import ArgumentParser, ArgumentTypeError
+from datetime import date
 
 from portal.areas import AREAS
+from portal.tables.dates import Dates
 from tariffs.method.periods import parse_year
 
 
@@ -22,6 +24,13 @@ def add_estimate(parser: ArgumentParser) -> None:
         action="store_true",
         help="use an estimate for a year that has published rates but no values",
     )
+
+
+def read_date(text: str) -> date:
+    try:
+        return Dates().read(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from error
 
 
 def _year(text: str) -> int:

@@ -39,7 +39,7 @@ class ValueSetQuerySet(models.QuerySet["ValueSet"]):
         return self.filter(published_at__isnull=False)
 
     def real(self) -> Self:
-        """The DNO's own, and not the estimates that the demo stores."""
+        """Leave out the estimates that the demo stores."""
         return self.exclude(labels.estimated())
 
     def without_figures(self) -> Self:
@@ -60,7 +60,7 @@ class ValueSetQuerySet(models.QuerySet["ValueSet"]):
 
     def in_force(self) -> Self:
         """Published values on which claims can be paid, best first."""
-        return self.published().filter(labels.payable()).order_by("is_illustrative", "-version")
+        return self.published().filter(labels.payable()).order_by(labels.COLUMN, "-version")
 
     def current(self, area: int, year: int) -> "ValueSet | None":
         return self.in_force().filter(area=area, year=year).without_figures().first()

@@ -146,7 +146,7 @@ class Review:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """What reconciling cannot show."""
+        """Doubts that reconciling cannot show, and the notes from reading the files."""
         own = self.value_set
         found = self._doubts() if own.is_complete and not own.is_estimate else ()
         return [*found, *own.input_notes, *own.notes]

@@ -58,7 +58,7 @@ def published_rates(year: int, earlier: YearValues) -> YearValues:
 
 @cache
 def _rows(name: str) -> Mapping[int, list[dict[str, str]]]:
-    """By licence area."""
+    """Read a shipped file's rows, grouped by licence area."""
     rows = defaultdict(list)
     for row in csv.DictReader((FOLDER / f"{name}.csv").read_text("utf-8").splitlines()):
         rows[int(row["dno"])].append(row)

@@ -15,12 +15,28 @@ from portal.access import require_role
 from portal.formatting import yes_no
 from portal.models import Role, StoredFile, User
 from portal.tables.writer import Table, Value, to_csv_file
-from rebates.auditing.reconciliation import claim_payments
 from rebates.claims.models import Claim, StatementDocuments
 from rebates.metering.models import ReadingBlock
 from rebates.metering.stored import unpacked
+from rebates.payments.models import PaymentLine
+from tariffs import labels
 from tariffs.method.halfhours import MISSING, start_of
+from tariffs.method.periods import year_label
 from tariffs.models import ValueSet
+
+RECORD_HEADINGS = (
+    "statement",
+    "year",
+    "amount",
+    labels.HEADING,
+    "payment",
+    "status",
+    "paid_date",
+    "returned_date",
+    "run",
+    "prepared_by",
+    "authorised_by",
+)
 
 
 def claim_record(claim: Claim, *, auditor: User) -> IO[bytes]:
@@ -45,6 +61,31 @@ def claim_record(claim: Claim, *, auditor: User) -> IO[bytes]:
     audit.record(claim, "claim.exported", "Downloaded the record", actor=auditor, staff_only=True)
     content.seek(0)
     return content
+
+
+def claim_payments(claim: Claim) -> Table:
+    """List each time that one of the claim's entries was put in a payment, and the outcome."""
+    lines = PaymentLine.objects.filter(entry__statement__claim=claim).select_related(
+        "entry__statement", "payment__run__prepared_by", "payment__run__authorised_by"
+    )
+    return Table("Payments", RECORD_HEADINGS, [_record_row(line) for line in lines])
+
+
+def _record_row(line: PaymentLine) -> list[Value]:
+    entry, payment, run = line.entry, line.payment, line.payment.run
+    return [
+        entry.reference,
+        year_label(entry.year),
+        entry.amount,
+        labels.cell(entry),
+        payment.reference,
+        payment.status,
+        payment.paid_date,
+        payment.returned_date,
+        run.pk,
+        run.prepared_by.email,
+        run.authorised_by.email if run.authorised_by else "",
+    ]
 
 
 def _records(claim: Claim, auditor: User) -> Iterator[tuple[str, str | bytes]]:

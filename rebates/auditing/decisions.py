@@ -10,6 +10,7 @@ from portal.models import Event
 from rebates.auditing import finance_decisions
 from rebates.auditing.amendments import acceptance_faults, amendment_faults, appeal_faults
 from rebates.auditing.deciders import decider_faults, logged_events
+from rebates.auditing.roles import role_faults
 from rebates.claims.models import Claim, Statement
 from tariffs.models import ValueSet
 
@@ -21,6 +22,7 @@ CLAIM_STATUS_AFTER = {f"claim.{status}": status for status in Claim.Status.value
 
 def decision_faults() -> Iterator[str]:
     for check in (
+        role_faults,
         _publication_faults,
         _claim_faults,
         _statement_faults,

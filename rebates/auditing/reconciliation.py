@@ -1,4 +1,4 @@
-"""For auditors: whether the ledger, payments, debts and files agree, and how a claim was paid."""
+"""Checking that the ledger, payments, debts and their files agree."""
 
 import csv
 import io
@@ -13,8 +13,6 @@ from portal.files import is_intact
 from portal.formatting import pounds
 from portal.hashing import sha256_of
 from portal.models import Event, StoredFile
-from portal.tables.writer import Table, Value
-from rebates.claims.models import Claim
 from rebates.payments.bacs import Credit, read_credits
 from rebates.payments.balances import balances, exact
 from rebates.payments.models import (
@@ -40,19 +38,6 @@ FITTING_STATUSES: dict[str, set[str]] = {
     Run.REJECTED: {Paid.RETURNED},
 }
 RECOVERY_ACTIONS = ("debt.demanded", "debt.received", "debt.written_off", "debt.reversed")
-RECORD_HEADINGS = (
-    "statement",
-    "year",
-    "amount",
-    labels.HEADING,
-    "payment",
-    "status",
-    "paid_date",
-    "returned_date",
-    "run",
-    "prepared_by",
-    "authorised_by",
-)
 
 
 def discrepancies() -> list[str]:
@@ -196,28 +181,3 @@ def _check_write_offs_are_needed() -> Iterator[str]:
     ).items():
         if balance.written_off and balance.due:
             yield f"{network}, {year_label(year)}: more was written off than was overpaid."
-
-
-def claim_payments(claim: Claim) -> Table:
-    """List each time that one of the claim's entries was put in a payment, and the outcome."""
-    lines = PaymentLine.objects.filter(entry__statement__claim=claim).select_related(
-        "entry__statement", "payment__run__prepared_by", "payment__run__authorised_by"
-    )
-    return Table("Payments", RECORD_HEADINGS, [_record_row(line) for line in lines])
-
-
-def _record_row(line: PaymentLine) -> list[Value]:
-    entry, payment, run = line.entry, line.payment, line.payment.run
-    return [
-        entry.reference,
-        year_label(entry.year),
-        entry.amount,
-        labels.cell(entry),
-        payment.reference,
-        payment.status,
-        payment.paid_date,
-        payment.returned_date,
-        run.pk,
-        run.prepared_by.email,
-        run.authorised_by.email if run.authorised_by else "",
-    ]

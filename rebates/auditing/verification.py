@@ -1,4 +1,4 @@
-"""Proving that each approved rebate is what its stored inputs give, and what the ledger holds."""
+"""Checking that each approved rebate is what its stored inputs give, and what the ledger holds."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -25,14 +25,14 @@ class Schedules:
         return {name for names in self.tariffs.get(llfc, {}).values() for name in names}
 
     def for_supply(self, supply: Supply) -> dict[int, list[str]]:
-        """For the years that it touches or, if none of those has its LLFC, for any that does."""
+        """Return its LLFC's tariffs in the years that it touches or, failing those, in any."""
         years = self.tariffs.get(supply.llfc, {})
         own = {y: names for y, names in years.items() if charging_year(y).overlap(supply.period)}
         return own or years
 
 
 def with_known_tariffs(supplies: Iterable[Supply]) -> list[Supply]:
-    """For showing to people: name the tariff of each LLFC on which the schedules agree."""
+    """Name the tariff of each LLFC on which the schedules agree, for showing to people."""
     schedules_of = cache(Schedules)
 
     def named(supply: Supply) -> Supply:

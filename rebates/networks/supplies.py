@@ -1,11 +1,9 @@
 """A network's MPANs: the operator's list, as corrected by the DNO's registration extract."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from functools import cached_property
-from itertools import zip_longest
 
 from django.db import transaction
 
@@ -15,12 +13,13 @@ from portal.models import User
 from rebates.networks.acceptance import Acceptance, acceptance_of
 from rebates.networks.access import require_member_or_reviewer
 from rebates.networks.corrections import corrections_of, keeping_corrections, record_corrections
+from rebates.networks.extract_rules import apply_extract
 from rebates.networks.models import ListedSupply, Network, RegisteredSupply
 from rebates.networks.models.supplies import read_supplies
 from rebates.networks.schedules import Schedules, with_known_tariffs
 from rebates.networks.services import announce_change, lock_network
 from tariffs.method.catalogue import TARIFFS
-from tariffs.method.periods import ONE_DAY, Period, merged
+from tariffs.method.periods import Period, merged
 from tariffs.method.rebate import supplies_within
 from tariffs.method.supplies import Supply, by_mpan
 
@@ -51,7 +50,7 @@ class NetworkSupplies:
     @cached_property
     def effective(self) -> ByMpan:
         """What a calculation uses. The extract adds no days to those that a reviewer set."""
-        used = {m: _corrected(own, self.registered.get(m, ())) for m, own in self.listed.items()}
+        used = {m: apply_extract(own, self.registered.get(m, ())) for m, own in self.listed.items()}
         for mpan in used.keys() & self.corrected:
             days = merged(row.period for row in self.listed[mpan])
             used[mpan] = list(supplies_within(used[mpan], days))
@@ -91,7 +90,7 @@ class NetworkSupplies:
         return [
             supply
             for mpan, own in sorted(self.listed.items())
-            for supply in (_corrected(own, ()) if mpan in mpans else self.effective[mpan])
+            for supply in (apply_extract(own, ()) if mpan in mpans else self.effective[mpan])
         ]
 
 
@@ -160,7 +159,7 @@ def corrected_supplies(listed: Iterable[Supply], registered: Iterable[Supply]) -
     return [
         supply
         for mpan, own in by_mpan(listed).items()
-        for supply in _corrected(own, records.get(mpan, ()))
+        for supply in apply_extract(own, records.get(mpan, ()))
     ]
 
 
@@ -197,69 +196,3 @@ def differences(network: Network) -> list[Difference]:
 def _terms(supplies: list[Supply]) -> list[Supply]:
     """Drop any LLFC beside a tariff's name, as it changes nothing."""
     return [replace(s, llfc="") if s.tariff and s.llfc else s for s in supplies]
-
-
-def _corrected(listed: list[Supply], records: Sequence[Supply]) -> list[Supply]:
-    """Apply the extract's rows for one MPAN to its listed ones. Both are in date order."""
-    if len(listed) == 1 and listed == records and listed[0].is_energised is None:
-        return listed
-    # Being energised is the default, so saying so must not make a row differ from another.
-    listed = [replace(row, is_energised=None) if row.is_energised else row for row in listed]
-    live = [record for record in records if not record.is_de_energised]
-    parts = [part for record in live for part in _filled_in(record, listed)] if live else listed
-    if len(live) == len(records):
-        return parts
-    dead = [record.period for record in records if record.is_de_energised]
-    energised = (part.during(days) for part in parts for days in part.period.without(dead))
-    de_energised = (
-        replace(row, period=days, is_energised=False)
-        for row in listed
-        for period in dead
-        if (days := row.period.overlap(period))
-    )
-    return sorted([*energised, *de_energised], key=lambda supply: supply.period)
-
-
-def _filled_in(record: Supply, listed: list[Supply]) -> list[Supply]:
-    """Return the record's days, with the operator's values wherever it leaves one blank."""
-    parts: list[Supply] = []
-    for row, reach in zip(listed, _reaches(record, listed), strict=True):
-        if days := record.period.overlap(reach):
-            named = record if record.tariff or record.llfc else row
-            part = Supply(
-                mpan=row.mpan,
-                period=days,
-                tariff=named.tariff,
-                llfc=named.llfc,
-                capacity_kva=(row if record.capacity_kva is None else record).capacity_kva,
-                site=record.site or row.site,
-                is_storage=named.is_storage,
-                is_energised=None if record.is_energised else row.is_energised,
-                label=row.label,
-                use=row.use,
-            )
-            # A needless cut within a month would alter the charge for exceeded capacity.
-            if parts and _runs_on(parts[-1], part):
-                part = part.during(Period(parts.pop().period.first, days.last))
-            parts.append(part)
-    return parts
-
-
-def _reaches(record: Supply, listed: list[Supply]) -> Iterator[Period]:
-    """Yield each row's days, stretched to whichever dates the record states.
-
-    Interpretation: a break between rows is closed only by a record that states both its dates.
-    """
-    has_first, has_last = record.period.first != date.min, record.period.last != date.max
-    for row, following in zip_longest(listed, listed[1:]):
-        first = date.min if has_first and row is listed[0] else row.period.first
-        if following is None:
-            yield Period(first, date.max if has_last else row.period.last)
-        else:
-            closed_up = max(row.period.last, following.period.first - ONE_DAY)
-            yield Period(first, closed_up if has_first and has_last else row.period.last)
-
-
-def _runs_on(earlier: Supply, later: Supply) -> bool:
-    is_next_day = (later.period.first - earlier.period.last).days == 1
-    return is_next_day and earlier.during(later.period) == later

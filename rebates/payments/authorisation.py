@@ -70,7 +70,7 @@ class PaymentFacts:
 
     @property
     def change(self) -> Decimal | None:
-        """Since the operator's last payment, without VAT."""
+        """The change since the operator's last payment, without VAT."""
         return None if self.previous_net is None else self.payment.net - self.previous_net
 
     @property

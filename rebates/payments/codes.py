@@ -24,7 +24,7 @@ def check_code(code: str) -> None:
 
 @transaction.atomic
 def set_supplier_number(*, operator: Operator, user: User, number: str) -> None:
-    """Files that were already written keep the number that they had."""
+    """Set the number, and log it. Files that were already written keep the old one."""
     require_finance_for(user, operator)
     check_code(number)
     SupplierNumber.objects.update_or_create(operator=operator, defaults={"number": number})
@@ -46,10 +46,10 @@ def set_ledger_codes(*, codes: Mapping[int, str], user: User) -> None:
 
 
 def supplier_numbers() -> dict[int, str]:
-    """By the operator's id."""
+    """Return each supplier number by its operator's id."""
     return dict(SupplierNumber.objects.values_list("operator", "number"))
 
 
 def ledger_codes() -> dict[int, str]:
-    """By licence area."""
+    """Return each ledger code by its licence area."""
     return dict(LedgerCode.objects.values_list("area", "code"))

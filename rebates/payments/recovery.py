@@ -32,11 +32,11 @@ MAX_DEMAND_LINES = 200
 
 
 class NothingOwed(Refused):
-    pass
+    """The operator has no debt in the person's licence areas."""
 
 
 class BadAmount(Refused):
-    pass
+    """An amount is not in pounds and pence, or is more than is owed."""
 
 
 def amount_to_repay(debt: Debt) -> Decimal:

@@ -35,19 +35,19 @@ FURTHEST_AHEAD = timedelta(days=30)
 
 
 class BadProcessingDate(Refused):
-    pass
+    """Bacs could not process a run on that day."""
 
 
 class NothingToPay(Refused):
-    pass
+    """No operator is ready to be paid in those licence areas."""
 
 
 class CannotAuthorise(Refused):
-    pass
+    """Something has changed since the run was prepared."""
 
 
 class WrongRunStatus(Refused):
-    pass
+    """The run's status does not allow this step."""
 
 
 @transaction.atomic

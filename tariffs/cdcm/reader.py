@@ -54,7 +54,7 @@ Lines = Mapping[Level | Item, Line]
 
 
 def read_values(source: Source, base: YearValues, *, keep_published: bool) -> YearValues:
-    """`base` with the file's figures. Raises `UnreadableFile`.
+    """Return `base` with the file's figures. Raises `UnreadableFile`.
 
     With `keep_published`, the published rates and adders in `base` came from a schedule: the file
     may leave them out, but may not contradict them. Otherwise it must give them.

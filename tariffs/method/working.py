@@ -156,7 +156,7 @@ class YearRebate:
         return [line for line in self.lines if line.status is status]
 
     def by_tariff(self) -> list[TariffTotal]:
-        """An MPAN is rounded once, so one that changed tariff is listed under both names."""
+        """Total the MPANs by tariff. One that changed tariff has a row that names both."""
         groups = defaultdict(list)
         for line in self.with_status(Status.CALCULATED):
             groups[line.tariff].append(line)

@@ -8,7 +8,7 @@ from decimal import Decimal
 from tariffs.method.periods import Period, charging_year
 from tariffs.method.values import Band, DayType, YearValues
 from tariffs.schedule.finding import FoundTable, Page, find_tables, plain
-from tariffs.schedule.time_bands import DAY_NAMES, HALF_HOUR, half_hours
+from tariffs.schedule.time_bands import HALF_HOUR, day_types_in, half_hours
 
 UNMETERED_BANDS = {band: rf"^{band}\b" for band in ("black", "yellow")}
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -60,10 +60,7 @@ def _hours(table: FoundTable, band: str, year: int) -> Decimal:
 
 def _days(label: str, year: Period) -> list[date]:
     """The days that a label such as `Monday to Friday, Nov to Feb (excluding ...)` means."""
-    day_types = {
-        day for names, days in DAY_NAMES.items() if re.search(names, label) for day in days
-    }
-    if not day_types:
+    if not (day_types := day_types_in(label)):
         raise ValueError(f"'{label}' names no days.")
     months = _months(EXCEPTION.sub("", label))
     days = {day for day in year if day.month in months}

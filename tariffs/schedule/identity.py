@@ -70,7 +70,7 @@ def _titles(pages: Sequence[Page]) -> Iterator[Statement]:
 
 
 def _headlines(pages: Sequence[Page]) -> Iterator[Statement]:
-    """The last resort: any name, or any year written 2022/23, at the top of the first sheets."""
+    """Yield any name, or any year written 2022/23, at the top of the first sheets."""
     for page in pages[:2]:
         for text in _top_texts(page):
             year = re.search(r"\b20\d\d[/-](?:20)?\d\d\b(?![/-])", text)

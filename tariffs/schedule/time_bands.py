@@ -94,7 +94,7 @@ def _day_column(table: FoundTable) -> int | None:
     """The nearest column to the left of the bands that names some days."""
     for column in reversed(range(_band_columns(table)[0][1])):
         labels = (plain(row.cell(column)) for row in table.rows[:3])
-        if any(re.search(names, label) for label in labels for names in DAY_NAMES):
+        if any(map(day_types_in, labels)):
             return column
     return None
 
@@ -120,9 +120,14 @@ def _day_rows(table: FoundTable, problems: Problems) -> Iterator[tuple[Row, Sequ
         yield row, days
 
 
+def day_types_in(label: str) -> set[DayType]:
+    """The types of day that a row's `plain` label names."""
+    return {day for names, days in DAY_NAMES.items() if re.search(names, label) for day in days}
+
+
 def _days(cell: Cell) -> tuple[DayType, ...]:
     label = plain(cell)
-    named = {day for names, days in DAY_NAMES.items() if re.search(names, label) for day in days}
+    named = day_types_in(label)
     if SEASONAL.search(WHOLE_YEAR.sub("", label)) or (
         named == {DayType.WEEKEND} and "holiday" in label
     ):

@@ -14,7 +14,7 @@ from rebates.operators.models import Operator
 
 class RecoveryQuerySet(AppendOnlyQuerySet["Recovery"]):
     def visible_to(self, user: User) -> Self:
-        """Staff need every licence area in which it has a ledger entry."""
+        """Return an operator's own steps or, for staff, those whose every area they cover."""
         if not user.is_staff:
             return self.filter(operator__memberships__user=user)
         others = AREAS.keys() - user.areas_for(Role.FINANCE, Role.AUDITOR)
@@ -75,7 +75,7 @@ class Recovery(AppendOnly):
 
     @property
     def reference(self) -> str:
-        """Such as DEMAND 000017, which an operator quotes when it pays."""
+        """Its name, such as DEMAND 000017, which an operator quotes when it pays."""
         name = "Reversal" if self.reverses_id else self.get_kind_display()
         return f"{name.upper()} {self.pk:06}"
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from portal.access import signed_in
 from portal.admin.base import RoleAdmin, Section
-from portal.files import download
+from portal.files import CSV, download
 from portal.models import Role
 from portal.paging import page_of
 from portal.tables.writer import to_csv_file
@@ -88,7 +88,7 @@ class RecordsNeededAdmin(RoleAdmin[RecordsNeeded]):
 
     def file_view(self, request: HttpRequest) -> HttpResponseBase:
         content = to_csv_file(records_needed(self._areas(request)))
-        return download(f"records-needed-{timezone.localdate()}.csv", content, "text/csv")
+        return download(f"records-needed-{timezone.localdate()}.csv", content, CSV)
 
     def _areas(self, request: HttpRequest) -> frozenset[int]:
         return signed_in(request).areas_for(Role.REVIEWER)

@@ -80,8 +80,7 @@ def impact(values: YearValues, share: Decimal) -> Impact:
     Interpretations: each earns the average customer's rebate, and revenue leaves out pass-through.
     """
     rates = {
-        name: tariff.published + tariff.pass_through * Decimal(-1)
-        for name, tariff in values.tariffs.items()
+        name: tariff.published - tariff.pass_through for name, tariff in values.tariffs.items()
     }
     groups = private_network_groups(values, share)
     return Impact(groups, forecast_revenue(values, rates))

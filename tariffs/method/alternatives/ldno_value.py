@@ -60,7 +60,7 @@ def ldno_value(
     """What a year would be worth to the operator if it were treated as an LDNO.
 
     Interpretations: the operator bills all-the-way tariffs and pays LDNO ones, and keeps the
-    difference, which has no floor. Held and unmetered MPANs count for nothing, as in the rebate.
+    difference, which has no floor. Held, unmetered and de-energised MPANs count for nothing.
     """
     supplies_of = by_mpan(supplies)
     usages: dict[str, Usage] = defaultdict(Usage)
@@ -82,6 +82,8 @@ def _usages(
     line: MpanRebate, supplies: Sequence[Supply], values: YearValues
 ) -> Iterator[tuple[str, Usage]]:
     for spell in line.spells:
+        if not spell.counts:
+            continue
         tariff = TARIFFS[spell.tariff]
         if tariff.is_site_specific or tariff.is_unmetered:
             continue

@@ -46,7 +46,7 @@ def unit_adder(values: YearValues, target_pounds: Decimal) -> UnitAdder:
     units: list[tuple[Decimal, Decimal]] = []
     for name in paying:
         rates, forecast = before[name], values.tariffs[name].forecast
-        units += zip(_unit_rates(rates), tuple(forecast)[:3], strict=True)
+        units += zip(rates.units, forecast.kwh_by_band, strict=True)
     kwh = sum((volume for _, volume in units), ZERO)
     revenue = forecast_revenue(values, before)
     shortfall = target_pounds - revenue
@@ -85,10 +85,6 @@ def _floored_adder(units: Sequence[tuple[Decimal, Decimal]], shortfall_pence: De
     )
 
 
-def _unit_rates(rates: Rates) -> tuple[Decimal, ...]:
-    return rates.red, rates.amber, rates.green
-
-
 def _with_adder(rates: Rates, adder: Decimal) -> Rates:
-    red, amber, green = (max(rate + adder, ZERO) for rate in _unit_rates(rates))
+    red, amber, green = (max(rate + adder, ZERO) for rate in rates.units)
     return replace(rates, red=red, amber=amber, green=green)

@@ -1,6 +1,8 @@
 import pytest
 
+from portal.areas import AREAS
 from portal.models import Role
+from portal.staff import change_staff, invite_staff
 from rebates.networks.models.supplies import AcceptedSupply
 from rebates.operators.bank import set_bank_account
 from rebates.payments.holds import place_hold
@@ -105,6 +107,23 @@ def test_a_hold_that_was_lifted_without_a_word_is_reported(finance):
     tamper("DELETE FROM payments_hold")
 
     assert "differ on whether its payments are held" in differences()
+
+
+@pytest.mark.parametrize(
+    ("change", "role"),
+    [("role = 'finance'", "Finance in London (12)"), ("area = 10", "Reviewer in Eastern")],
+)
+def test_a_role_that_no_administrator_gave_is_reported(change, role):
+    administrator = build.user(is_staff=True, is_superuser=True)
+    given = {"administrator": administrator, "name": "", "is_superuser": False}
+    person = invite_staff(email="new@example.com", roles={Role.FINANCE: [12]}, **given)
+    roles = {Role.REVIEWER: [12, 22], Role.AUDITOR: AREAS}
+    change_staff(person=person, roles=roles, is_active=True, **given)
+    passes()
+
+    tamper(f"UPDATE portal_grant SET {change} WHERE role = 'reviewer' AND area = 12")
+
+    assert f"{person}: the audit log does not show that they were made {role}" in differences()
 
 
 def test_mpans_marked_as_accepted_are_reported():

@@ -9,7 +9,8 @@ from django.db import connection
 
 from portal.errors import Refused
 from portal.models import Event, Role
-from rebates.auditing.reconciliation import claim_payments, discrepancies
+from rebates.auditing.claim_record import claim_payments
+from rebates.auditing.reconciliation import discrepancies
 from rebates.payments import remittances, settlement
 from rebates.payments.downloads import take_bacs_file, take_finance_csv, take_remittance
 from rebates.payments.models import Payment, PaymentLine, PaymentRun, RunFiles

@@ -21,7 +21,7 @@ from portal.paging import page_of
 from portal.views import posted
 from rebates.claims.models import Claim
 from rebates.networks.models import Network
-from rebates.networks.search import mpan_search, networks_matching
+from rebates.networks.search import networks_matching, rows_matching
 from rebates.networks.services import correct_nation, end_network
 from rebates.operators.models import Operator
 from rebates.review.models import Amendment
@@ -76,7 +76,7 @@ class NetworkAdmin(RoleAdmin[Network]):
     ) -> HttpResponse:
         network, user = self.get_object(request, object_id), signed_in(request)
         query = request.GET.get("q", "")
-        supplies = network.supplies.filter(mpan__contains=mpan_search(query))
+        supplies = network.supplies.filter(rows_matching(query))
         return self.page(
             request,
             "staff/networks/network.html",

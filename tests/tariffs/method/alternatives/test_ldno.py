@@ -87,6 +87,12 @@ def test_a_home_is_worth_the_average_customers_two_bills_apart():
     assert result.total == D("156.02") - D("99.42")
 
 
+def test_a_de_energised_home_adds_nothing():
+    homes = [Supply("1", YEAR, HOME), Supply("2", YEAR, HOME, is_energised=False)]
+
+    assert value(homes, {HOME: Rates(red=D(10), fixed=D(20))}).total == D("156.02") - D("99.42")
+
+
 def test_a_billed_site_counts_its_own_units_and_agreed_capacity_and_a_held_one_nothing():
     days = Period(date(2022, 6, 1), date(2022, 6, 10))
     shops = [Supply(mpan, days, SHOP, capacity_kva=D(100)) for mpan in ("billed", "no data")]
