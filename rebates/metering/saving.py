@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from portal import audit
 from portal.access import require_role
-from portal.bulk import batches_with, insert_rows
+from portal.bulk import batched, batches_with, insert_rows
 from portal.errors import Refused
 from portal.files import safe_name
 from portal.formatting import counted
@@ -171,7 +171,7 @@ def _exporters(areas: set[int], network: Network | None) -> set[str]:
 
 def _store(data: MeterData, usage_file: UsageFile, exporters: Collection[str]) -> None:
     # A few at a time, so that a large file's readings are not all copied at once.
-    for start in range(0, len(data.series), BLOCKS_AT_ONCE):
+    for batch in batched(data.series, BLOCKS_AT_ONCE):
         ReadingBlock.objects.bulk_create(
             ReadingBlock(
                 usage_file=usage_file,
@@ -182,7 +182,7 @@ def _store(data: MeterData, usage_file: UsageFile, exporters: Collection[str]) -
                 wh=series.channel.wh.astype("<i4").tobytes(),
                 estimated=np.packbits(series.channel.estimated).tobytes(),
             )
-            for series in data.series[start : start + BLOCKS_AT_ONCE]
+            for series in batch
         )
     if data.bills:
         rows = ((usage_file.pk, *_bill_columns(bill)) for bill in data.bills)

@@ -23,9 +23,14 @@ from rebates.metering.parsed_file import MeterData
 from rebates.metering.precedence import with_overlaps_noted
 from rebates.metering.readers.clashes import kept_apart
 from rebates.metering.readers.flows import FlowReader
-from rebates.metering.readers.heading_meanings import includes_losses, meaning_of_name, words
+from rebates.metering.readers.heading_meanings import meaning_of_name
 from rebates.metering.readers.read_context import ReadContext
-from rebates.metering.readers.recognition import find_layout, is_flow_file
+from rebates.metering.readers.recognition import (
+    find_layout,
+    is_flow_file,
+    is_of_something_else,
+    notes_in,
+)
 
 UNRECOGNISED = (
     "We cannot find half-hourly readings here. We read D0036, D0275 and D0379 files, tables with "
@@ -114,14 +119,9 @@ def _read_file(
         session = ReadContext(source.name, answers, upload)
         return [session.noted_on(FlowReader(source, session).read())]
     sheets = [sheet for sheet in read_sheets(source, fill_merged=True) if any(sheet.rows())]
-    tables = [
-        (sheet, layout)
-        for sheet in sheets
-        if not (
-            sheet.is_hidden or includes_losses(sheet.name) or "gas" in words(sheet.name).split()
-        )
-        and (layout := find_layout(sheet))
-    ]
+    shown = [(sheet, find_layout(sheet)) for sheet in sheets if not sheet.is_hidden]
+    tables = [(s, layout) for s, layout in shown if layout and not is_of_something_else(s, layout)]
+    notes = [note for sheet, layout in shown if not layout for note in notes_in(sheet)]
     others = [sheet.name for sheet in sheets if all(sheet is not own for own, _ in tables)]
     passed_over = (
         f"Sheets that are hidden or hold no readings were passed over: {', '.join(others)}."
@@ -137,5 +137,5 @@ def _read_file(
         session.warn(passed_over, bool(others and not parts))
         named = meaning_of_name(sheet.name, [own.name for own in sheets]) or by_file
         with faults.gathered(session):
-            parts.append(session.noted_on(layout.read(source, sheet, session, named)))
+            parts.append(session.noted_on(layout.read(source, sheet, session, named, notes)))
     return kept_apart(parts)

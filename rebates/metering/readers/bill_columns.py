@@ -1,14 +1,24 @@
 """Finding a billing extract's columns, by what their headings mean and what they hold."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 
-from portal.tables.cells import Cell
+from portal.tables.cells import Cell, quoted
+from portal.tables.headers import Header
 from portal.tables.numbers import Numbers
-from rebates.metering.readers.column_roles import MPAN_HEADING, Column, is_dated, is_mpan, is_number
-from rebates.metering.readers.heading_meanings import includes_losses, words
+from rebates.metering.readers.column_roles import (
+    MPAN_HEADING,
+    NO,
+    YES,
+    Column,
+    is_dated,
+    is_mpan,
+    is_number,
+)
+from rebates.metering.readers.heading_meanings import ABOUT_FIGURES, SCALED, includes_losses, words
+from rebates.metering.readers.read_context import ReadContext
 
 BANDS = ("red", "amber", "green")
 NAMES = {
@@ -24,7 +34,7 @@ NAMES = {
 }
 MONEY = re.compile(r"£|\b(gbp|pounds?|amount|billed|charges?|cost|value|net|gross|vat)\b|total")
 NOT_KWH = re.compile(
-    r"£|\b(gbp|pounds?|p|pence|charges?|cost|rate|price|kvarh?|kvah?|kw|wh|super)\b"
+    r"£|\b(gbp|pounds?|p|pence|charges?|cost|rate|price|kvarh?|kvah?|[km]w|g?wh|super|percent\w*)\b"
 )
 # A heading with any other word is of part of a bill, or of something else.
 WHOLE_BILL = re.compile(
@@ -38,15 +48,22 @@ NOT_OF_SUPPLY = re.compile(r"invoice date|bill date|issue|due|tax|creat|post|run
 CANCELLED = re.compile(
     r"(cancel\w*|void\w*|superseded|withdrawn|reversed|replaced)( bill| invoice)?"
 )
-CREDITED = re.compile(r"credit( note)?|reversal|cn")
+CREDITED = re.compile(r"credit( note)?|reversal|cn|cr")
+UNISSUED = re.compile(r"(draft|pro ?forma|forecast|accrual|accrued|unbilled)( bill| invoice)?")
+OTHER_MONEY = re.compile(r"[€$]|\b(GBp|(?i:eur|euros?|usd|gbx|pence)\b(?! ?(/|per)))|^p$")
+OTHER_USAGE = re.compile(r"\b(g?wh|kvarh?|kvah?|[km]w)\b")
+IN_OTHER_MONEY = re.compile(r"\b(in|currency) (pence|p|euros?|eur|usd)\b")
+IN_OUR_UNITS = "Give each band's usage in kWh, and the amount in pounds without VAT."
 VAT_RATES = (Decimal(0), Decimal("0.05"), Decimal("0.2"))
 
 
 def field_named(heading: Cell) -> str:
     """Return the field that a heading names, or nothing. `Red (£)` is not `red`, which is kWh."""
-    text = words(heading)
+    text, written = words(heading), str(heading)
+    if SCALED.search(written) or OTHER_MONEY.search(written):
+        return ""
     if bands := [band for band in BANDS if band in text.split()]:
-        is_kwh = not (NOT_KWH.search(text) or includes_losses(text))
+        is_kwh = not (NOT_KWH.search(text) or "%" in written or includes_losses(text))
         return bands[0] if is_kwh and ("wh" in text or not MONEY.search(text)) else ""
     if MPAN_HEADING.fullmatch(text):
         return "mpan"
@@ -57,12 +74,30 @@ def field_named(heading: Cell) -> str:
             return "from"
         if re.search(r"\b(to|end|ending|last day|until)\b", text):
             return "to"
-    is_whole = all(map(WHOLE_BILL.fullmatch, text.split())) and "000" not in str(heading)
+    is_whole = all(map(WHOLE_BILL.fullmatch, text.split()))
     if not (is_whole and MONEY.search(text)):
         return ""
     if WITHOUT_VAT.search(text):
         return "amount"
     return "gross" if WITH_VAT.search(text) else "vat" if re.search("vat|tax", text) else "amount"
+
+
+def bands_in_mwh(header: Header, notes: Iterable[str], session: ReadContext) -> set[int]:
+    """Return the bands in MWh, by their headings or the notes. Refuse a note of another unit."""
+    bands = {index: words(header.row.cell(index)) for index in (header.columns[b] for b in BANDS)}
+    unstated = {index for index, heading in bands.items() if "wh" not in heading}
+    in_mwh = {index for index, heading in bands.items() if "mwh" in heading}
+    for note in notes:
+        text = words(note)
+        is_of_usage = unstated and not re.search(r"\d|kwh", note.lower())
+        is_other_unit = SCALED.search(note) or (is_of_usage and OTHER_USAGE.search(text))
+        is_other_money = IN_OTHER_MONEY.search(text) and not re.search("rate|price", text)
+        if is_other_money or (is_other_unit and (ABOUT_FIGURES.match(text) or "£" in note)):
+            session.refuse(f"The file says {quoted(note)}. {IN_OUR_UNITS}")
+        if is_of_usage and "mwh" in text.split():
+            in_mwh |= unstated
+    session.warn("Usage in MWh was converted to kWh.", bool(in_mwh))
+    return in_mwh
 
 
 def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, list[int]]:
@@ -74,7 +109,7 @@ def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, l
             field = "mpan"
         elif field in BANDS and any("£" in str(cell) for cell in column.distinct):
             field = ""
-        elif not field and _holds_statuses(column):
+        elif (not field or column.holds_only(*YES, *NO)) and _holds_statuses(column):
             field = "status"
         found[field].append(index)
 
@@ -104,8 +139,10 @@ def _holds_statuses(column: Column) -> bool:
     if re.search("name|customer|occup|site|pay", column.words):
         return False
     texts = {column.words, *map(words, set(column.cells))}
-    is_marked = any(CANCELLED.fullmatch(text) or CREDITED.fullmatch(text) for text in texts)
-    return is_marked or bool(re.search("status|type", column.words))
+    is_marked = any(m.fullmatch(text) for m in (CANCELLED, CREDITED, UNISSUED) for text in texts)
+    says_vat = WITH_VAT.search(column.words) or any(map(WITH_VAT.search, texts))
+    is_named = re.search(r"status|type|currency|^(units?|uom)( of measure\w*)?$", column.words)
+    return is_marked or bool((is_named or says_vat) and not column.mostly(is_number))
 
 
 def _set_aside_sums(found: dict[str, list[int]], figures: Mapping[int, list[Decimal]]) -> None:

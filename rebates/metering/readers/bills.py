@@ -21,9 +21,14 @@ from rebates.metering.readers.bill_columns import (
     BANDS,
     CANCELLED,
     CREDITED,
+    IN_OUR_UNITS,
     NAMES,
+    OTHER_MONEY,
+    OTHER_USAGE,
+    UNISSUED,
     WITH_VAT,
     WITHOUT_VAT,
+    bands_in_mwh,
     field_named,
     guess_fields,
 )
@@ -87,13 +92,13 @@ class BillsReader:
             figures, file=session.file, answers=session.answers, layout=session.layout
         )
         self.is_plain = self.numbers.marks_seen == {POINT} and not self.numbers.is_told
-        self.header, self.status_columns = self._find_columns(header, sample, titles)
+        self.notes = [line_of(title.cells) for title in titles]
+        self.header, self.status_columns = self._find_columns(header, sample)
+        self.mwh_columns = bands_in_mwh(self.header, self.notes, session)
         self.readers = [(self.header.columns[f], read) for f, read in self._readers().items()]
         self.has_ends = "period" not in self.header.columns
 
-    def _find_columns(
-        self, header: Header, sample: list[Row], titles: Sequence[Row]
-    ) -> tuple[Header, list[int]]:
+    def _find_columns(self, header: Header, sample: list[Row]) -> tuple[Header, list[int]]:
         """Settle each field's column. Asks where several fit, and refuses if one is missing."""
         session, headings = self.session, header.row.cells
         body = [row for row in sample if row.cells != headings]
@@ -103,7 +108,7 @@ class BillsReader:
         }
         said = session.chosen_roles(len(headings))
         found = guess_fields({i: c for i, c in columns.items() if i not in said}, self.numbers)
-        if any(WITH_VAT.search(words(line_of(title.cells))) for title in titles):
+        if any(WITH_VAT.search(words(note)) for note in self.notes):
             unstated = [i for i in found["amount"] if not WITHOUT_VAT.search(columns[i].words)]
             found["amount"] = [index for index in found["amount"] if index not in unstated]
             found["gross"] += unstated
@@ -130,7 +135,7 @@ class BillsReader:
         if missing := [NAMES[field] for field in needed if not found[field]]:
             session.refuse(
                 f"This billing extract needs a column for each of: {', '.join(missing)}. "
-                "Give each band's usage in kWh, and the amount in pounds without VAT.",
+                + IN_OUR_UNITS,
                 header.row.number,
             )
         settled = {
@@ -141,6 +146,10 @@ class BillsReader:
         }
         session.stop_for_questions()
         session.warn("The VAT was taken off each amount.", "gross" in settled)
+        if "amount" in settled and not (found["vat"] or found["gross"]):
+            said = " ".join(words(text) for text in (*headings, *self.notes))
+            is_unclear = re.search(r"\bvat\b", said) and not WITHOUT_VAT.search(said)
+            session.warn("The amounts were taken as being without VAT. Check.", bool(is_unclear))
         return Header(header.row, settled, {}), found["status"]
 
     def _readers(self) -> dict[str, Callable[[Cell], Any]]:
@@ -151,12 +160,14 @@ class BillsReader:
             "from": (day := cache(self._day)),
             "to": day,
         }
+        if "exclusive" in words(self.header.cell(self.header.row, "to")):
+            readers["to"] = lambda cell: day(cell) - timedelta(days=1)
         for field, index in self.header.columns.items():
             if field not in readers:
-                is_mwh = "mwh" in words(self.header.row.cell(index))
-                self.session.warn("Usage in MWh was converted to kWh.", is_mwh)
                 step = WH if field in BANDS else PENNY
-                readers[field] = partial(self._figure, step, 1000 if is_mwh else 1)
+                readers[field] = partial(
+                    self._figure, step, 1000 if index in self.mwh_columns else 1
+                )
         return {field: readers[field] for field in self.header.columns}
 
     def read(self) -> MeterData:
@@ -175,8 +186,8 @@ class BillsReader:
                 values[:1] = values[0]
             if takes_off_vat:
                 values[-2:] = [values[-2] - values[-1]]
-            line = Line(row.number, tuple(values[2:]))
-            lines[mpan, values[0], values[1]].append(self._as_marked(line, row))
+            if line := self._as_marked(Line(row.number, tuple(values[2:])), row):
+                lines[mpan, values[0], values[1]].append(line)
         bills = self._bills(lines)
         self.session.stop_for_questions()
         self.session.raise_if_any()
@@ -186,15 +197,27 @@ class BillsReader:
         warnings = self.session.warnings
         return MeterData(self.session.file, "Billing extract", bills=bills, warnings=warnings)
 
-    def _as_marked(self, line: Line, row: Row) -> Line:
-        """Apply the row's status. A "Yes" stands for its heading, such as "Cancelled?"."""
+    def _as_marked(self, line: Line, row: Row) -> Line | None:
+        """Apply the row's status and unit. A "Yes" stands for its heading, such as "Cancelled?"."""
         for index in self.status_columns:
-            status = words(row.cell(index))
-            status = words(self.header.row.cell(index)) if status in YES else status
-            if CREDITED.fullmatch(status):
-                return Line(line.row, tuple(-abs(figure) for figure in line.figures))
-            if CANCELLED.fullmatch(status):
-                return line._replace(is_cancelled=True)
+            cell = row.cell(index)
+            cell = self.header.row.cell(index) if words(cell) in YES else cell
+            status = words(cell)
+            if UNISSUED.fullmatch(status):
+                self.session.warn("Rows that are not yet bills were passed over: {count}.")
+                return None
+            if (
+                OTHER_MONEY.search(str(cell))
+                or OTHER_USAGE.fullmatch(status)
+                or (status in ("kwh", "mwh") and (status == "mwh") != bool(self.mwh_columns))
+                or (WITH_VAT.search(status) and "vat" not in self.header.columns)
+            ):
+                message = f"This row is marked {quoted(cell)}. {IN_OUR_UNITS}"
+                self.session.add(message, row.number, self.header.label_at(index))
+            elif CREDITED.fullmatch(status) and not line.is_cancelled:
+                line = Line(line.row, tuple(-abs(figure) for figure in line.figures))
+            elif CANCELLED.fullmatch(status) and min(line.figures) >= 0:
+                line = line._replace(is_cancelled=True)
         return line
 
     def _report(self, row: Row) -> None:

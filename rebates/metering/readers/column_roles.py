@@ -28,6 +28,7 @@ MPAN_HEADING = re.compile(r".*mpan.*|msid|mpxn|supply (number|no)|meter(ing)? po
 QUANTITY_HEADING = re.compile(
     r"((measurement|meter) )?(quantity|channel)( (id|type|name|code))?|mq( id)?"
 )
+DIRECTION_HEADING = re.compile(r"(flow )?direction|flow|imp(ort)? (or )?exp(ort)?( \w+)?|i e")
 LABEL_HEADING = re.compile(
     r"((data|reading|energy|meter|measurement|fuel|utility) )?type|units?( of measure.*)?|uom"
     r"|measure(ment|d at.*)?|direction|import export|utility|fuel|commodity|.*\bloss(es)?\b.*"
@@ -137,6 +138,10 @@ def is_mpan(cell: Cell) -> bool:
     return looks_like_mpan(cell) and not is_small and not is_date(cell)
 
 
+def is_figure(cell: Cell) -> bool:
+    return is_number(cell) and not is_mpan(cell)
+
+
 def is_dated(cell: Cell) -> bool:
     parts = DATE_AND_TIME.fullmatch(cell) if isinstance(cell, str) else None
     return is_date(parts[1] if parts else cell)
@@ -203,6 +208,8 @@ def _holds_mpans(column: Column) -> bool:
 def _holds_labels(column: Column) -> bool:
     if column.mostly(lambda cell: re.fullmatch(r"[\d.,]+ ?[a-zA-Z]+", as_text(cell))):
         return False  # "22.5 kWh" is a reading.
+    if column.holds_only("i", "e") and DIRECTION_HEADING.fullmatch(column.words):
+        return True
     if column.holds_only(*YES, *NO):
         return bool(meaning_of(column.heading).quantity or LOSSES.search(column.words))
     is_amounts = column.mostly(is_number) and (

@@ -13,12 +13,28 @@ from tariffs.method.halfhours import Quantity
 MILLIONTHS_A_WH = {"kWh": 1000, "kW": 2000, "Wh": 10**6, "W": 2 * 10**6, "MWh": 1, "MW": 2}
 UNIT = re.compile(r"(k|\bm|\b)(?:w|var)(h?)(?:rs?|s)?\b")
 SPACED_UNIT = re.compile(r"\b([km] ?)?(w|v ?a( ?r)?)( ?h)?\b")
-NOT_ENERGY = re.compile(
-    r"kvah?\b|\b(pf|power factor|cost|price|rate|charge|tax|pence|gbp|carbon|co|gas|volts?|voltage"
-    r"|amps?|current|temperature|register|cumulative|max|maximum|peak|md|capacity|net|therms?"
-    r"|litres?|forecast|budget|target)\b|£"
+SPELT_UNIT = re.compile(r"\b(?:([kmg])(?:ilo|ega|iga) ?)?watts?(?: ?(h)ours?)?\b")
+# Only these are sure enough to count in a title or a name, where "Gas" may be a supplier.
+OTHER_MEASURE = re.compile(
+    r"kvah?\b|£|kgco|\b(power factor|costs?(?! cent| code)|pence|gbp|emissions|gwh?|\w*joules?"
+    r"|btu|therms?|litres?)\b"
 )
-OTHER_FUEL = re.compile(r"\b(water|heat|steam|oil|lpg|un)\b|\b(m|ft)[3³]", re.IGNORECASE)
+NOT_ENERGY = re.compile(
+    rf"{OTHER_MEASURE.pattern}|\b(pf|cost|price|rate|charge|tax|carbon|co|gas|volts?|voltage|amps?"
+    r"|current|temperature|[kmg]j|register|cumulative|max|maximum|peak|md|capacity|net|forecast"
+    r"|budget|target)\b"
+)
+SCALED = re.compile(
+    r"(?<![\d,.:])(?<!\d )000('?s|\b)|\b(thousands|millions)\b|£ ?[km]\b"
+    r"|(?<![a-z0-9])[x\N{MULTIPLICATION SIGN}*] ?10+\b",
+    re.IGNORECASE,
+)
+OTHER_FUEL = re.compile(r"\b(water|heat|steam|oil|lpg|un)\b|\b(m|ft)[3³]|^[p%]$", re.IGNORECASE)
+# How a note starts if it is about every figure, and not one of a glossary's entries.
+ABOUT_FIGURES = re.compile(
+    r"(notes? )?(all )?(the )?(values|figures|readings|amounts|times|timestamps|units?|usage)\b"
+)
+OTHER_ZONE = re.compile(r"\b([ce]es?t|central european|europe(?! london)|america)\b")
 LOSSES = re.compile(
     r"\b(nbp|gsp(?! group)|notional balancing|grid supply point|loss(es)?"
     r"|llf adjusted|adjusted kwh)\b"
@@ -27,7 +43,7 @@ DENIAL = re.compile(r"\b(no|not|non|without|ex|exc|excl\w*|before|pre|unadjusted
 # A cell made only of these words describes readings, whatever its column is called.
 LABEL_WORD = re.compile(
     r"[ar][ie]|(re)?active|imp(ort(ed)?)?|exp(ort(ed)?)?|lag(ging)?|lead(ing)?|[km]?(w|var|va)h?"
-    r"|consumption|generation|energy|power|elec(tric(ity)?)?|gas|water|heat|nbp|gsp|msp|at|with"
+    r"|inductive|capacitive|consumption|generation|energy|power|elec(tric(ity)?)?|gas|water|heat|nbp|gsp|msp|at|with"
     r"|loss(es)?|adjusted|metered|inc(l|luding)?"
 )
 SIGNED_CODE = re.compile(r"(?<![\w+-])([AR])([-+])(?![\w+-])")
@@ -89,12 +105,20 @@ def words(cell: Cell) -> str:
     """Reduce a cell to its words: `energyConsumption (kWh)` is `energy consumption kwh`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])(?!Wh\b|Var)", " ", as_text(cell))
     text = " ".join(re.findall(r"(?:[^\W\d_]|£)+", spaced.lower()))
+    text = SPELT_UNIT.sub(lambda unit: f"{unit[1] or ''}w{unit[2] or ''}", text)
     return SPACED_UNIT.sub(lambda unit: unit[0].replace(" ", ""), text)
 
 
 def is_not_energy(cell: Cell) -> bool:
     """Say whether it names something other than the electricity metered in a half hour."""
-    return bool(NOT_ENERGY.search(words(cell))) or includes_losses(cell)
+    return bool(NOT_ENERGY.search(words(cell)) or SCALED.search(str(cell))) or includes_losses(cell)
+
+
+def names_other_measure(line: str) -> bool:
+    """Say whether a title or a name is of figures other than kWh. "Limit: 50 kVA" is not."""
+    has_figure = re.search(r"[£:] ?\d|\d ?kva|\s\d+(\.\d+)?$", line, re.IGNORECASE)
+    is_other = OTHER_MEASURE.search(words(line)) and not (has_figure or meaning_of(line))
+    return bool(is_other or (SCALED.search(line) and TITLED_UNIT.search(line)))
 
 
 def includes_losses(cell: Cell) -> bool:
@@ -120,7 +144,8 @@ def meaning_of(cell: Cell) -> Meaning:
     if len(codes := set(re.findall(r"\b[ar][ie]\b", text))) == 1:
         code = codes.pop().upper()
         return Meaning(Quantity(code), unit, is_active=code[0] == "A")
-    lags, leads = re.search(r"\blag(ging)?\b", text), re.search(r"\blead(ing)?\b", text)
+    lags = re.search(r"\b(lag(ging)?|inductive)\b", text)
+    leads = re.search(r"\b(lead(ing)?|capacitive)\b", text)
     is_reactive = bool(lags or leads or re.search(r"reactive|(k|\bm|\b)varh?\b", text))
     if is_reactive and re.search(r"\bactive|kwh?\b", text) and not (lags or leads):
         return Meaning(unit=unit)
@@ -151,7 +176,7 @@ def meaning_of_titles(lines: Iterable[str]) -> Meaning:
             continue
         # Nor is "Block W" a unit, or "50 kW array", or "Reactive Ltd" a quantity.
         meaning = meaning_of(line)
-        if not TITLED_UNIT.search(line):
+        if not (TITLED_UNIT.search(line) or ABOUT_FIGURES.match(words(line))):
             meaning = replace(meaning, unit="")
         is_plain = TITLED_QUANTITY.search(words(line)) or (is_label(line) and meaning.unit)
         found.add(meaning if is_plain else Meaning(None, meaning.unit, bool(meaning.unit)))

@@ -11,10 +11,18 @@ from portal.tables.cells import Cell, as_text, quoted
 from rebates.metering.parsed_file import QUANTITY_NAMES
 from rebates.metering.readers.clock import Basis, has_summer_time
 from rebates.metering.readers.collector import Key, groups
-from rebates.metering.readers.column_roles import COLLECTED, NO, QUANTITY_HEADING, YES, Role
+from rebates.metering.readers.column_roles import (
+    COLLECTED,
+    DIRECTION_HEADING,
+    NO,
+    QUANTITY_HEADING,
+    YES,
+    Role,
+)
 from rebates.metering.readers.heading_meanings import (
     MILLIONTHS_A_WH,
     OTHER_FUEL,
+    OTHER_ZONE,
     Meaning,
     basis_of,
     basis_of_titles,
@@ -22,6 +30,7 @@ from rebates.metering.readers.heading_meanings import (
     is_not_energy,
     meaning_of,
     meaning_of_titles,
+    names_other_measure,
     words,
 )
 from rebates.metering.readers.parsing import (
@@ -41,6 +50,8 @@ PASSED_OVER = -1
 HARMLESS = re.compile(r"peak$|current( transformer)?$|whole current", re.IGNORECASE)
 STATES_LOSSES = r"adjusted|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)"
 AS_METERED = "Export the readings as they were metered, without losses."
+MULTIPLIER = re.compile(r"multipl|scal(e|ing)|\b[cv]t ratio|meter (constant|factor)")
+DIRECTIONS = {"i": "import", "e": "export"}
 ACTIVE = "active"
 QUANTITIES = (
     (ACTIVE, "Electricity used or, for an export MPAN, generated"),
@@ -85,6 +96,13 @@ class Identity:
                 self.session.refuse(f"The file says {quoted(note)}. {AS_METERED}")
             if re.fullmatch(r"(utility|fuel|commodity)( type)? (gas|water|heat)", words(note)):
                 self.session.refuse(f"The file says {quoted(note)}. Export the electricity.")
+        for index, column in table.columns.items():
+            if MULTIPLIER.search(column.words) and not column.holds_only("1", "1.0"):
+                self.session.warn(
+                    f"Column {table.header.label_at(index)} was not applied. Check that the "
+                    "readings have already been multiplied by it.",
+                    bool(column.distinct),
+                )
 
     def _find_mpan_column(self) -> int | None:
         found = {
@@ -139,6 +157,11 @@ class Identity:
 
     def basis(self, headings: Collection[Cell], usual: Basis | None = None) -> Basis:
         """Return what `headings`, a time zone column or a note says; else `usual`; else ask."""
+        zone_cells = (c for i in self.table.holding(Role.ZONE) for c in self.table.sample(i))
+        about_times = (note for note in self.table.notes if words(note).startswith("time"))
+        for text in (*headings, *zone_cells, *about_times):
+            if OTHER_ZONE.search(words(text)):
+                self.session.refuse(f"The file says {quoted(text)}. Export UK clock time or UTC.")
         said = {basis_of(heading) for heading in headings}
         for column in self.table.holding(Role.ZONE):
             zones = {as_text(cell).upper() for cell in self.table.sample(column)}
@@ -207,10 +230,10 @@ class Identity:
         return self._labels.codes(labels, batch.rows, batch.header.label_at(self.label_columns[0]))
 
     def _read_label(self, cells: Cell | tuple[Cell, ...]) -> int:
-        """Read a row's labels as one. A "Yes" stands for its heading, such as "Export"."""
+        """Read a row's labels as one."""
         texts = map(as_text, cells if isinstance(cells, tuple) else [cells])
         label = " ".join(
-            as_text(self.table.headings[column]) if text.lower() in YES else text
+            self._spelt_out(text, column)
             for column, text in zip(self.label_columns, texts, strict=False)
             if text.lower() not in NO
         )
@@ -223,6 +246,13 @@ class Identity:
             raise ValueError(f"{quoted(label)} is not a quantity. Write AI, AE, RI or RE.")
         self._meanings.append(meaning)
         return len(self._meanings) - 1
+
+    def _spelt_out(self, text: str, column: int) -> str:
+        """A "Yes" stands for its heading, such as "Export". So does an "E" under "Direction"."""
+        heading = as_text(self.table.headings[column])
+        if text.lower() in DIRECTIONS and DIRECTION_HEADING.fullmatch(words(heading)):
+            return DIRECTIONS[text.lower()]
+        return heading if text.lower() in YES else text
 
     def flags(self, batch: Batch, columns: Sequence[int]) -> Codes:
         """Return a column of flags for each of `columns`, or one for the row if there are none."""
@@ -279,6 +309,10 @@ class Identity:
             session.warn(f"Readings in {unit} were converted to kWh.", unit != "kWh")
         else:
             text = f"What unit are the readings in {session.file} in?"
+            if doubt := next(filter(names_other_measure, self.table.notes), ""):
+                text = f"The file says {quoted(doubt)}, and only energy will do. {text}"
+                if not self.answered("unit"):  # So it is not assumed.
+                    session.ask("unit", text, UNITS, scope=session.layout)
             unit = session.choose("unit", text, UNITS, scope=session.layout)
             session.warn(f"The file does not give its unit. It was read as {unit}.")
         return quantity, unit

@@ -105,6 +105,8 @@ class Amounts(Parser):
                 return int(plain[1] + (plain[2] or "").ljust(6, "0"))
             if cell.lower() in GAPS:
                 return MISSING
+            if "£" in cell:
+                raise ValueError(f"{quoted(cell)} is money. Export the kWh as it was metered.")
         number = self._numbers.read(cell)
         if number < 0:
             raise ValueError(

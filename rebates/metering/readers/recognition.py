@@ -20,6 +20,7 @@ from rebates.metering.readers.column_roles import (
     Column,
     has_time,
     is_dated,
+    is_figure,
     is_mpan,
     is_number,
     is_time,
@@ -27,7 +28,15 @@ from rebates.metering.readers.column_roles import (
 from rebates.metering.readers.daily import DailyReader
 from rebates.metering.readers.day_columns import MIN_LABELS, is_heading_of_days
 from rebates.metering.readers.flows import is_flow
-from rebates.metering.readers.heading_meanings import Meaning, is_label, meaning_of
+from rebates.metering.readers.heading_meanings import (
+    ABOUT_FIGURES,
+    Meaning,
+    includes_losses,
+    is_label,
+    meaning_of,
+    names_other_measure,
+    words,
+)
 from rebates.metering.readers.parsing import GAPS
 from rebates.metering.readers.read_context import ReadContext
 from rebates.metering.readers.stamp_columns import (
@@ -56,8 +65,16 @@ class Layout:
     def is_of_bills(self) -> bool:
         return self.reader is None
 
-    def read(self, source: Source, sheet: Sheet, session: ReadContext, named: Meaning) -> MeterData:
-        """Read the table. `named` is what the name of its sheet or file says of it."""
+    def read(
+        self,
+        source: Source,
+        sheet: Sheet,
+        session: ReadContext,
+        named: Meaning,
+        notes: Sequence[str],
+    ) -> MeterData:
+        """Read the table. `named` is what its name says. `notes` come from other sheets."""
+        footers = [*_footers(sheet), *notes]
 
         def body(context: ReadContext) -> Iterator[Row]:
             rows = dropwhile(lambda row: row.number <= self.after, sheet.rows())
@@ -70,13 +87,14 @@ class Layout:
                 session.refuse(f"This has more than {MAX_BILLS:,} bills. Split it.")
             header = heading_of_bills(self.heading)
             assert header
-            return BillsReader(header, body(session), session, self.titles).read()
+            lines = [*self.titles, *(Row(0, [line]) for line in (sheet.name, *footers))]
+            return BillsReader(header, body(session), session, lines).read()
         if self.rearrange:
             top = list(islice(sheet.rows(), MAX_TITLE_ROWS))
             fixed = dict.fromkeys(range(max(len(row.cells) for row in top)), " ")
             session.view = view_of(session.file, top, layout="", guesses={}, roles=(), fixed=fixed)
         around = Surroundings(
-            footers=_footers(sheet),
+            footers=footers,
             sheet_name=sheet.name,
             named=named,
             rows_again=partial(body, ReadContext(session.file, {}, "")),
@@ -88,6 +106,23 @@ class Layout:
 
 def is_flow_file(source: Source) -> bool:
     return bool(source.size) and is_plain_text(source) and is_flow(source)
+
+
+def is_of_something_else(sheet: Sheet, layout: Layout) -> bool:
+    """Say whether a table's sheet is named for losses, gas or, with no word of kWh, for costs."""
+    if includes_losses(sheet.name) or "gas" in words(sheet.name).split():
+        return True
+    top = (cell for row in islice(sheet.rows(), ROWS_SEARCHED) for cell in row.cells)
+    is_named = names_other_measure(sheet.name) and not layout.is_of_bills
+    return is_named and not any(meaning_of(cell).unit for cell in top)
+
+
+def notes_in(sheet: Sheet) -> list[str]:
+    """Return what a sheet with no table says of the figures in the others."""
+    lines = (line_of(row.cells) for row in islice(sheet.rows(), MAX_TITLE_ROWS))
+    return [
+        line for line in lines if ABOUT_FIGURES.match(words(line)) and not re.search(r"\d", line)
+    ]
 
 
 def holds_bills(sheet: Sheet) -> bool:
@@ -146,17 +181,13 @@ def _of_bills(top: list[Row], at: int) -> Layout | None:
 def _is_body(row: Row) -> bool:
     """Say whether the row has a date and, besides, a figure that is not an MPAN."""
     dates = [cell for cell in row.cells if is_dated(cell)]
-    figures = [cell for cell in row.cells if _is_figure(cell)]
+    figures = [cell for cell in row.cells if is_figure(cell)]
     date_is_a_figure = all(map(is_number, dates))
     return bool(dates) and len(figures) > date_is_a_figure
 
 
-def _is_figure(cell: Cell) -> bool:
-    return is_number(cell) and not is_mpan(cell)
-
-
 def _is_note(cells: Sequence[Cell]) -> bool:
-    return not any(map(_is_figure, cells)) and not is_dated(next(c for c in cells if c != ""))
+    return not any(map(is_figure, cells)) and not is_dated(next(c for c in cells if c != ""))
 
 
 def _footers(sheet: Sheet) -> list[str]:
@@ -169,7 +200,7 @@ def _footers(sheet: Sheet) -> list[str]:
 
 def _is_wording(row: Row) -> bool:
     """Say whether the row could be a line of headings, having no dates and no figures."""
-    return not any(is_dated(c) or _is_figure(c) or len(str(c)) > 60 for c in row.cells)
+    return not any(is_dated(c) or is_figure(c) or len(str(c)) > 60 for c in row.cells)
 
 
 def _has_times(body: Sequence[Row]) -> bool:
@@ -207,7 +238,7 @@ def _is_row_of_groups(row: Row, heading: Row, first: Row) -> bool:
     if not own or (len(own) == 1 and row.cell(0) not in ("", heading.cell(0))):
         return False
     is_telling = any(is_mpan(c) or meaning_of(c) or "£" in str(c) for c in own.values())
-    is_over_figures = all(_is_figure(c) or c in GAPS for c in map(first.cell, own))
+    is_over_figures = all(is_figure(c) or c in GAPS for c in map(first.cell, own))
     is_keyed = row.cell(0) != "" and not all(is_mpan(c) or meaning_of(c) for c in own.values())
     return is_telling and is_over_figures and _is_wording(row) and not is_keyed
 
@@ -218,7 +249,7 @@ def _by_cells(top: list[Row], at: int) -> Layout | None:
     width = max(len(row.cells) for row in body)
     filled = [sum(cell != "" for cell in row.cells) for row in top[max(at - 1, 0) : at + 1]]
     has_heading = at > 0 and _is_wording(top[at - 1]) and filled[0] >= max(filled[1] - 1, 2)
-    if max(sum(map(_is_figure, row.cells)) for row in body) >= 2 * MIN_LABELS:
+    if max(sum(map(is_figure, row.cells)) for row in body) >= 2 * MIN_LABELS:
         return Layout(DailyReader, top[:at], _numbered_heading(body, width), first.number - 1)
     if not _has_times(body):
         return None
@@ -234,7 +265,7 @@ def _numbered_heading(body: Sequence[Row], width: int) -> Row:
     columns = [
         index
         for index in range(date + 1, width)
-        if all(_is_figure(c) or str(c).lower() in GAPS for c in (r.cell(index) for r in days[:5]))
+        if all(is_figure(c) or str(c).lower() in GAPS for c in (r.cell(index) for r in days[:5]))
     ]
     while len(columns) not in (0, 48, 50) and not any(row.cell(columns[-1]) for row in days):
         columns.pop()
@@ -258,14 +289,14 @@ def _with_days_across(top: list[Row], at: int) -> Layout | None:
     days = [index for index, cell in enumerate(heading.cells) if is_dated(cell)]
     if not days or not days[0] or len(body) < MIN_LABELS:
         return None
-    if any(_is_figure(cell) and not is_dated(cell) for cell in heading.cells):
+    if any(is_figure(cell) and not is_dated(cell) for cell in heading.cells):
         return None
     sides = [Column("", [row.cell(index) for row in body]) for index in range(days[0])]
     is_dated_below = any(is_dated(c) and not is_number(c) for r in body[:5] for c in r.cells)
     if is_dated_below or is_time(heading.cell(days[0] - 1)):
         return None
     clocks = [i for i, side in enumerate(sides) if side.mostly(is_time) or side.runs_through_a_day]
-    if not clocks or not any(_is_figure(row.cell(day)) for row in body for day in days[:3]):
+    if not clocks or not any(is_figure(row.cell(day)) for row in body for day in days[:3]):
         return None
     # A row that has something over every date, such as an MPAN or a unit, is about those columns.
     near = (*top[max(at - 3, 0) : at], *takewhile(_is_wording, body[:2]))

@@ -24,7 +24,7 @@ from rebates.metering.readers.heading_meanings import (
     words,
 )
 from rebates.metering.readers.identity import AS_METERED
-from rebates.metering.readers.parsing import DATE_AND_TIME, NO_REGISTERS, TIME_RANGE
+from rebates.metering.readers.parsing import DATE_AND_TIME, TIME_RANGE
 from rebates.metering.readers.table import ReadingsTable
 from rebates.networks.mpans import looks_like_mpan
 
@@ -109,7 +109,7 @@ def _value_columns(table: ReadingsTable) -> list[int]:
     values = table.holding(*VALUES)
     for index, column in table.columns.items():
         if is_not_energy(column.heading) and column.mostly(is_number) and not values:
-            remedy = AS_METERED if includes_losses(column.heading) else NO_REGISTERS
+            remedy = AS_METERED if includes_losses(column.heading) else "Export that, in kWh."
             message = f"This is not the electricity used in each half hour. {remedy}"
             table.session.refuse(message, table.header.row.number, table.header.label_at(index))
     headings = [table.headings[index] for index in values if table.roles[index] is Role.VALUE]

@@ -23,6 +23,7 @@ from rebates.metering.readers.column_roles import (
     Column,
     Role,
     guess_roles,
+    is_figure,
     is_number,
 )
 from rebates.metering.readers.fast_csv import Irregular, plain_columns
@@ -228,7 +229,7 @@ class ReadingsTable:
         if is_total(row, date):
             return not re.search("[0-9]{2}", as_text(row.cell(date)))
         line = line_of(row.cells)
-        if not re.match("[A-Za-z#*(]", line) or any(is_number(row.cell(i)) for i in values):
+        if not re.match("[A-Za-z#*(]", line) or any(is_figure(row.cell(i)) for i in values):
             return False
         if line not in self.titles:
             has_mpan = mpans_in([line]) and not self.holding(Role.MPAN)

@@ -6,6 +6,7 @@ from datetime import date
 
 from django.conf import settings
 
+from portal.bulk import batched
 from portal.formatting import counted, first_few
 from portal.tables.problems import Problem
 from rebates.networks.describing import name_of
@@ -13,7 +14,6 @@ from rebates.networks.models import ListedSupply, Network
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply, by_mpan
 
-MPANS_A_QUERY = 2000
 EXAMPLES = 3
 
 
@@ -56,10 +56,10 @@ def listed_elsewhere(supplies: Sequence[Supply], networks: Iterable[Network]) ->
     Pass only the user's own networks, as the warning names them.
     """
     given = by_mpan(supplies)
-    mpans, shared = list(given), defaultdict[Network, dict[str, str]](dict)
+    shared = defaultdict[Network, dict[str, str]](dict)
     rows = ListedSupply.objects.filter(network__in=networks).select_related("network")
-    for start in range(0, len(mpans), MPANS_A_QUERY):
-        for row in rows.filter(mpan__in=mpans[start : start + MPANS_A_QUERY]):
+    for mpans in batched(given):
+        for row in rows.filter(mpan__in=mpans):
             if any(row.period.overlap(supply.period) for supply in given[row.mpan]):
                 shared[row.network][row.mpan] = name_of(given[row.mpan][0])
     return [

@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from itertools import count
 
 import pytest
 
@@ -69,6 +70,7 @@ def test_a_fault_is_refused_by_row_and_column(content, message):
 
 KEY, KWH = f"{SHOP},01/04/2022,30/04/2022", "10.5,200,3000"
 START = "MPAN,From,To,Red kWh,Amber kWh,Green kWh"
+BARE = "MPAN,From,To,Red,Amber,Green,Amount\n"
 WRONG, REVERSED = f"{KEY},9,9,9,50.00\n", f"{KEY},-9,-9,-9,-50.00\n"
 SAME_BILL = {
     "total first": f"{START},Total (£),VAT,Subtotal (£)\n{KEY},{KWH},1481.47,246.91,1234.56\n",
@@ -95,6 +97,13 @@ SAME_BILL = {
     "a column of yes and no": f"Cancelled?,{HEADINGS}Y,{WRONG}N,{ROW}",
     "an empty unit": f"Occupier,{HEADINGS}Void,{ROW}",
     "a total in kWh": f"MPAN,From,To,Red,Amber,Green,Total,Net\n{KEY},{KWH},3210.5,1234.56\n",
+    "MWh in a title": f"Units in MWh\n{BARE}{KEY},0.0105,0.2,3,1234.56\n",
+    "a column of units": f"Unit,Currency,{BARE}kWh,GBP,{ROW}",
+    "a note on rates": f"Rates are in pence\n{HEADINGS}{ROW}",
+    "debits and credits": f"Dr/Cr,{HEADINGS}DR,{WRONG}CR,{WRONG}DR,{ROW}",
+    "drafts": f"Status,{HEADINGS}Draft,{WRONG}Draft,{ROW}Issued,{ROW}",
+    "an end that is left out": HEADINGS.replace("To", "To (exclusive)")
+    + ROW.replace("30/04", "01/05"),
     "a credit note": f"Kind,{HEADINGS}Invoice,{WRONG}Credit note,{WRONG}Invoice,{ROW}",
 }
 
@@ -112,7 +121,18 @@ def test_the_net_bill_without_vat_is_found(name):
         (f"MPAN,From,To,Red,Amber,Green,Amount\n{KEY},£1,£2,£3,£9\n", "Red kWh"),
         (f"{START},Total incl. VAT\n{ROW}", "without VAT"),
         (f"Amounts include VAT\n{HEADINGS}{ROW}", "without VAT"),
-        (f"{HEADINGS}{ROW}Amounts include VAT\n", "row 3: This says that there is VAT"),
+        (f"{HEADINGS}{ROW}Amounts include VAT\n", "without VAT"),
+        (f"{HEADINGS}{ROW}Amounts include VAT\n{ROW}", "row 3: This says that there is VAT"),
+        (f"All amounts in pence\n{BARE}{ROW}", "says 'All amounts in pence'"),
+        (f"{BARE}{ROW}Figures are in thousands\n", "says 'Figures are in thousands'"),
+        (f"Units: Wh\n{BARE}{ROW}", "says 'Units: Wh'"),
+        (f"Unit,{BARE}MWh,{ROW}", "row 2, column A (Unit): This row is marked 'MWh'"),
+        (f"Unit,{BARE}kVArh,{ROW}", "marked 'kVArh'"),
+        (f"Currency,{BARE}GBp,{ROW}", "marked 'GBp'"),
+        (f"VAT included,{BARE}Yes,{ROW}", "marked 'VAT included'"),
+        (HEADINGS.replace("£", "€") + ROW, "Amount billed"),
+        *((HEADINGS.replace("kWh", u) + ROW, "Red kWh") for u in ("GWh", "%", "('000 kWh)")),
+        (workbook(**{"Inc VAT": [BARE.split(","), ROW.split(",")]}), "without VAT"),
         (f"MPAN,From,To,Red,Amber,Green,Total\n{KEY},1,2,3.5,6.5\n", "Amount billed"),
         (f"{START},Admin charge (£)\n{ROW}", "Amount billed"),
         (f"{START},Amount (£000)\n{ROW}", "Amount billed"),
@@ -120,10 +140,15 @@ def test_the_net_bill_without_vat_is_found(name):
         (HEADINGS + WRONG + REVERSED, "a bill was cancelled"),
         (HEADINGS + REVERSED, "cancels no bill in this file"),
     ],
-    ids=range(12),
+    ids=count(),
 )
 def test_what_would_give_another_figure_is_refused(content, cause):
     assert cause in refusal(content)
+
+
+def test_an_amount_beside_a_rate_of_vat_brings_a_warning():
+    assert "taken as being without VAT" in read_one(f"VAT rate,{BARE}20%,{ROW}").warnings[0]
+    assert not read_one(f"VAT rate,{BARE.replace('Amount', 'Net')}20%,{ROW}").warnings
 
 
 def test_two_amounts_that_differ_are_a_question():

@@ -177,6 +177,15 @@ SAME_READINGS = {
         *by_day("Y", SHOP, values=OTHER),
         *by_day("N", SHOP),
     ],
+    "units in words": stamped(
+        "MPAN,Date,Time,Demand in kilowatts", lambda d, n, k: [SHOP, d, STARTS[n], 2 * k]
+    ),
+    "units in words, in a column": [
+        ["Unit", *PLAIN[0]],
+        *by_day("Megawatt hours", SHOP, values=[[k / 1000 for k in day] for day in USED]),
+    ],
+    "rows of pence": [["Unit", *PLAIN[0]], *by_day("kWh", SHOP), *by_day("p", SHOP, values=OTHER)],
+    "a capacity in a title": [["Agreed capacity: 150 kVA"], ["Cost centre", "Estates"], *PLAIN],
     "a GSP group": [["GSP", *PLAIN[0]], *by_day("_L", SHOP)],
     "a note that denies losses": [["Readings do not include losses"], *PLAIN],
     "the MPAN in a footer": [*(row[1:] for row in PLAIN), [f"Supply {SHOP}"]],
@@ -214,6 +223,8 @@ def test_a_workbooks_times_down_the_side_end_at_24_00():
         ("Units", "Import kVArh lead", "RE"),
         ("Data", "Lagging", "RI"),
         ("Flow", "Export", "AE"),
+        ("Import/Export", "E", "AE"),
+        ("Kind", "Capacitive", "RE"),
         ("Description", "Main meter reactive import (kVArh)", "RI"),
         ("Is export", "TRUE", "AE"),
         ("Channel", "Generation", "AE"),
@@ -244,6 +255,31 @@ def test_names_tell_sheets_and_files_apart(first, second, quantity, as_files):
 def test_a_lone_sheet_named_export_may_be_any_data_export():
     [question] = asked(workbook(Export=[["kWh"], *PLAIN]), time_basis="clock")
     assert question.key.startswith("quantity:")
+
+
+def test_a_sheet_of_costs_is_passed_over_and_one_of_notes_is_heeded():
+    book = workbook(
+        Notes=[["kVArh is reactive energy"], ["All values are in kW"]],
+        Data=[PLAIN[0], *by_day(SHOP, values=[[2 * kwh for kwh in day] for day in USED])],
+        Cost=[PLAIN[0], *by_day(SHOP, values=OTHER)],
+    )
+    assert wh_in(read_one(book, **TOLD)) == expected()
+
+
+@pytest.mark.parametrize("title", ["Half-hourly cost (£)", "Emissions (kg CO2e)", "Units: kVA"])
+def test_kwh_is_not_assumed_under_a_title_of_something_else(title):
+    [question] = asked(text([[title], *PLAIN]), **TOLD)
+    assert title in question.text
+    assert wh_in(read_one(text([[title], *PLAIN]), **TOLD, unit="kWh")) == expected()
+
+
+def test_a_multiplier_is_not_dropped_without_a_word():
+    def warnings(multiplier):
+        rows = [["Multiplier", *PLAIN[0]], *by_day(multiplier, SHOP)]
+        return " ".join(read_one(text(rows), **TOLD).warnings)
+
+    assert "Column A (Multiplier) was not applied" in warnings(10)
+    assert "not applied" not in warnings(1)
 
 
 def test_a_sheet_never_replaces_another():
@@ -325,6 +361,22 @@ REFUSED = {
     "'10 kWh' is not a number": stamped(
         f"Time,{SHOP},{DOCK}", lambda d, n, k: [f"{d} {STARTS[n]}", f"{k} kWh", k]
     ),
+    **{
+        f"D ({heading}): This is not": stamped(
+            f"MPAN,Date,Time,{heading}", lambda d, n, k: [SHOP, d, STARTS[n], k]
+        )
+        for heading in ("kWh (000s)", "kWh x10", "Energy (GWh)", "Energy (MJ)")
+    },
+    "'£10' is money": [PLAIN[0], *by_day(SHOP, values=[[f"£{k}" for k in d] for d in USED])],
+    "Export UK clock time or UTC": [["MPAN", "Date (CET)", *STARTS], *PLAIN[1:]],
+    "row 5: Another meter": [
+        ["MPAN", SHOP],
+        PLAIN[0][1:],
+        *by_day(),
+        ["MPAN", DOCK],
+        PLAIN[0][1:],
+        *by_day(),
+    ],
     "MHHS": '[{"CommonBlock": {}}]',
 }
 
