@@ -1,7 +1,7 @@
 """How a rebate was worked out, and its documents. These serve operators and staff alike."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import msgspec
 from django.contrib import messages
@@ -19,6 +19,7 @@ from rebates.auditing.claim_record import claim_record
 from rebates.claims.models import Calculation, Claim, Statement, StatementDocuments
 from rebates.claims.operator_view import calculation_for, years_for
 from rebates.claims.statements.explanation import (
+    TariffExplanation,
     day_runs,
     explain_customer,
     explain_line,
@@ -55,11 +56,16 @@ def _matching(lines: Sequence[MpanRebate], network: Network, search: str) -> Seq
     return [line for line in lines if line.mpan in listed or typed in line.mpan]
 
 
+class DrawnTariff(TariffExplanation):
+    @cached_property
+    def html(self) -> str:
+        return render_to_string("common/working/_tariff.html", {"tariff": self})
+
+
 @lru_cache(maxsize=512)
-def _tariff_html(encoded: bytes) -> str:
-    """Draw a rebate tariff's working, which every claim with its values and boundary shares."""
-    tariff = explain_tariff(msgspec.json.decode(encoded, type=RebateTariff))
-    return render_to_string("common/working/_tariff.html", {"tariff": tariff})
+def _drawn(encoded: bytes) -> DrawnTariff:
+    """Explain a rebate tariff once for all the claims that share its values and boundary."""
+    return DrawnTariff(**vars(explain_tariff(msgspec.json.decode(encoded, type=RebateTariff))))
 
 
 @login_required
@@ -80,9 +86,7 @@ def working(request: HttpRequest, pk: int) -> HttpResponse:
         "year": years[0] if years else None,
         "day_runs": day_runs(calculation),
         "totals": figures.by_tariff(),
-        "tariffs": [
-            (each.name, _tariff_html(msgspec.json.encode(each))) for each in figures.tariffs
-        ],
+        "tariffs": [_drawn(msgspec.json.encode(tariff)) for tariff in figures.tariffs],
         "search": search,
         "page": page,
         "lines": [
