@@ -1,8 +1,10 @@
 """How gunicorn serves the site: `gunicorn --config python:portal.gunicorn`."""
 
+import gc
 import os
 
 from django.conf import settings
+from django.urls import get_resolver
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings.local")
 
@@ -16,3 +18,9 @@ control_socket_disable = True
 logconfig_dict = settings.LOGGING
 # No query or referrer, as either may hold a link that signs someone in.
 access_log_format = "%(m)s %(U)s %(s)s %(M)sms"
+
+
+def when_ready(server: object) -> None:
+    """Load every view before forking, and keep all that is loaded from the garbage collector."""
+    get_resolver().reverse_dict  # noqa: B018
+    gc.freeze()

@@ -14,7 +14,7 @@ from celery.platforms import set_pdeathsig  # type: ignore[attr-defined]
 from django.db import Error, connections
 
 from portal.jobs.queue import SEND_EMAIL, due_jobs
-from portal.jobs.runner import run_job
+from portal.jobs.runner import run_due_job
 
 logger = logging.getLogger(__name__)
 POLL_SECONDS = 1
@@ -28,7 +28,7 @@ def send_next_email() -> bool:
     """
     job = due_jobs().filter(function=SEND_EMAIL).order_by("-pk").first()
     if job:
-        run_job(job.pk)
+        run_due_job(job)
     return job is not None
 
 

@@ -13,6 +13,8 @@ from portal.models import Job
 
 UNFINISHED = (Job.Status.PENDING, Job.Status.RUNNING)
 SEND_EMAIL = "portal.mail.send_email"
+# The mail sender finds the rest of a mass mailing, so that other jobs do not queue behind it.
+MAX_EMAILS_ANNOUNCED = 10
 
 
 def enqueue(function: Callable[..., object], **arguments: Any) -> Job:
@@ -36,7 +38,8 @@ def enqueue_all(
         (Job(function=path, arguments=each, due_at=due_at) for each in arguments), batch_size=2000
     )
     if not delay:
-        transaction.on_commit(lambda: announce(job.pk for job in jobs), robust=True)
+        announced = jobs[:MAX_EMAILS_ANNOUNCED] if path == SEND_EMAIL else jobs
+        transaction.on_commit(lambda: announce(job.pk for job in announced), robust=True)
     return jobs
 
 

@@ -27,9 +27,13 @@ LONGEST_WAIT_SECONDS = 3600
 
 def run_job(job_id: int) -> None:
     """Run the job, unless it is finished, is not yet due, or another worker has it."""
-    job = due_jobs().filter(pk=job_id).first()
-    if job is None:
-        return
+    if job := due_jobs().filter(pk=job_id).first():
+        run_due_job(job)
+
+
+def run_due_job(job: Job) -> None:
+    """Run a job that was just found to be due, unless another worker has taken it since."""
+    job_id = job.pk
     unclaimed = due_jobs().filter(pk=job_id, attempts=job.attempts)
     if job.attempts >= MAX_ATTEMPTS:
         unclaimed.update(status=Job.Status.FAILED, error="Its worker stopped before it finished.")

@@ -25,6 +25,14 @@ def years_for(viewer: User, rows: ClaimYearQuerySet) -> list[ClaimYear]:
     return [year_for(viewer, row) for row in with_state_for(viewer, rows)]
 
 
+def one_year_for(viewer: User, rows: ClaimYearQuerySet) -> ClaimYear | None:
+    """Return the first of `years_for`, without the cost of its `state`."""
+    if not viewer.is_staff:
+        rows = rows.exclude(shown=None)
+    row = rows.select_related("current" if viewer.is_staff else "shown").first()
+    return row and year_for(viewer, row)
+
+
 def with_state_for(viewer: User, rows: ClaimYearQuerySet) -> ClaimYearQuerySet:
     """The first half of `years_for`, for paging. Pass each row to `year_for` before showing it."""
     return rows.with_state() if viewer.is_staff else rows.exclude(shown=None).with_state(of="shown")

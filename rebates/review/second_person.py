@@ -112,6 +112,8 @@ def _totals_agreed_by_two(claims: Collection[Claim]) -> dict[tuple[int, int], De
 def _changed_unseen(claims: Collection[Claim], approver: User) -> set[Claim]:
     """Return those whose network `approver` has changed since anyone else approved a figure."""
     changed_at = _last_changed_alone([claim.network_id for claim in claims], approver)
+    if not changed_at:
+        return set()
     by_others = Statement.objects.filter(claim__network__in=changed_at).exclude(
         approved_by=approver, agreed_by=None
     )

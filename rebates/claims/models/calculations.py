@@ -1,7 +1,7 @@
 """A claim's years, and each calculation of them."""
 
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Self
 
 import msgspec
@@ -36,6 +36,33 @@ class RecordsNeeded(Claim):
         verbose_name_plural = "records needed"
 
 
+@cache
+def _state(of: str) -> models.Case:
+    state = ClaimYear.State
+    no_figure = Q(statement=None) & Q((f"{of}__calculated_mpans", 0))
+    # Taking money back needs no confirmation from the operator.
+    adds_money = Q(statement=None) | Q((f"{of}__total__gt", F("statement__calculation__total")))
+    unconfirmed = Q(needs_confirmation=True, confirmed_at=None)
+    # A month or a quarter is paid before its own year is confirmed, so it waits for the last.
+    earlier = ClaimYear.objects.filter(
+        unconfirmed, claim=OuterRef("claim"), year__lt=OuterRef("year")
+    )
+    cases = {
+        state.APPROVED: Q(statement__calculation=F(of)),
+        state.WAITING: ~Q((f"{of}__waiting_reason", "")),
+        state.REFUSED: Q(refused=F("current")),
+        state.EMPTY: no_figure & Q((f"{of}__held_mpans", 0)),
+        state.HELD: no_figure,
+        state.UNCONFIRMED: adds_money
+        & (unconfirmed | (Q(needs_confirmation=False) & Q(Exists(earlier)))),
+    }
+    return models.Case(
+        *(models.When(when, then=models.Value(then)) for then, when in cases.items()),
+        default=models.Value(state.READY),
+        output_field=models.CharField(),
+    )
+
+
 class ClaimYearQuerySet(models.QuerySet["ClaimYear"]):
     def visible_to(self, user: User) -> Self:
         return self.filter(claim__in=Claim.objects.visible_to(user))
@@ -45,31 +72,7 @@ class ClaimYearQuerySet(models.QuerySet["ClaimYear"]):
 
         It is the state `of` the latest calculation, or of the one that is "shown" to the operator.
         """
-        state = ClaimYear.State
-        no_figure = Q(statement=None) & Q((f"{of}__calculated_mpans", 0))
-        # Taking money back needs no confirmation from the operator.
-        adds_money = Q(statement=None) | Q((f"{of}__total__gt", F("statement__calculation__total")))
-        unconfirmed = Q(needs_confirmation=True, confirmed_at=None)
-        # A month or a quarter is paid before its own year is confirmed, so it waits for the last.
-        earlier = ClaimYear.objects.filter(
-            unconfirmed, claim=OuterRef("claim"), year__lt=OuterRef("year")
-        )
-        cases = {
-            state.APPROVED: Q(statement__calculation=F(of)),
-            state.WAITING: ~Q((f"{of}__waiting_reason", "")),
-            state.REFUSED: Q(refused=F("current")),
-            state.EMPTY: no_figure & Q((f"{of}__held_mpans", 0)),
-            state.HELD: no_figure,
-            state.UNCONFIRMED: adds_money
-            & (unconfirmed | (Q(needs_confirmation=False) & Q(Exists(earlier)))),
-        }
-        return self.select_related(of, "statement__calculation").annotate(
-            state=models.Case(
-                *(models.When(when, then=models.Value(then)) for then, when in cases.items()),
-                default=models.Value(state.READY),
-                output_field=models.CharField(),
-            )
-        )
+        return self.select_related(of, "statement__calculation").annotate(state=_state(of))
 
     def in_state(self, *states: "ClaimYear.State") -> Self:
         # PostgreSQL guesses that few rows equal a computed value, and then joins them one by one.

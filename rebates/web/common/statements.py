@@ -17,7 +17,7 @@ from portal.files import XLSX, download, download_stored
 from portal.paging import page_of
 from rebates.auditing.claim_record import claim_record
 from rebates.claims.models import Calculation, Claim, Statement, StatementDocuments
-from rebates.claims.operator_view import calculation_for, years_for
+from rebates.claims.operator_view import calculation_for, one_year_for
 from rebates.claims.statements.explanation import (
     TariffExplanation,
     day_runs,
@@ -74,7 +74,7 @@ def working(request: HttpRequest, pk: int) -> HttpResponse:
     calculation = _calculation(request, pk)
     figures, claim = calculation.working, calculation.claim
     labels, search = labels_of(claim.network), request.GET.get("mpan", "").strip()
-    years = years_for(signed_in(request), claim.years.filter(year=calculation.year))
+    year = one_year_for(signed_in(request), claim.years.filter(year=calculation.year))
     page = page_of(request, _matching(figures.lines, claim.network, search), MPANS_A_PAGE)
     context = {
         "calculation": calculation,
@@ -82,8 +82,8 @@ def working(request: HttpRequest, pk: int) -> HttpResponse:
         "back_url": _claim_page(request, claim),
         "back_text": "Back to the claim",
         "statement": Statement.objects.filter(calculation=calculation).first(),
-        "latest": years[0].current if years else calculation,
-        "year": years[0] if years else None,
+        "latest": year.current if year else calculation,
+        "year": year,
         "day_runs": day_runs(calculation),
         "totals": figures.by_tariff(),
         "tariffs": [_drawn(msgspec.json.encode(tariff)) for tariff in figures.tariffs],

@@ -9,7 +9,7 @@ from django.utils import timezone
 from portal.jobs import enqueue, run_due_jobs, run_until_finished, tasks, upkeep
 from portal.jobs.mail_sender import send_next_email
 from portal.jobs.runner import run_job
-from portal.mail import queue_email
+from portal.mail import notify, queue_email
 from portal.models import Job
 
 calls = []
@@ -139,6 +139,21 @@ def test_the_mail_sender_takes_the_newest_email_and_no_other_job():
     assert [send_next_email() for _ in range(3)] == [True, True, False]
     assert [email.to for email in mail.outbox] == [["second@example.com"], ["first@example.com"]]
     assert calls == []
+
+
+def test_a_mass_mailing_does_not_fill_the_brokers_queue(
+    monkeypatch, django_capture_on_commit_callbacks
+):
+    announced = []
+    monkeypatch.setattr("portal.jobs.queue.announce", announced.extend)
+    with django_capture_on_commit_callbacks(execute=True):
+        notify([f"{n}@example.com" for n in range(30)], "Subject", [], link_text="", link_path="/")
+        other = enqueue(note)
+
+    assert announced.index(other.pk) == 10
+    while send_next_email():
+        pass
+    assert len(mail.outbox) == 30
 
 
 def test_email_going_out_does_not_hide_that_other_work_is_stuck(clock):
