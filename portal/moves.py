@@ -131,8 +131,20 @@ MOVES = {
     "rebates.metering.readers.collector:MOST_HALF_HOURS": (
         "rebates.metering.readers.collector:MAX_HALF_HOURS"
     ),
+    "rebates.metering.readers.daily:DATE_HEADINGS": (
+        "rebates.metering.readers.column_roles:DATE_HEADINGS"
+    ),
     "rebates.metering.readers.day_columns:FEWEST_LABELS": (
         "rebates.metering.readers.day_columns:MIN_LABELS"
+    ),
+    "rebates.metering.readers.identity:LABEL_HEADING": (
+        "rebates.metering.readers.column_roles:LABEL_HEADING"
+    ),
+    "rebates.metering.readers.identity:MPAN_HEADING": (
+        "rebates.metering.readers.column_roles:MPAN_HEADING"
+    ),
+    "rebates.metering.readers.identity:ZONE_HEADING": (
+        "rebates.metering.readers.column_roles:ZONE_HEADING"
     ),
     "rebates.metering.readers.parsing:MOST_REMEMBERED": (
         "rebates.metering.readers.parsing:MAX_REMEMBERED"
@@ -143,6 +155,15 @@ MOVES = {
     "rebates.metering.readers.plain": "rebates.metering.readers.fast_csv",
     "rebates.metering.readers.session": "rebates.metering.readers.read_context",
     "rebates.metering.readers.session:Session": "rebates.metering.readers.read_context:ReadContext",
+    "rebates.metering.readers.stamp_columns:NOT_TEMPORAL": (
+        "rebates.metering.readers.column_roles:NOT_OF_USAGE"
+    ),
+    "rebates.metering.readers.stamp_columns:NOT_VALUE": (
+        "rebates.metering.readers.column_roles:NOT_VALUE"
+    ),
+    "rebates.metering.readers.stamp_columns:VALUE": (
+        "rebates.metering.readers.column_roles:VALUE_HEADING"
+    ),
     "rebates.metering.readers.stamped:MOST_PERIODS": "rebates.metering.readers.stamped:MAX_PERIODS",
     "rebates.metering.readers.wording": "rebates.metering.readers.heading_meanings",
     "rebates.metering.urls": "rebates.web.common.usage_urls",
@@ -160,6 +181,7 @@ MOVES = {
     "rebates.networks.details": "rebates.networks.services",
     "rebates.networks.details:lock": "rebates.networks.services:lock_network",
     "rebates.networks.lists.columns:MOST_ROWS": "rebates.networks.lists.columns:MAX_ROWS",
+    "rebates.networks.lists.columns:NO_HEADINGS": "rebates.networks.lists.header_row:NO_HEADINGS",
     "rebates.networks.lists.naming:Namer": "rebates.networks.lists.naming:TariffResolver",
     "rebates.networks.lists.reading:MOST_MPANS": "rebates.networks.lists.reading:MAX_MPANS",
     "rebates.networks.lists.reading:MOST_QUESTIONS_AT_ONCE": (
@@ -167,6 +189,7 @@ MOVES = {
     ),
     "rebates.networks.lists.rows:LONGEST_SITE": "rebates.networks.lists.values:MAX_SITE_LENGTH",
     "rebates.networks.lists.rows:MOST_KVA": "rebates.networks.lists.rows:MAX_KVA",
+    "rebates.networks.lists.rows:UNIT": "rebates.networks.lists.unused:UNIT",
     "rebates.networks.registration:AT_ONCE": "portal.bulk:VALUES_AT_ONCE",
     "rebates.networks.search:MOST_WORDS": "rebates.networks.search:MAX_WORDS",
     "rebates.operators.admin": "rebates.web.staff.operators",
@@ -209,6 +232,7 @@ MOVES = {
     "rebates.uploads.forms:MOST_RADIOS": "rebates.web.common.upload_forms:MAX_RADIOS",
     "rebates.uploads.forms:SeveralFilesInput": "portal.forms:SeveralFilesInput",
     "rebates.uploads.pages": "rebates.web.common.uploads",
+    "rebates.uploads.pages:ROWS_A_PAGE": "rebates.web.common.mpan_list:ROWS_A_PAGE",
     "rebates.uploads.pages:list_context": "rebates.web.common.mpan_list:list_context",
     "rebates.uploads.pages:list_file": "rebates.web.common.mpan_list:list_file",
     "rebates.uploads.reports": "rebates.uploads.previews",

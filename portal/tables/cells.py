@@ -19,7 +19,7 @@ def as_text(cell: Cell) -> str:
     return " ".join((text if text.isascii() else text.translate(FULL_WIDTH)).split())
 
 
-def require_value(cell: Cell) -> None:
+def require_value(cell: Cell, kind: str = "a value") -> None:
     """Raise ValueError if the cell is a spreadsheet's error, or a formula with no result."""
     if cell == UNCALCULATED:
         raise ValueError(
@@ -27,7 +27,9 @@ def require_value(cell: Cell) -> None:
             "and save it, or paste the cells as values."
         )
     if isinstance(cell, str) and ERROR.fullmatch(cell):
-        raise ValueError(f"This cell shows the error {quoted(cell)}. Put its value in its place.")
+        raise ValueError(
+            f"{quoted(cell)} is not {kind}, but a spreadsheet's error. Put the right value there."
+        )
 
 
 def shortened(cell: Cell, longest: int) -> str:

@@ -101,7 +101,7 @@ def _parse_written(cell: Cell) -> tuple[str, datetime]:
                     advice = f"The month seems to come first: check every date. {advice}"
                 break
             return f"{index}{match['mark']}{len(match['year'])}", moment
-    require_value(cell)
+    require_value(cell, "a date")
     raise ValueError(f"{quoted(cell)} is not a date. {advice}")
 
 

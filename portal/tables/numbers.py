@@ -54,7 +54,7 @@ class Numbers:
         elif cell == "":
             raise ValueError("This is blank. Enter a number.")
         else:
-            require_value(cell)
+            require_value(cell, "a number")
             raise ValueError(f"{quoted(cell)} is not a number. Write it like 1234.5.")
         if abs(number) >= LARGEST:
             raise ValueError(f"{quoted(cell)} is too large to be right. Check it.")

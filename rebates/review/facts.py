@@ -17,6 +17,7 @@ from rebates.review.models import Amendment
 from tariffs.method.periods import Period, between, charging_year
 from tariffs.method.rebate import supplies_within
 from tariffs.method.supplies import ALWAYS, Supply
+from tariffs.method.values import YearValues
 from tariffs.method.working import MpanRebate, Note, YearRebate
 
 
@@ -128,6 +129,16 @@ class Facts:
         for row in self.years:
             if working := self.shared.workings.get(row.current_id):
                 yield from ((working, line) for line in working.lines)
+
+    def lines_of_years_mentioning(self, text: str) -> Iterator[tuple[int, MpanRebate]]:
+        for row in self.years:
+            if text in row.current.detail.working:
+                yield from ((row.year, line) for line in row.current.working.lines)
+
+    @property
+    def latest_values(self) -> YearValues | None:
+        value_set = self.years[-1].current.value_set if self.years else None
+        return value_set.values if value_set else None
 
     def tariff_of(self, supply: Supply) -> str:
         """Return its tariff's name, or else its LLFC if that names no one tariff, or else ""."""

@@ -84,7 +84,7 @@ def test_two_sheets_of_values_are_refused():
 @pytest.mark.parametrize(
     ("item", "column", "cell", "message"),
     [
-        ("Transmission exit", 2, "#REF!", r"row 2, column C \(red\): .*error '#REF!'"),
+        ("Transmission exit", 2, "#REF!", r"row 2, column C \(red\): '#REF!' is not a number"),
         ("Transmission exit", 0, "Domestic", "Did you mean 'Domestic Aggregated'"),
         ("Transmission exit", 1, "400kV", "'400kV' is not an item"),
         ("132kV", 1, "Transmission exit", "also on row 2"),

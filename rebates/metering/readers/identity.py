@@ -50,7 +50,7 @@ PASSED_OVER = -1
 HARMLESS = re.compile(r"peak$|current( transformer)?$|whole current", re.IGNORECASE)
 STATES_LOSSES = r"adjusted|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)"
 AS_METERED = "Export the readings as they were metered, without losses."
-MULTIPLIER = re.compile(r"multipl|scal(e|ing)|\b[cv]t ratio|meter (constant|factor)")
+MULTIPLIER = r".*(multipl|\bscal(e|ing)|\b[cv]t ratio|meter (constant|factor)).*"
 DIRECTIONS = {"i": "import", "e": "export"}
 ACTIVE = "active"
 QUANTITIES = (
@@ -96,13 +96,12 @@ class Identity:
                 self.session.refuse(f"The file says {quoted(note)}. {AS_METERED}")
             if re.fullmatch(r"(utility|fuel|commodity)( type)? (gas|water|heat)", words(note)):
                 self.session.refuse(f"The file says {quoted(note)}. Export the electricity.")
-        for index, column in table.columns.items():
-            if MULTIPLIER.search(column.words) and not column.holds_only("1", "1.0"):
-                self.session.warn(
-                    f"Column {table.header.label_at(index)} was not applied. Check that the "
-                    "readings have already been multiplied by it.",
-                    bool(column.distinct),
-                )
+        for index in table.headed(MULTIPLIER):
+            self.session.warn(
+                f"Column {table.header.label_at(index)} was not applied. Check that the readings "
+                "have already been multiplied by it.",
+                bool(set(map(as_text, table.sample(index))) - {"1", "1.0"}),
+            )
 
     def _find_mpan_column(self) -> int | None:
         found = {
@@ -254,9 +253,14 @@ class Identity:
             return DIRECTIONS[text.lower()]
         return heading if text.lower() in YES else text
 
+    def flag_column(self) -> int | None:
+        """Return the column that marks a whole row as actual or estimated."""
+        return next(iter(self.table.holding(Role.FLAG)), None)
+
     def flags(self, batch: Batch, columns: Sequence[int]) -> Codes:
         """Return a column of flags for each of `columns`, or one for the row if there are none."""
-        columns = columns or self.table.holding(Role.FLAG)[:1]
+        if not columns and (column := self.flag_column()) is not None:
+            columns = [column]
         flags = batch.grid(self._flags, columns) if columns else np.zeros((len(batch.rows), 1), int)
         for column, parser in self._completeness.items():
             flags = np.maximum(flags, batch.grid(parser, [column]))

@@ -153,6 +153,9 @@ class ReadingsTable:
             )
         return roles
 
+    def headed(self, pattern: str) -> list[int]:
+        return [i for i, column in self.columns.items() if re.fullmatch(pattern, column.words)]
+
     def holding(self, *roles: Role) -> list[int]:
         return [index for index, role in self.roles.items() if role in roles]
 

@@ -70,7 +70,7 @@ def test_merged_cells_are_filled_on_request_but_a_title_stays_one_cell():
 def test_an_xls_error_is_not_a_blank():
     [_, [*_, first, last]] = cells_of((CASES / "list-error-date.xls").read_bytes())
     assert first == date(2023, 1, 16)
-    with pytest.raises(ValueError, match="shows the error '#"):
+    with pytest.raises(ValueError, match="not a date, but a spreadsheet's error"):
         Dates().read(last)
 
 

@@ -31,6 +31,7 @@ from rebates.web.staff.review.sources import source_context
 from tariffs.labels import is_estimate
 from tariffs.method.rounding import NIL
 
+EXAMPLES = 3
 RECENT_EVENTS = 10
 
 
@@ -161,6 +162,7 @@ def check_context(facts: Facts) -> dict[str, Any]:
     for result in with_outcome[Outcome.NOT_MADE]:
         not_made[result.obstacle].append(result.check)
     return {
+        "examples": EXAMPLES,
         "found": with_outcome[Outcome.FOUND],
         "not_made": list(not_made.items()),
         "not_made_count": len(with_outcome[Outcome.NOT_MADE]),
