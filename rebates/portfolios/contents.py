@@ -123,7 +123,7 @@ def _summary(blocks: Sequence[ListedBlock], operators: dict[Words, Operator]) ->
     tables = (
         Table(
             "Clients",
-            ("Client", "Company number", "With us", "Blocks"),
+            ("Client", "Company number", "Status", "Blocks"),
             [
                 [
                     c.name,

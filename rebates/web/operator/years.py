@@ -6,6 +6,7 @@ from decimal import Decimal
 from portal.models import User
 from rebates.claims.models import Claim, ClaimYear, Statement
 from rebates.claims.operator_view import as_operator_sees, years_for
+from rebates.networks.supplies import labels_of
 from tariffs import labels
 from tariffs.method.periods import Period
 from tariffs.method.rounding import NIL
@@ -31,6 +32,12 @@ class Year:
     statements: list[Statement]
     held: list[MpanRebate]
     must_confirm: bool
+
+    @property
+    def labelled_held(self) -> list[tuple[str, MpanRebate]]:
+        """Each of `held`, after its flat or unit."""
+        names = labels_of(self.row.claim.network)
+        return [(names.get(line.mpan, ""), line) for line in self.held]
 
     @property
     def label(self) -> str:

@@ -209,7 +209,6 @@ class ClientAccountsForm(forms.Form):
                 field = self.fields[name] = fields[part]
                 field.required = field.required and is_begun
                 field.help_text = field.help_text if part == "roll_number" else ""
-                field.error_messages["required"] = f"{operator}: {field.error_messages['required']}"
         self.fields["password"] = self.fields.pop("password")
         self.fields["password"].required = False
 
@@ -218,6 +217,9 @@ class ClientAccountsForm(forms.Form):
             yield operator, {part: self[name] for part, name in self._names(operator).items()}
 
     def clean(self) -> None:
+        for operator in self.operators:  # The summary of errors must say whose each one is.
+            for name in filter(self.has_error, self._names(operator).values()):
+                self.add_error(name, f"{operator}: {self.errors.pop(name)[0]}")
         if not self.errors and self.accounts and not self.cleaned_data["password"]:
             self.add_error("password", "Enter your password.")
 

@@ -17,9 +17,10 @@ from portal.admin.base import RoleAdmin, Section
 from portal.models import Role, User
 from portal.views import posted
 from rebates.operators.bank import verify_bank_account
-from rebates.operators.models import BankAccount
+from rebates.operators.models import BankAccount, Membership, Operator
 from rebates.payments.access import operators_of
 from rebates.payments.due import payable_entries
+from rebates.portfolios.models import Client
 from rebates.web.staff.payments.base import done
 from rebates.web.staff.payments.forms import VerifyForm
 
@@ -31,6 +32,12 @@ def accounts_of(user: User, *roles: Role) -> QuerySet[BankAccount]:
 def accounts_to_verify(user: User) -> QuerySet[BankAccount]:
     visible = accounts_of(user, Role.FINANCE, Role.AUDITOR)
     return visible.filter(verified_at=None, replaced_at=None)
+
+
+def _has_agent(operator: Operator) -> bool:
+    """Whether a managing agent acts for it, or once did through a portfolio."""
+    agents = operator.memberships.filter(role=Membership.Role.AGENT)
+    return agents.exists() or Client.objects.filter(operator=operator).exists()
 
 
 @admin.register(BankAccount)
@@ -103,6 +110,7 @@ class BankAccountAdmin(RoleAdmin[BankAccount]):
             # Only someone who is about to check them sees the numbers in full.
             can_verify=is_pending and accounts_of(user, Role.FINANCE).contains(account),
             events=audit.history(operator, viewer=user)[:10],
+            has_agent=_has_agent(operator),
             is_strict=settings.STRICT_CONTROLS,
             button="Record that they are verified",
             cancel_url=back,

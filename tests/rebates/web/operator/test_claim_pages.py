@@ -109,7 +109,9 @@ def test_figures_from_estimated_values_are_labelled(network, client, settings):
 def test_a_held_customer_is_named_with_the_remedy(operator, client):
     held = site_specific()
     claim = build.submitted_claim(run_by=operator, supplies=build.homes() + held)
+    claim.network.supplies.filter(mpan=held[0].mpan).update(label="Shed 4")
     response = client.get(page("detail", claim))
+    assert "Shed 4. " in words(response)
     assert "1 MPAN waits for our records" in words(response)
     assert held[0].mpan in words(response)
     assert reverse("uploads:usage", args=[claim.network_id]) in response.text

@@ -85,6 +85,8 @@ def test_clients_accounts_take_one_password_and_may_be_left_for_later(client, ag
     assert "not your password" in client.post(bank, data | {"password": "wrong"}).text
     half = client.post(bank, right | {f"sort_code_{third.pk}": "000001"})
     assert f"{third}: Enter the account number" in half.text
+    mistyped = client.post(bank, right | {f"sort_code_{second.pk}": "1"})
+    assert f"{second}: Enter a sort code of 6 digits" in mistyped.text
     assert not BankAccount.objects.exists()
 
     assert client.post(bank, right).url == url("send", portfolio)

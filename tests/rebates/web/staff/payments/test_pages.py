@@ -19,6 +19,16 @@ def day(field, number=21):
     return {f"{field}_day": number, f"{field}_month": 12, f"{field}_year": 2026}
 
 
+def test_whoever_verifies_an_account_is_told_of_a_managing_agent(client, finance):
+    operator = build.network().operator
+    verify = reverse("admin:operators_bankaccount_change", args=[operator.bank_account.pk])
+    build.submitted_claim(run_by=operator)
+    client.force_login(finance)
+    assert "not with its agent" not in client.get(verify).text
+    operator.memberships.create(user=build.user(), role="agent")
+    assert "not with its agent" in client.get(verify).text
+
+
 def test_finance_takes_a_run_from_preparation_to_a_return(client, finance):
     account = build.approved_claim().network.operator.bank_account
     client.force_login(finance)
