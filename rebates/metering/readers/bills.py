@@ -147,8 +147,8 @@ class BillsReader:
         session.stop_for_questions()
         session.warn("The VAT was taken off each amount.", "gross" in settled)
         if "amount" in settled and not (found["vat"] or found["gross"]):
-            said = " ".join(words(text) for text in (*headings, *self.notes))
-            is_unclear = re.search(r"\bvat\b", said) and not WITHOUT_VAT.search(said)
+            wording = " ".join(words(text) for text in (*headings, *self.notes))
+            is_unclear = re.search(r"\bvat\b", wording) and not WITHOUT_VAT.search(wording)
             session.warn("The amounts were taken as being without VAT. Check.", bool(is_unclear))
         return Header(header.row, settled, {}), found["status"]
 
