@@ -188,6 +188,8 @@ class BillsReader:
                 values[-2:] = [values[-2] - values[-1]]
             if line := self._as_marked(Line(row.number, tuple(values[2:])), row):
                 lines[mpan, values[0], values[1]].append(line)
+        # With a row unread, its reversal would seem to cancel nothing.
+        self.session.raise_if_any()
         bills = self._bills(lines)
         self.session.stop_for_questions()
         self.session.raise_if_any()
@@ -343,6 +345,8 @@ class BillsReader:
             return Decimal(cell).quantize(step)
         if isinstance(cell, MergedNumber):
             raise ValueError("This is merged with the figure above. Give each row its own.")
+        if isinstance(cell, str) and step == WH and factor == 1:
+            cell = re.sub(r"(?i)(?<=[0-9]) ?kwh$", "", cell)
         if isinstance(cell, str) and cell[1:].endswith(("CR", "Cr", "cr", "-")):
             cell = "-" + cell.rstrip("CRcr- ")
         number = self.numbers.read(cell) * factor

@@ -168,6 +168,16 @@ def test_a_credit_that_matches_no_bill_is_a_question():
     assert (reduced.red_kwh, reduced.pounds) == (Decimal("1.5"), Decimal("1184.56"))
 
 
+def test_an_unreadable_bill_is_named_before_any_question_about_its_reversal():
+    mistyped = REVERSED.replace("-", "").replace(",9,", ",about 9,")
+    assert "row 2, column D" in refusal(HEADINGS + mistyped + REVERSED + ROW)
+
+
+def test_usage_may_carry_its_unit():
+    assert read_one(HEADINGS + ROW.replace(",200,", ",200 kWh,")).bills == (BILL,)
+    assert "'200 MWh' is not a number" in refusal(HEADINGS + ROW.replace(",200,", ",200 MWh,"))
+
+
 def test_too_many_bills_are_refused_before_any_is_read(monkeypatch):
     monkeypatch.setattr(recognition, "MAX_BILLS", 2)
     assert read_one(f"{HEADINGS}{ROW}\n{ROW}").bills == (BILL,)
