@@ -32,7 +32,8 @@ def _national(results, options, processes):
     with_pages = "pages" in options.only
     invented.start_afresh()
     national.start_workers(processes)
-    start_up, _ = timed(national.annual_run, processes)  # With no claims.
+    # With no claims. The first runs share the cores with workers that are still starting.
+    start_up = min(timed(national.annual_run, processes)[0] for _ in range(4))
 
     claims, tenth = _run_for(processes, results.sized(500))
     if with_pages:
