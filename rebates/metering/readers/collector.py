@@ -19,6 +19,7 @@ from tariffs.method.periods import long_date
 MAX_HALF_HOURS = 120_000_000
 MAX_CLASHES_EXPLAINED = 3
 MIN_RISES = 12
+TOO_MANY = "This file spans more than {:,} half hours. Split it by MPAN."
 CORRECT_APART = "If one corrects the other, put the correction in a file of its own."
 
 # An MPAN and a quantity. Where an MPAN's meters are added together, the serial follows a space.
@@ -90,9 +91,7 @@ class Collector:
         if wanted != channel.slots:
             self._half_hours += len(wanted) - len(channel.slots)
             if self._half_hours > MAX_HALF_HOURS:
-                self._session.refuse(
-                    f"This file spans more than {MAX_HALF_HOURS:,} half hours. Split it by MPAN."
-                )
+                self._session.refuse(TOO_MANY.format(MAX_HALF_HOURS))
             channel = self._channels[key, year] = channel.over(wanted)
         return channel
 

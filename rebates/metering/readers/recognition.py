@@ -9,13 +9,14 @@ from itertools import dropwhile, islice, takewhile
 from portal.tables.asking import view_of
 from portal.tables.cells import Cell
 from portal.tables.headers import MAX_TITLE_ROWS, joined_headings
-from portal.tables.reader import Row, Sheet, is_plain_text
+from portal.tables.reader import MAX_ROWS, Row, Sheet, is_plain_text
 from portal.tables.sources import Source
 from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers import df2
 from rebates.metering.readers.bill_columns import field_named
 from rebates.metering.readers.bills import MAX_BILLS, BillsReader, heading_of_bills, names_bands
 from rebates.metering.readers.clock import SLOTS_A_DAY
+from rebates.metering.readers.collector import MAX_HALF_HOURS, TOO_MANY
 from rebates.metering.readers.column_roles import (
     Column,
     has_time,
@@ -65,6 +66,12 @@ class Layout:
     def is_of_bills(self) -> bool:
         return self.reader is None
 
+    @property
+    def half_hours_a_row(self) -> int:
+        if self.reader is DailyReader:
+            return SLOTS_A_DAY
+        return len(set(re.findall("[0-9]{13}", line_of(self.heading.cells)))) or 1
+
     def read(
         self,
         source: Source,
@@ -89,6 +96,11 @@ class Layout:
             assert header
             lines = [*self.titles, *(Row(0, [line]) for line in (sheet.name, *footers))]
             return BillsReader(header, body(session), session, lines).read()
+        # Counting lines takes a moment. Reading up to either limit would take minutes.
+        if self.half_hours_a_row * MAX_ROWS <= MAX_HALF_HOURS:
+            sheet.require_at_most(MAX_ROWS)
+        elif sheet.has_more_rows_than(MAX_HALF_HOURS // self.half_hours_a_row + self.after):
+            session.refuse(TOO_MANY.format(MAX_HALF_HOURS))
         if self.rearrange:
             top = list(islice(sheet.rows(), MAX_TITLE_ROWS))
             fixed = dict.fromkeys(range(max(len(row.cells) for row in top)), " ")

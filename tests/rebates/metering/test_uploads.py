@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from portal.tables.problems import NeedsAnswers, UnreadableFile
 from portal.tables.sources import Source
-from rebates.metering.readers import collector, read
+from rebates.metering.readers import collector, read, recognition
 from tariffs.method.halfhours import MAX_WH, MISSING
 from tests import tables
 from tests.rebates.metering import layouts
@@ -97,6 +97,25 @@ def test_a_small_file_cannot_ask_for_boundless_memory(monkeypatch):
     monkeypatch.setattr(collector, "MAX_HALF_HOURS", 5000)
     with pytest.raises(UnreadableFile, match="spans more than 5,000 half hours"):
         layouts.read_one(layouts.daily(usage(SUMMER, WINTER)))
+
+
+@pytest.mark.parametrize(
+    ("headings", "row", "rows"),
+    [
+        (
+            "MPAN,Date," + ",".join(f"HH{n}" for n in range(1, 49)),
+            f"{SHOP},16/01/2023" + ",1" * 48,
+            2,
+        ),
+        (f"Time (UTC),{SHOP},2299990007027", "16/01/2023 00:00,1,1", 48),
+    ],
+    ids=["a day a row", "an MPAN a column"],
+)
+def test_too_many_half_hours_are_refused_before_any_is_read(monkeypatch, headings, row, rows):
+    monkeypatch.setattr(recognition, "MAX_HALF_HOURS", 96)
+    content = "\n".join([headings, *[row] * rows, "nonsense,1"])
+    with pytest.raises(UnreadableFile, match="spans more than 96 half hours"):
+        layouts.read_one(content)
 
 
 def mangled(content, edits):
