@@ -1,6 +1,7 @@
 """A claim's years as its operator sees them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from portal.models import User
@@ -32,12 +33,12 @@ class Year:
     statements: list[Statement]
     held: list[MpanRebate]
     must_confirm: bool
+    mpan_labels: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def labelled_held(self) -> list[tuple[str, MpanRebate]]:
         """Each of `held`, after its flat or unit."""
-        names = labels_of(self.row.claim.network)
-        return [(names.get(line.mpan, ""), line) for line in self.held]
+        return [(self.mpan_labels.get(line.mpan, ""), line) for line in self.held]
 
     @property
     def label(self) -> str:
@@ -86,6 +87,8 @@ def years_of(claim: Claim) -> list[Year]:
     """Return the years as any user who is not staff sees them."""
     statements = claim.statements.select_related("calculation", "documents").order_by("-revision")
     is_standing, window = claim.status == Claim.Status.APPROVED, claim.window
+    rows = years_for(User(is_staff=False), claim.years.all())
+    mpan_labels = labels_of(claim.network) if any(row.current.held_mpans for row in rows) else {}
     return [
         Year(
             row,
@@ -93,8 +96,9 @@ def years_of(claim: Claim) -> list[Year]:
             [statement for statement in statements if statement.year == row.year],
             _held(row),
             is_standing and row.needs_confirmation and not row.confirmed_at,
+            mpan_labels,
         )
-        for row in years_for(User(is_staff=False), claim.years.all())
+        for row in rows
     ]
 
 
