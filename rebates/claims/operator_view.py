@@ -27,15 +27,20 @@ def years_for(viewer: User, rows: ClaimYearQuerySet) -> list[ClaimYear]:
 
 def one_year_for(viewer: User, rows: ClaimYearQuerySet) -> ClaimYear | None:
     """Return the first of `years_for`, without the cost of its `state`."""
-    if not viewer.is_staff:
-        rows = rows.exclude(shown=None)
-    row = rows.select_related("current" if viewer.is_staff else "shown").first()
+    rows, calculation = _open_to(viewer, rows)
+    row = rows.select_related(calculation).first()
     return row and year_for(viewer, row)
 
 
 def with_state_for(viewer: User, rows: ClaimYearQuerySet) -> ClaimYearQuerySet:
     """The first half of `years_for`, for paging. Pass each row to `year_for` before showing it."""
-    return rows.with_state() if viewer.is_staff else rows.exclude(shown=None).with_state(of="shown")
+    rows, calculation = _open_to(viewer, rows)
+    return rows.with_state(of=calculation)
+
+
+def _open_to(viewer: User, rows: ClaimYearQuerySet) -> tuple[ClaimYearQuerySet, str]:
+    """Return the years that `viewer` may see, and the field that has their calculation."""
+    return (rows, "current") if viewer.is_staff else (rows.exclude(shown=None), "shown")
 
 
 def year_for(viewer: User, row: ClaimYear) -> ClaimYear:
