@@ -22,11 +22,12 @@ from rebates.operators.bank import set_bank_account
 from rebates.operators.models import Operator
 from rebates.operators.registration import register_operator
 from rebates.review import approval
+from tariffs.method.catalogue import DOMESTIC
 from tariffs.method.supplies import Supply
 
 # The samples' request date, so that their rebates stay as documented when the calendar moves on.
 REQUEST_DATE = date(2026, 12, 21)
-HOME, SHOP = "Domestic Aggregated", "Non-Domestic Aggregated Band 2"
+HOME, SHOP = DOMESTIC, "Non-Domestic Aggregated Band 2"
 
 
 @dataclass(frozen=True)

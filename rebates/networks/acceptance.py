@@ -22,7 +22,8 @@ from portal.hashing import sha256_of
 from portal.models import Role, User
 from rebates.networks.describing import describe_days
 from rebates.networks.models import Network
-from rebates.networks.models.supplies import AcceptedSupply, period_of, read_supplies, stored_days
+from rebates.networks.models.networks import period_of
+from rebates.networks.models.supplies import AcceptedSupply, read_supplies, stored_days
 from rebates.networks.services import announce_change
 from tariffs.method.periods import Period, between, merged
 from tariffs.method.supplies import ALWAYS, Supply

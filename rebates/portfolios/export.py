@@ -13,7 +13,7 @@ from rebates.claims.operator_view import calculation_for, years_for
 from rebates.networks.models import ListedSupply
 from rebates.payments.exports import payments_table
 from rebates.payments.models import Payment
-from tariffs.labels import is_estimate
+from tariffs.labels import cell, is_estimate
 from tariffs.method.periods import year_label
 
 ABOUT = ("Client", "Block", "Postcode", "Claim")
@@ -57,9 +57,7 @@ def mpans_table(user: User) -> Table:
         about = [*_about(row.claim), year_label(row.year), row.statement.number]
         for line in calculation.working.lines:
             label = labels.get((row.claim.network_id, line.mpan), "")
-            rows.append(
-                [*about, label, line.mpan, line.days, line.rebate, yes_no(is_estimate(calculation))]
-            )
+            rows.append([*about, label, line.mpan, line.days, line.rebate, cell(calculation)])
     headings = ("Year", "Statement", "Flat or unit", "MPAN", "Days", "Rebate (£)")
     return Table("MPANs", (*ABOUT, *headings, "Rests on an estimate"), rows)
 

@@ -15,7 +15,7 @@ from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.records.facts import CONFIRMED, MpanFacts, Source
 from rebates.claims.records.sources import YearSources, sources_of
 from rebates.networks.models import ListedSupply, RegisteredSupply
-from rebates.networks.models.supplies import period_of
+from rebates.networks.models.networks import period_of
 from tariffs.method.periods import Period, merged
 from tariffs.method.site_specific import OVER_CAPACITY
 

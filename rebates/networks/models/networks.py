@@ -1,4 +1,5 @@
 from datetime import date
+from functools import lru_cache
 from typing import Self
 
 from django.db import models
@@ -132,6 +133,12 @@ class Network(models.Model):
         return [self.pk, *(self.predecessor.lineage if self.predecessor else ())]
 
 
+@lru_cache(maxsize=1024)
+def period_of(first_day: date | None, last_day: date | None) -> Period:
+    """Return the period of a `DatedRow`'s fields. Most rows share a few."""
+    return Period(first_day or date.min, last_day or date.max)
+
+
 class DatedRow(models.Model):
     """A row that holds between two days. Both are included, and a blank one is open."""
 
@@ -148,4 +155,4 @@ class DatedRow(models.Model):
 
     @property
     def period(self) -> Period:
-        return Period(self.first_day or date.min, self.last_day or date.max)
+        return period_of(self.first_day, self.last_day)

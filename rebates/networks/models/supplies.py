@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from functools import lru_cache
 from operator import attrgetter
 from typing import Any, Self
 
@@ -11,7 +10,7 @@ from django.utils import timezone
 
 from portal.bulk import insert_rows
 from portal.models import User
-from rebates.networks.models.networks import DatedRow, Network
+from rebates.networks.models.networks import DatedRow, Network, period_of
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
 
@@ -26,12 +25,6 @@ def stored_days(period: Period) -> dict[str, date | None]:
         "first_day": None if period.first == date.min else period.first,
         "last_day": None if period.last == date.max else period.last,
     }
-
-
-@lru_cache(maxsize=1024)
-def period_of(first_day: date | None, last_day: date | None) -> Period:
-    """Return the period of a `DatedRow`'s fields. Most rows share a few."""
-    return Period(first_day or date.min, last_day or date.max)
 
 
 def read_supplies(rows: "models.QuerySet[Any]", key: str) -> Iterator[tuple[Any, Supply]]:

@@ -14,14 +14,14 @@ from rebates.networks.models import Network
 from rebates.networks.mpans import parse_mpan
 from rebates.web.operator.forms.networks import UNSURE, BoundaryForm, WiresForm, radios
 from rebates.web.public.estimating import MAX_CUSTOMERS, values_for
-from tariffs.method.catalogue import TARIFFS, Boundary
+from tariffs.method.catalogue import DOMESTIC, TARIFFS, Boundary
 from tariffs.method.periods import year_of
 from tariffs.method.rates import Usage
 from tariffs.method.values import YearValues
 
 YES, NO, SOME = "yes", "no", "some"
 BOUNDARY_HINTS = BoundaryForm.base_fields["boundary"].widget.hints
-HOMES = "Domestic Aggregated"
+HOMES = DOMESTIC
 SMALL = "Non-Domestic Aggregated"
 BUSINESS_SIZES = ("Very small", "Small", "Medium", "Larger")
 LARGE = {

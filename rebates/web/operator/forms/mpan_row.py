@@ -1,6 +1,5 @@
 """The form for one row of an MPAN list."""
 
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -13,10 +12,10 @@ from rebates.networks.lists.labels import MAX_LABEL_LENGTH
 from rebates.networks.lists.rows import MAX_KVA
 from rebates.networks.lists.values import MAX_SITE_LENGTH
 from rebates.networks.models import ListedSupply, Network
+from rebates.networks.models.networks import period_of
 from rebates.networks.mpans import parse_mpan
 from rebates.networks.uses import CHOICES, Use
 from tariffs.method.catalogue import TARIFFS
-from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
 from tariffs.names import NamedTariff, find_tariff
 
@@ -103,7 +102,7 @@ class RowForm(forms.Form):
         was_energised = True if row and row.is_energised else None
         return Supply(
             mpan=data["mpan"],
-            period=Period(data["first_day"] or date.min, data["last_day"] or date.max),
+            period=period_of(data["first_day"], data["last_day"]),
             tariff=tariff.name,
             llfc=row.llfc if row and choice == self.initial["tariff"] else "",
             capacity_kva=data["capacity_kva"],
