@@ -37,7 +37,8 @@ def invite_staff(
     EmailAddress.objects.filter(user=person).delete()
     EmailAddress.objects.create(user=person, email=person.email, primary=True, verified=True)
     _set_roles(person, roles, administrator)
-    _record(person, "invited", f"Invited {person.email}: {describe_access(person)}", administrator)
+    summary = f"Invited {person.email}: {describe_access(person)}"
+    _record(person, "invited", summary, administrator, roles=roles_of(person))
     key = {"uidb36": user_pk_to_url_str(person), "key": default_token_generator.make_token(person)}
     notify(
         [person.email],
@@ -82,7 +83,8 @@ def change_staff(
             if (gone := [area for area in areas if area not in kept.get(role, ())])
         }
         summary = f"Changed {person.email}: {access}"
-        _record(person, "changed", summary, administrator, was=before, lost=lost)
+        details = {"was": before, "lost": lost, "roles": roles_of(person)}
+        _record(person, "changed", summary, administrator, **details)
 
 
 @transaction.atomic

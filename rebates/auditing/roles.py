@@ -1,11 +1,10 @@
 """Checking staff's roles against the audit log."""
 
+import re
 from collections.abc import Iterator
 
-from portal.areas import AREAS
 from portal.erasure import is_erased
-from portal.models import Event, Grant, Role
-from portal.staff import name_areas
+from portal.models import Event, Grant
 from rebates.auditing.deciders import logged_events
 
 
@@ -23,9 +22,10 @@ def role_faults() -> Iterator[str]:
 
 
 def _gives(event: Event, grant: Grant) -> bool:
-    """Whether the event's summary, which ends with `describe_access`, includes the grant."""
     if is_erased(event):  # A closed account cannot sign in.
         return not grant.user.is_active
-    held = (part.partition(" in ") for part in event.summary.rpartition(": ")[2].split("; "))
-    areas = {role: named for role, _, named in held}.get(Role(grant.role).label, "")
-    return areas == name_areas(list(AREAS)) or str(grant.area) in areas.split(", ")
+    if "roles" in event.details:
+        return grant.area in event.details["roles"].get(grant.role, ())
+    # Earlier events give the roles only in words, such as "Reviewer in 12, 22".
+    pattern = rf"\b{grant.role} in (every area|[\d, ]*\b{grant.area}\b)"
+    return bool(re.search(pattern, event.summary.rpartition(": ")[2], re.IGNORECASE))

@@ -1,8 +1,10 @@
 import pytest
 
+from portal import audit
 from portal.areas import AREAS
-from portal.models import Role
+from portal.models import Grant, Role
 from portal.staff import change_staff, invite_staff
+from rebates.auditing.roles import role_faults
 from rebates.networks.models.supplies import AcceptedSupply
 from rebates.operators.bank import set_bank_account
 from rebates.payments.holds import place_hold
@@ -124,6 +126,23 @@ def test_a_role_that_no_administrator_gave_is_reported(change, role):
     tamper(f"UPDATE portal_grant SET {change} WHERE role = 'reviewer' AND area = 12")
 
     assert f"{person}: the audit log does not show that they were made {role}" in differences()
+
+
+@pytest.mark.parametrize(
+    ("access", "is_given"),
+    [
+        ("Administrator; Reviewer in 10, 12; Auditor in 22", True),
+        ("Reviewer in every area", True),
+        ("Reviewer in 10, 22; Auditor in 12", False),
+        ("No role", False),
+    ],
+)
+def test_roles_that_the_release_logged_in_words_are_checked(access, is_given):
+    person = build.user(is_staff=True)
+    Grant.objects.create(user=person, role=Role.REVIEWER, area=12)
+    audit.record(person, "account.changed", f"Changed {person.email}: {access}", actor=None)
+
+    assert (list(role_faults()) == []) == is_given
 
 
 def test_mpans_marked_as_accepted_are_reported():
