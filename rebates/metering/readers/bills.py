@@ -81,9 +81,10 @@ def heading_of_bills(row: Row) -> Header | None:
 
 class BillsReader:
     def __init__(
-        self, header: Header, rows: Iterator[Row], session: ReadContext, titles: Sequence[Row] = ()
+        self, header: Header, rows: Iterator[Row], session: ReadContext, notes: Sequence[str] = ()
     ) -> None:
-        self.session, self.dates = session, Dates()
+        """`notes` are the lines of text around the table, which may give its units."""
+        self.session, self.notes, self.dates = session, notes, Dates()
         sample = list(islice(rows, ROWS_SAMPLED))
         self.rows = chain(sample, rows)
         session.layout = layout_of(header.row)
@@ -92,7 +93,6 @@ class BillsReader:
             figures, file=session.file, answers=session.answers, layout=session.layout
         )
         self.is_plain = self.numbers.marks_seen == {POINT} and not self.numbers.is_told
-        self.notes = [line_of(title.cells) for title in titles]
         self.header, self.status_columns = self._find_columns(header, sample)
         self.mwh_columns = bands_in_mwh(self.header, self.notes, session)
         self.readers = [(self.header.columns[f], read) for f, read in self._readers().items()]

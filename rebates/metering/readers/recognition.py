@@ -94,7 +94,7 @@ class Layout:
                 session.refuse(f"This has more than {MAX_BILLS:,} bills. Split it.")
             header = heading_of_bills(self.heading)
             assert header
-            lines = [*self.titles, *(Row(0, [line]) for line in (sheet.name, *footers))]
+            lines = [*(line_of(title.cells) for title in self.titles), sheet.name, *footers]
             return BillsReader(header, body(session), session, lines).read()
         # Counting lines takes a moment. Reading up to either limit would take minutes.
         if self.half_hours_a_row * MAX_ROWS <= MAX_HALF_HOURS:
