@@ -214,15 +214,16 @@ class ConfirmForm(forms.Form):
     def __init__(self, left_off: int, data: Any = None) -> None:
         super().__init__(data)
         if left_off:
+            they, them = ("It", "it") if left_off == 1 else ("They", "them")
             hints = {
                 self.KEEP: "Choose this if you are adding to the list or correcting part of it.",
-                self.REMOVE: "They will earn no rebate, even for past years. If an MPAN has left "
-                "the network, keep it and give it a last day instead.",
+                self.REMOVE: f"{they} will earn no rebate, even for past years. If an MPAN has "
+                "left the network, keep it and give it a last day instead.",
             }
             self.fields["others"] = forms.ChoiceField(
                 label=f"This leaves out {counted(left_off, 'MPAN')} now on the list. "
                 "What should we do?",
-                choices=[(self.KEEP, "Keep them"), (self.REMOVE, "Remove them")],
+                choices=[(self.KEEP, f"Keep {them}"), (self.REMOVE, f"Remove {them}")],
                 widget=Radios(hints),
                 error_messages={"required": "Say whether to keep or remove the other MPANs."},
             )
