@@ -4,6 +4,9 @@ A key is the path as it was released, and its value is today's. A package takes 
 and a module its names, unless they have rows of their own. Names are written `module:name`.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 MOVES = {
     "portal.admin.jobs:MOST_ON_HOME": "portal.admin.jobs:MAX_ON_HOME",
     "portal.demo.mailbox:MOST_SHOWN": "portal.demo.mailbox:MAX_SHOWN",
@@ -127,6 +130,8 @@ MOVES = {
     ),
     "rebates.metering.data": "rebates.metering.parsed_file",
     "rebates.metering.precedence:weakest_first": "rebates.metering.precedence:in_precedence_order",
+    "rebates.metering.readers:Part": "portal.moves:ReadPart",
+    "rebates.metering.readers.bills:ALIASES": "portal.moves:BILL_HEADINGS",
     "rebates.metering.readers.bills:MOST_BILLS": "rebates.metering.readers.bills:MAX_BILLS",
     "rebates.metering.readers.collector:MOST_HALF_HOURS": (
         "rebates.metering.readers.collector:MAX_HALF_HOURS"
@@ -259,4 +264,25 @@ MOVES = {
     "tariffs.reference:load_illustrative": "tariffs.reference:load_estimates",
     "tariffs.review:HOMES": "tariffs.method.catalogue:DOMESTIC",
     "tariffs.schedule.charges:FEWEST_TARIFFS": "tariffs.schedule.charges:MIN_TARIFFS",
+}
+
+# Released values that have no other home, because only released programs use them.
+ReadPart = Callable[[], Any]
+_FROM = "From, From date, Date from, Start, Start date, Period from, Period start, Bill from"
+_TO = "To, To date, Date to, End, End date, Period to, Period end, Bill to"
+_AMOUNT = "Amount billed, Billed amount, Billed, Total billed, Net amount, Amount, DUoS charge"
+BILL_HEADINGS = {
+    "mpan": ["MPAN", "MPAN core", "Core MPAN", "MSID", "Supply number"],
+    "from": [*_FROM.split(", "), "Bill start", "First day"],
+    "to": [*_TO.split(", "), "Bill end", "Last day"],
+    "period": ["Period", "Billing period", "Month", "Charging year", "Year"],
+    **{
+        band: [f"{band} kWh", f"kWh {band}", f"{band} units", f"{band} units kWh", band]
+        for band in ("red", "amber", "green")
+    },
+    "amount": [
+        f"{name} {note}"
+        for name in _AMOUNT.split(", ")
+        for note in ("", "GBP", "pounds", "ex VAT", "excl VAT", "excluding VAT")
+    ],
 }

@@ -18,6 +18,7 @@ from rebates.claims import annual, workflow
 from rebates.claims.calculation import dry_run
 from rebates.claims.models import StatementDocuments
 from rebates.claims.statements import documents
+from rebates.metering.readers.bill_columns import field_named
 from tests import build
 
 ROOT = Path(__file__).parents[2]
@@ -32,6 +33,24 @@ def look_up(path):
 
 def test_every_released_function_and_class_is_found_at_its_released_path():
     assert [path for path in RELEASED if not callable(look_up(path))] == []
+
+
+def test_every_released_constant_is_found_at_its_released_path():
+    modules = json.loads((Path(__file__).parent / "ef9a83b/constants.json").read_text())
+
+    lost = [
+        (m, name) for m, names in modules.items() for name in names if not hasattr(look_up(m), name)
+    ]
+
+    assert len(modules) > 100
+    assert lost == []
+
+
+def test_every_heading_of_bills_that_the_release_knew_means_the_same():
+    released = look_up("rebates.metering.readers.bills:ALIASES")
+
+    for field, headings in released.items():
+        assert [field_named(heading) for heading in headings] == [field] * len(headings)
 
 
 def test_every_move_leads_to_something_that_has_not_itself_moved():
