@@ -57,8 +57,10 @@ class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
         first, last = attrs.get("first_day"), attrs.get("last_day")
         if first and last and last < first:
             raise serializers.ValidationError({"last_day": "This cannot be before the first day."})
-        if self.instance:
-            attrs = {name: getattr(self.instance, name) for name in KEPT_IF_OMITTED} | attrs
+        if row := self.instance:
+            attrs = {name: getattr(row, name) for name in KEPT_IF_OMITTED} | attrs
+            if (attrs["tariff"], attrs["use"]) == (row.tariff, row.use):
+                return attrs | {"llfc": row.llfc, "is_storage": row.is_storage}
         name = attrs["tariff"] or Use(attrs.get("use") or Use.UNKNOWN).tariff
         try:
             tariff = read_tariff(name) if name else NamedTariff("")
@@ -79,7 +81,7 @@ class Mpans(Resource[ListedSupply]):
         return self.shown(self._save(replacing=None), created=True)
 
     def update(self, request: Request, pk: int) -> Response:
-        """Replace a row, for instance to give it a last day."""
+        """Replace a row, for instance to give it a last day. An unchanged tariff keeps its LLFC."""
         return self.shown(self._save(replacing=self.get_object()))
 
     def destroy(self, request: Request, pk: int) -> Response:

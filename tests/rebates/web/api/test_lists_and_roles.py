@@ -1,3 +1,5 @@
+import pytest
+
 from rebates.networks.mpans import invented_mpan
 from tests import build
 
@@ -30,3 +32,19 @@ def test_an_invitation_is_sent_with_a_role_and_cancelled(api_as):
     assert (sent["email"], operator.invitations.get().role) == ("accounts@example.com", "viewer")
     assert api.delete(f"/api/v1/invitations/{sent['id']}/").status_code == 204
     assert not operator.invitations.exists()
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [{"tariff": "", "llfc": "L01"}, {"tariff": "LV Site Specific No Residual", "is_storage": True}],
+)
+def test_a_row_sent_back_with_a_last_day_keeps_its_llfc_and_storage(api_as, terms):
+    network = build.network(supplies=build.homes(1))
+    network.supplies.update(**terms)
+    api, url = api_as(build.owner(network)), f"/api/v1/mpans/{network.supplies.get().pk}/"
+    ended = api.get(url).json() | {"last_day": "2023-01-31"}
+
+    assert api.put(url, ended, format="json").json() == ended
+
+    moved = api.put(url, ended | {"tariff": "Domestic Aggregated"}, format="json").json()
+    assert (moved["llfc"], moved["is_storage"]) == ("", False)
