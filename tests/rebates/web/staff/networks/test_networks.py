@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from django.urls import reverse
 
 from portal.models import Role
 from tests import build
@@ -84,3 +85,11 @@ def test_only_an_exact_match_finds_or_receives_a_network(desk):
 
     assert bystander.name not in words(page)
     assert not bystander.networks.exists()
+
+
+def test_a_network_links_to_its_list_beside_our_records(desk):
+    network = build.network()
+
+    page = desk.get("networks_network_change", network.pk)
+
+    assert reverse("admin:uploads_upload_list", args=[network.pk]) in page.text
