@@ -192,10 +192,10 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
         response = super().changelist_view(request, extra_context)
         if isinstance(response, TemplateResponse) and "cl" in (response.context_data or {}):
             context: Any = response.context_data
-            context |= self._sorted_out(list(context["cl"].result_list), signed_in(request))
+            context |= self._split_by_flags(list(context["cl"].result_list), signed_in(request))
         return response
 
-    def _sorted_out(self, rows: list[ClaimYear], user: User) -> dict[str, Any]:
+    def _split_by_flags(self, rows: list[ClaimYear], user: User) -> dict[str, Any]:
         earlier = Prefetch(
             "statement__calculation__detail", CalculationDetail.objects.defer("working")
         )
@@ -250,9 +250,10 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
             ApproveAllForm(posted(request), initial={"latest": waiting["latest"]}),
             save,
             intro=f"Your areas have {counted(waiting['count'], 'year')} to approve, for "
-            f"{labelled(waiting['total'] or NIL, bool(waiting['estimates']))}. We will check each, "
-            "and approve in your name those that the list would tick. The rest stay on the list, "
-            "as does any figure calculated after you opened this page.",
+            f"{labelled(waiting['total'] or NIL, bool(waiting['estimates']))}. Any search or "
+            "filter is ignored. We will check each year, and approve in your name those that the "
+            "list would tick. The rest stay on the list, as does any figure calculated after you "
+            "opened this page.",
             button="Approve the ordinary years",
             cancel_url=self.url("changelist"),
         )

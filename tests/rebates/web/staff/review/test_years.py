@@ -202,3 +202,7 @@ def test_the_annual_run_covers_the_reviewers_areas_and_its_years_wait_for_confir
     unconfirmed = Desk(desk.user).read("claims_claimyear_unconfirmed")
     assert ours.reference in unconfirmed
     assert theirs.reference not in unconfirmed
+
+
+def test_approving_every_ordinary_year_warns_that_filters_do_not_narrow_it(desk):
+    assert "Any search or filter is ignored" in desk.read("claims_claimyear_approve_all")
