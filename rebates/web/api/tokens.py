@@ -19,7 +19,7 @@ LIFETIME = timedelta(days=365)
 
 @transaction.atomic
 def issue_token(*, user: User, name: str) -> str:
-    """Make a token and return its secret. Only a hash is kept: plain, as the secret is random."""
+    """Make a token and return its secret. Only a hash is kept, unsalted as the secret is random."""
     secret = f"pno_{secrets.token_urlsafe(32)}"
     Token.objects.create(
         user=user, name=name, sha256=sha256_of(secret), expires_at=timezone.now() + LIFETIME

@@ -34,7 +34,7 @@ def reason_to_approve() -> forms.CharField:
 
 
 class IdsField(forms.Field):
-    """The ids of the calculations that a page showed. They may have been replaced since."""
+    """The ids that a page showed. They are not looked up, as the rows may have changed since."""
 
     widget = forms.MultipleHiddenInput
 

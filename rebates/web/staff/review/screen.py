@@ -146,7 +146,7 @@ def screen(claim: Claim, user: User) -> dict[str, Any]:
     if is_live:
         context |= check_context(facts) | source_context(facts.sources)
     if can_read_evidence(user, claim.network):
-        context |= _papers(claim, user)
+        context |= _evidence_context(claim, user)
     if claim.area in user.areas_for(Role.REVIEWER):
         context |= _for_reviewer(facts, user)
     return context
@@ -185,14 +185,14 @@ def _agents_client(claim: Claim) -> Client | None:
     return clients.select_related("portfolio", "authority_given_by").first()
 
 
-def _papers(claim: Claim, user: User) -> dict[str, Any]:
+def _evidence_context(claim: Claim, user: User) -> dict[str, Any]:
     """Return what reviewers and auditors read, and Finance does not."""
     evidence = Evidence.objects.visible_to(user).filter(network=claim.network)
     messages = Message.objects.visible_to(user).filter(claim=claim)
     own = Amendment.objects.visible_to(user).filter(network=claim.network)
     appeals = claim.appeals.open().select_related("message") if claim.is_decided else []
     return {
-        "reads_papers": True,
+        "can_read_evidence": True,
         "evidence": evidence.select_related("file", "added_by"),
         "conversation": messages.select_related("author", "attachment"),
         "notes": Note.objects.visible_to(user).filter(claim=claim).select_related("author"),

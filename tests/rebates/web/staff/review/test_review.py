@@ -142,10 +142,10 @@ def test_a_reviewer_records_an_agreement_to_pay_quarterly(desk, claim):
 
 
 @pytest.mark.parametrize(
-    ("role", "reads_papers", "gets_record"),
+    ("role", "reads_evidence", "gets_record"),
     [(Role.FINANCE, False, False), (Role.AUDITOR, True, True)],
 )
-def test_finance_and_auditors_only_read(claim, role, reads_papers, gets_record):
+def test_finance_and_auditors_only_read(claim, role, reads_evidence, gets_record):
     send_message(claim=claim, author=build.owner(claim), text="A private word")
     desk = Desk(build.staff(role))
 
@@ -153,9 +153,9 @@ def test_finance_and_auditors_only_read(claim, role, reads_papers, gets_record):
 
     assert "£42.44" in page.text
     assert "<form" not in page.text.partition("<main")[2]
-    assert ("A private word" in page.text) is reads_papers
-    assert ("plan.pdf" in page.text) is reads_papers
-    assert ("plan.pdf" in desk.read("claims_claim_history", claim.pk)) is reads_papers
+    assert ("A private word" in page.text) is reads_evidence
+    assert ("plan.pdf" in page.text) is reads_evidence
+    assert ("plan.pdf" in desk.read("claims_claim_history", claim.pk)) is reads_evidence
     assert (reverse("statements:record", args=[claim.pk]) in page.text) is gets_record
 
 
