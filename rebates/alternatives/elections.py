@@ -1,6 +1,6 @@
 """A network's election to be treated as an LDNO (28.1). Its days earn no rebate."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 
 from django.db import transaction
@@ -100,7 +100,8 @@ def remove_election(*, election: LdnoElection, user: User, reason: str) -> None:
 
 
 def _refuse_overlap(election: LdnoElection) -> None:
-    for other in elections_of(election.network).exclude(pk=election.pk):
+    *_, latest = _with_successors(election.network)
+    for other in elections_of(latest).exclude(pk=election.pk):
         if other.period.overlap(election.period):
             raise Refused(
                 f"Another election covers some of those days: {describe_days(other.period)}. "
@@ -109,7 +110,6 @@ def _refuse_overlap(election: LdnoElection) -> None:
 
 
 def _announce(election: LdnoElection, user: User, action: str, summary: str) -> None:
-    network: Network | None = election.network
     audit.record(
         election.network,
         action,
@@ -119,6 +119,12 @@ def _announce(election: LdnoElection, user: User, action: str, summary: str) -> 
         conditions=election.conditions,
         boundary_category=election.boundary_category,
     )
-    while network:
+    for network in _with_successors(election.network):
         announce_change(network)
-        network = getattr(network, "successor", None)
+
+
+def _with_successors(network: Network) -> Iterator[Network]:
+    """The site under this operator, and then under each later one."""
+    yield network
+    if successor := getattr(network, "successor", None):
+        yield from _with_successors(successor)

@@ -9,6 +9,7 @@ from portal.models import Event, Role
 from rebates.alternatives.elections import Condition, end_election, record_election, remove_election
 from rebates.networks.models import LdnoElection
 from rebates.payments.models import LedgerEntry
+from rebates.review.transfers import transfer_network
 from tests import build
 
 
@@ -69,6 +70,20 @@ def test_elections_cannot_overlap_or_end_before_they_start(reviewer):
 
     with pytest.raises(Refused, match="Another election"):
         end_election(election=first, user=reviewer, last_day=date(2024, 4, 1))
+
+
+def test_an_election_cannot_overlap_one_of_the_sites_next_operator(reviewer):
+    network = build.network()
+    successor = transfer_network(
+        network=network,
+        reviewer=reviewer,
+        new_operator=build.operator(),
+        first_day=date(2023, 4, 1),
+    )
+    elect(successor, reviewer, date(2024, 4, 1))
+
+    with pytest.raises(Refused, match="1 April 2024 onwards"):
+        elect(network, reviewer)
 
 
 @pytest.mark.parametrize(("category", "message"), [("", "15 boundary"), ("1000", "only in Eng")])
