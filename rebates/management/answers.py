@@ -98,6 +98,8 @@ def _file_name(given: str, options: dict[str, Any]) -> str:
     names = [Path(path).name for path in (*options["readings"], options["mpans"])]
     if names.count(name := Path(given).name) > 1:
         raise Refused(f"Two files are named {name}. Rename one, so that an answer can name it.")
+    if options["extract"]:
+        names.append(Path(options["extract"]).name)
     if name not in names and not given.startswith(tuple(names)):
         raise Refused(f"There is an answer for {given}, but that is not one of the files.")
     return name if name in names else given

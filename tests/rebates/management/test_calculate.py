@@ -229,3 +229,13 @@ def test_bad_or_ambiguous_input_stops_with_the_remedy(calculate, arguments, opti
     with pytest.raises(CommandError) as refusal:
         calculate(*arguments, **options)
     assert message in str(refusal.value)
+
+
+def test_an_answer_can_name_the_extract(calculate, tmp_path):
+    extract = tmp_path / "extract.csv"
+    extract.write_text(f'MPAN,Capacity (kVA)\n{SHOP},"1,234"\n')
+    run = partial(calculate, "--extract", extract, mpans=ONE_DAY_LIST)
+
+    with pytest.raises(CommandError, match="--decimal-mark"):
+        run()
+    assert [row["mpan"] for row in run("--decimal-mark", "extract.csv=point")] == [SHOP]
