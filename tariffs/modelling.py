@@ -13,6 +13,7 @@ from portal.tables.writer import Table
 from tariffs import shipped
 from tariffs.cdcm.inputs_reader import read_inputs
 from tariffs.cdcm.inputs_workbook import inputs_workbook
+from tariffs.cdcm.reader import ADDER_TOLERANCE
 from tariffs.method.catalogue import DOMESTIC, NON_DOMESTIC
 from tariffs.method.cdcm.inputs import CdcmInputs, General, InputTable, Key, hours_keys
 from tariffs.method.cdcm.model import run_model
@@ -20,9 +21,6 @@ from tariffs.method.values import YearValues
 from tariffs.models import ValueSet
 from tariffs.schedule.finding import open_schedule
 from tariffs.schedule.hours import metered_hours, unmetered_hours
-
-# A person may well have rounded their copy of an adder.
-ROUNDING = Decimal("0.005")
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ def model_draft(draft: ValueSet, file: str, sheets: Sequence[Sheet]) -> Modelled
         f"{key}: your file has {given[key]:,f}, and the year's own figure is {value:,f}. "
         f"We used {inputs[key]:,f}."
         for key, value in known.items()
-        if abs(given[key] - value) > ROUNDING
+        if abs(given[key] - value) > ADDER_TOLERANCE
     ]
     tariffs = {}
     for name, own in run_model(inputs).as_stored().items():

@@ -1,4 +1,4 @@
-"""Storage facilities, LDNO elections, schedules' annexes and the inputs that staff type."""
+"""Storage facilities, schedules' annexes and the inputs that staff type."""
 
 from typing import Self
 

@@ -25,7 +25,8 @@ from tariffs.names import read_tariff
 MAX_ROWS = 5000
 MAX_DIFFERENCES_LISTED = 20
 # The schedule's adders are unrounded, and a person may well have rounded their copy of them.
-TOLERANCES = {Item.PUBLISHED: ZERO, Item.PASS_THROUGH: Decimal("0.005")}
+ADDER_TOLERANCE = Decimal("0.005")
+TOLERANCES = {Item.PUBLISHED: ZERO, Item.PASS_THROUGH: ADDER_TOLERANCE}
 TITLE = re.compile(r"CDCM (?:values|inputs) for (.*\(\d\d\), \d{4}/\d\d)", re.IGNORECASE)
 COLUMNS = {
     "tariff": ["tariff", "tariff name"],

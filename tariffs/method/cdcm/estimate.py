@@ -1,6 +1,6 @@
 """Estimating the values of a year that has only its published rates, from an earlier year's.
 
-An estimate is for showing and for accruals. It is never paid.
+An estimate is for showing and for accruals. Only the demo pays one.
 """
 
 from collections.abc import Mapping

@@ -42,7 +42,7 @@ from tariffs.method.rounding import total
 
 @dataclass(frozen=True)
 class Figure:
-    """`table` is where it was entered, if it is an input."""
+    """One number in a stage's working. `table` is where it was entered, if it is an input."""
 
     label: str
     value: Decimal
@@ -75,7 +75,7 @@ class StageWorking:
 
 
 def trace(run: ModelRun, tariff: str, component: Component) -> list[StageWorking]:
-    """The stages that shape the rate, last first. None does if the tariff has no such rate."""
+    """The stages that shape the rate, last first. Empty if the tariff has no such rate."""
     return list(_Tracer(run, TARIFFS[tariff], component).stages())
 
 
