@@ -22,7 +22,9 @@ _REQUIRED = (
 _SHORTEST_KEY = 50
 
 PRODUCTION = True
-STRICT_CONTROLS = env.bool("PORTAL_STRICT_CONTROLS", True)
+# `env.bool` would read a blank or misspelt value as off.
+_OFF = ("0", "false", "n", "no", "off")
+STRICT_CONTROLS = env.str("PORTAL_STRICT_CONTROLS", "").strip().lower() not in _OFF
 SECRET_KEY = env.str("PORTAL_SECRET_KEY", "")
 ENCRYPTION_KEYS = env.list("PORTAL_ENCRYPTION_KEYS", default=[])
 _bucket = env.str("PORTAL_S3_BUCKET", "")

@@ -110,6 +110,14 @@ def test_staff_need_a_second_factor_everywhere_but_the_demo(load, live, tmp_path
     assert not load("local", local | {"PORTAL_DEMO": "1"})["STAFF_NEED_SECOND_FACTOR"]
 
 
+@pytest.mark.parametrize(
+    ("value", "is_strict"), [("", True), ("enabled", True), ("0", False), ("False", False)]
+)
+def test_production_drops_strict_controls_only_when_told_to(load, live, value, is_strict):
+    loaded = load("production", live | {"PORTAL_STRICT_CONTROLS": value})
+    assert loaded["STRICT_CONTROLS"] is is_strict
+
+
 def test_the_data_folder_may_have_any_name(load, tmp_path):
     folder = tmp_path / "my data #1? 100%41"
     loaded = load("local", {"PORTAL_DATA_DIR": str(folder)})
