@@ -93,6 +93,8 @@ def test_a_reset_shuts_out_sessions_that_used_the_lost_phone(client, reviewer):
 @pytest.mark.parametrize("is_staff", [True, False])
 def test_only_operators_may_turn_it_off(client, is_staff):
     enrol(client, build.user(is_staff=is_staff))
+    for page in ("mfa_index", "mfa_deactivate_totp"):
+        assert ("Staff cannot turn it off" in client.get(reverse(page)).text) == is_staff
     client.post(reverse("mfa_deactivate_totp"))
 
     assert Authenticator.objects.filter(type="totp").exists() == is_staff
