@@ -6,7 +6,7 @@ from portal.tables.cells import Cell
 
 MAX_COLUMNS = 1000
 MAX_SPANNED_ROWS = 65534
-UNSEEN = ("style", "script", "documentproperties", "worksheetoptions", "excelworkbook")
+UNSEEN = ("style", "script", "comment", "documentproperties", "worksheetoptions", "excelworkbook")
 Place = tuple[int, int]
 
 

@@ -134,3 +134,8 @@ def test_excel_2003_xml_is_read_with_its_skipped_cells():
         '<Cell ss:Index="3"><Data ss:Type="Number">2</Data></Cell></Row></Table></Worksheet>'
     )
     assert cells_of(page) == [["a", "", "2"]]
+
+
+def test_a_comment_in_excel_2003_xml_is_no_part_of_its_cell():
+    cell = "<Cell><Data>12</Data><Comment><ss:Data>2023</ss:Data></Comment></Cell>"
+    assert cells_of(f'<?xml version="1.0"?><Row>{cell}{cell}</Row>') == [["12", "12"]]
