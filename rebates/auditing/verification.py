@@ -34,7 +34,7 @@ def claim_faults(claim: Claim, ways_checked: Counter[str] | None = None) -> Iter
                 ways_checked[again.how] += 1
             faults = [*_replay_faults(statement, again.working), *_ledger_faults(statement)]
             if statement is latest[statement.year]:
-                faults += _span_faults(statement)
+                faults += _paid_days_faults(statement)
         except Exception as error:  # Damaged data fails in many ways; the rest is still checked.
             faults = [f"its stored record cannot be replayed ({error!r})."]
         yield from (f"Statement {statement}: {fault}" for fault in faults)
@@ -45,7 +45,7 @@ def claim_faults(claim: Claim, ways_checked: Counter[str] | None = None) -> Iter
             yield f"{claim}, {year_label(row.year)}: its statements do not follow one another."
 
 
-def _span_faults(statement: Statement) -> Iterator[str]:
+def _paid_days_faults(statement: Statement) -> Iterator[str]:
     spans = statement.claim.paid_spans.filter(year=statement.year)
     recorded = {(span.mpan, span.period) for span in spans}
     for mpan, period in sorted(recorded ^ set(days_covered(statement.calculation.working))):

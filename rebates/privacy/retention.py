@@ -9,6 +9,7 @@ from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from portal import audit
+from portal.erasure import EVENTS_ERASED
 from portal.models import Event, User
 from rebates.networks.models import Network
 from rebates.networks.services import lock_network
@@ -18,7 +19,7 @@ from rebates.privacy import removal
 from rebates.privacy.open_business import open_business
 
 # Housekeeping, and reading by auditors, do not start the period again.
-NOT_ACTIVITY = (removal.DATA_REMOVED, "claim.calculated", "claim.exported", "log.erased")
+NOT_ACTIVITY = (removal.DATA_REMOVED, "claim.calculated", "claim.exported", EVENTS_ERASED)
 
 
 def apply_retention() -> dict[str, int]:
