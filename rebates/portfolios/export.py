@@ -9,6 +9,7 @@ from portal.formatting import yes_no
 from portal.models import User
 from portal.tables.writer import Table, Value
 from rebates.claims.models import Claim, ClaimYear
+from rebates.claims.operator_totals import LIVE
 from rebates.claims.operator_view import calculation_for, years_for
 from rebates.networks.models import ListedSupply
 from rebates.payments.exports import payments_table
@@ -26,9 +27,9 @@ def export_tables(user: User) -> list[Table]:
 
 
 def claims_table(user: User) -> Table:
-    """Tabulate each claim's years. A claim that has none yet gets one row."""
+    """Tabulate each claim's years. A draft, or a rejected or withdrawn claim, gets one row."""
     years = defaultdict(list)
-    for row in years_for(user, ClaimYear.objects.visible_to(user)):
+    for row in years_for(user, ClaimYear.objects.visible_to(user).filter(claim__status__in=LIVE)):
         years[row.claim_id].append(_figures(row))
     headings = ("Year", "Year's status", "Approved (£)", "Worked out so far (£)")
     blank: list[Value] = [None] * 7
@@ -46,10 +47,7 @@ def mpans_table(user: User) -> Table:
     listed = ListedSupply.objects.visible_to(user).exclude(label="")
     labels = {row[:2]: row[2] for row in listed.values_list("network", "mpan", "label")}
     approved = ClaimYear.objects.visible_to(user).exclude(statement=None)
-    approved = approved.select_related(
-        "claim__network__operator",
-        "statement__calculation__detail",
-    )
+    approved = approved.select_related("claim__network__operator", "statement__calculation__detail")
     rows: list[list[Value]] = []
     for row in approved.order_by(*(f"claim__{name}" for name in ORDER), "year").iterator(100):
         assert row.statement

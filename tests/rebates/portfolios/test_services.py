@@ -8,6 +8,7 @@ from django.core.files.base import ContentFile
 
 from portal.errors import Refused
 from rebates.claims.models import Claim
+from rebates.claims.workflow import withdraw_claim
 from rebates.networks.models import Evidence, Network
 from rebates.networks.registration import save_extract
 from rebates.operators.models import Operator
@@ -122,6 +123,15 @@ def test_an_agent_that_its_client_has_removed_can_no_longer_see_or_send_its_bloc
     assert former.name not in str(export_tables(agent))
     with pytest.raises(PermissionDenied):
         services.give_authority(portfolio=portfolio, user=build.user(), operator_ids=[former.pk])
+
+
+def test_the_export_gives_no_figures_for_a_withdrawn_claim(agent):
+    load_reference(22)
+    claim = build.submitted_claim(run_by=build.operator(agent))
+    assert claim.years.exists()
+    withdraw_claim(claim=claim, user=agent)
+    [row] = export_tables(agent)[0].rows
+    assert (row[4], set(row[6:])) == ("Withdrawn", {None})
 
 
 def test_the_export_covers_every_client_and_holds_back_our_records_until_approval(agent, reviewer):
