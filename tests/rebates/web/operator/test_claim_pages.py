@@ -188,6 +188,13 @@ def test_withdrawing_warns_of_the_lost_date_and_is_refused_after_approval(networ
     assert "'Approved'" in errors(client.post(page("withdraw", approved)))[0]
 
 
+def test_a_read_only_user_is_not_offered_withdrawal(network, client):
+    claim = build.submitted_claim(network)
+    assert page("withdraw", claim) in client.get(page("detail", claim)).text
+    network.operator.memberships.update(role="viewer")
+    assert page("withdraw", claim) not in client.get(page("detail", claim)).text
+
+
 def a_year_later(client, clock, *networks):
     """Approve a claim for each network in January 2023, then let 2022/23 end."""
     clock.move_to(datetime(2023, 1, 10, tzinfo=UTC))
