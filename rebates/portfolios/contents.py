@@ -124,15 +124,7 @@ def _summary(blocks: Sequence[ListedBlock], operators: dict[Words, Operator]) ->
         Table(
             "Clients",
             ("Client", "Company number", "Status", "Blocks"),
-            [
-                [
-                    c.name,
-                    c.company_number,
-                    _standing(operators.get(words_of(c.name))),
-                    sizes[c.name],
-                ]
-                for c in clients
-            ],
+            [[c.name, c.company_number, _status(c, operators), sizes[c.name]] for c in clients],
         ),
         tariffs_table(supply for block in blocks for supply in block.supplies),
         Table(
@@ -147,7 +139,8 @@ def _summary(blocks: Sequence[ListedBlock], operators: dict[Words, Operator]) ->
     return Section("What we will make", facts, tuple(sample_of(t, MAX_BLOCKS) for t in tables))
 
 
-def _standing(operator: Operator | None) -> str:
+def _status(client: ListedClient, operators: dict[Words, Operator]) -> str:
+    operator = operators.get(words_of(client.name))
     return f"Already registered as {operator}" if operator else "New"
 
 

@@ -38,7 +38,7 @@ MAX_NAME_LENGTH, MAX_ADDRESS_LENGTH = 160, 400
 
 @dataclass
 class ListedClient:
-    """The address and number are blank unless the file gives them."""
+    """A client named in the file. Its address and number are blank unless the file gives them."""
 
     name: str
     company_number: str = ""

@@ -162,11 +162,12 @@ class CorrectionsForm(forms.Form):
     @property
     def rows(self) -> list[tuple[Problem, list[forms.BoundField]]]:
         """Return each problem with its fields. Problems in one row or one cell share them."""
-        unshown = dict.fromkeys(self.fields)
+        unshown = set(self.fields)
         rows = []
         for problem in self.problems:
             keys = [cell_key(problem), leave_out_key(problem)] * (problem in self.correctable)
-            names = [name for name in map(_field_name, keys) if unshown.pop(name, False) is None]
+            names = [name for name in map(_field_name, keys) if name in unshown]
+            unshown.difference_update(names)
             rows.append((problem, [self[name] for name in names]))
         return rows
 

@@ -66,7 +66,7 @@ def with_latest_claim(networks: QuerySet[Network]) -> QuerySet[Network]:
 
 
 def _of_latest_claim(field: str) -> Subquery:
-    """A network's live claim, if it has one, is always its latest."""
+    """Select a field of each network's latest claim, which is its live one if it has one."""
     return Subquery(Claim.objects.filter(network=OuterRef("pk")).order_by("-pk").values(field)[:1])
 
 

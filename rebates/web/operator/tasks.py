@@ -26,7 +26,7 @@ class Progress(StrEnum):
     @property
     def colour(self) -> str:
         colours = {Progress.DONE: "green", Progress.TO_DO: "blue", Progress.WRONG: "red"}
-        return (colours).get(self, "grey")
+        return colours.get(self, "grey")
 
 
 @dataclass(frozen=True)

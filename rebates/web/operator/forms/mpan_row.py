@@ -15,6 +15,7 @@ from rebates.networks.models import ListedSupply, Network
 from rebates.networks.models.networks import period_of
 from rebates.networks.mpans import parse_mpan
 from rebates.networks.uses import CHOICES, Use
+from rebates.web.operator.forms.fields import one_line
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.supplies import Supply
 from tariffs.names import NamedTariff, find_tariff
@@ -106,10 +107,10 @@ class RowForm(forms.Form):
             tariff=tariff.name,
             llfc=row.llfc if row and choice == self.initial["tariff"] else "",
             capacity_kva=data["capacity_kva"],
-            site=" ".join(data["site"].split()),
+            site=one_line(data["site"]),
             is_storage=tariff.is_storage,
             is_energised=False if data["is_de_energised"] else was_energised,
-            label=" ".join(data["label"].split()),
+            label=one_line(data["label"]),
             use=use.value if use else "",
         )
 

@@ -13,7 +13,7 @@ from rebates.networks.lists import area_of_list
 from rebates.uploads.services import MAX_LIST_BYTES
 from rebates.web.common.upload_forms import ListForm
 from rebates.web.operator.forms import networks
-from rebates.web.operator.forms.fields import Text
+from rebates.web.operator.forms.fields import Text, one_line
 
 LATER = "later"
 MAX_NAME_CHARACTERS = 160
@@ -41,7 +41,7 @@ class NewSiteForm(networks.SiteForm):
         cleaned = super().clean()
         if (address := self.cleaned_data.get("address")) and not self.cleaned_data.get("name"):
             start = FIRST_PART.match(address)
-            name = " ".join((start[0] if start else address).split())
+            name = one_line(start[0] if start else address)
             self.cleaned_data["name"] = name[:MAX_NAME_CHARACTERS]
         return cleaned
 

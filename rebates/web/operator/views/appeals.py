@@ -25,7 +25,7 @@ from rebates.web.operator.views.common import own_claim
 
 
 class TakeOverForm(forms.Form):
-    """Someone who already acts for an organisation can have the claim moved to it."""
+    """Asks a user who already acts for an organisation whether to move the claim to it."""
 
     into = forms.ModelChoiceField(
         Operator.objects.none(),
@@ -83,7 +83,7 @@ def appeal(request: HttpRequest, pk: int) -> HttpResponse:
 
 @never_cache
 def take_over(request: HttpRequest, token: str) -> HttpResponse:
-    """Open to visitors, who may need to create an account first."""
+    """Show a posted claim and take it over. Visitors may open it, to create an account first."""
     invitation = open_invitation(token)
     claim = claim_offered_by(invitation) if invitation else None
     if invitation is None or claim is None:

@@ -19,7 +19,7 @@ from portal.security.ratelimit import rate_limited
 from portal.views import form_page, posted
 from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim, Message
-from rebates.claims.operator_totals import estimate_of
+from rebates.claims.operator_totals import LIVE, estimate_of
 from rebates.claims.replies import reply_to_question
 from rebates.claims.workflow import missing_from, withdraw_claim
 from rebates.web.common.unsent import keeps_unsent_message, unsent_message
@@ -38,7 +38,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("claims:tasks", pk)
     if claim.request_date is None:
         return redirect(claim.network)  # A draft that was withdrawn.
-    is_live = claim.status not in (Claim.Status.REJECTED, Claim.Status.WITHDRAWN)
+    is_live = claim.status in LIVE
     years = years_of(claim) if is_live else []
     is_calculating = is_live and claim.is_calculating
     latest = list(claim.messages.select_related("author", "attachment").reverse()[:2])
@@ -57,7 +57,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "estimate": estimate_of(year.row for year in years),
         "approved": approved_total(years),
         "unapproved": unapproved_total(years),
-        "reason": _reason_for_status(claim),
+        "reason": _rejection(claim),
         "question": open_question(claim) if latest else None,
         "conversation": latest,
         "history": page_of(request, history, 8),
@@ -65,7 +65,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "operator/claims/detail.html", context | appeal_context(claim, may_act))
 
 
-def _reason_for_status(claim: Claim) -> Message | None:
+def _rejection(claim: Claim) -> Message | None:
     if claim.status != Claim.Status.REJECTED:
         return None
     return claim.messages.filter(kind=Message.Kind.REJECTION).last()

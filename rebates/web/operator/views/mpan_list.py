@@ -25,10 +25,7 @@ from rebates.web.operator.access import operator_page
 from rebates.web.operator.forms.mpan_row import RowForm
 from rebates.web.operator.links import after_task_url
 from rebates.web.operator.views.common import can_act, own_network
-from rebates.web.operator.views.uploads import (
-    start_from_form,
-    upload_context,
-)
+from rebates.web.operator.views.uploads import start_from_form, upload_context
 
 
 @operator_page

@@ -11,6 +11,7 @@ from django.urls import reverse
 from portal.access import signed_in
 from portal.security.ratelimit import rate_limited
 from rebates.claims.workflow import start_claim
+from rebates.networks.lists.naming import FOR_ALL
 from rebates.networks.services import add_network
 from rebates.networks.uses import Use
 from rebates.operators.models import Operator
@@ -81,7 +82,7 @@ def _finish(request: HttpRequest, wizard: NewNetwork) -> HttpResponse:
             user=user,
             files=files,
             network=network,
-            answers={"tariff": Use.HOME} if only_homes else None,
+            answers={FOR_ALL: Use.HOME} if only_homes else None,
         )
         url = upload.get_absolute_url()
     if ESTIMATE in wizard.answers:
