@@ -220,6 +220,10 @@ def day_runs(calculation: Calculation) -> list[DayRun]:
         Start.TIME_LIMIT: f"More than {window.limit_years} years before the request (4.58).",
         Start.NETWORK: "Before this operator ran the network as Fully Settled (187).",
     }
+    # Any other days were an LDNO election's, unless the year is nil outright, as when revoked.
+    otherwise = "No rebate is due for these days."
+    if calculation.inputs.days or calculation.through_date:
+        otherwise = "The network was charged as a licensed distributor, by its own choice."
     reasons = [
         *((days, True, "Inside the claim.") for days in calculation.inputs.days),
         (between(year.first, window.first_day - ONE_DAY), False, early[window.starts_by]),
@@ -233,7 +237,7 @@ def day_runs(calculation: Calculation) -> list[DayRun]:
             False,
             "Part of a later period, which is paid once it ends (188).",
         ),
-        (year, False, "The network was charged as a licensed distributor, by its own choice."),
+        (year, False, otherwise),
     ]
     runs: list[DayRun] = []
     for span, counts, why in reasons:

@@ -14,6 +14,7 @@ from portal.models import Role
 from rebates.claims.annual import confirm_year
 from rebates.claims.conversation import send_message
 from rebates.claims.models import Claim, ClaimYear
+from rebates.claims.statements.explanation import day_runs
 from rebates.claims.workflow import WrongStatus, start_claim
 from rebates.networks.acceptance import unaccepted_mpans
 from rebates.review import remedies
@@ -175,6 +176,15 @@ def test_revoking_takes_everything_back_and_frees_the_days():
     assert ledger(build.approved_claim(supplies=homes)) == [("rebate", "84.88")]
     build.work()
     call_command("verify")
+
+
+def test_a_revoked_years_statement_does_not_blame_an_ldno_election():
+    claim = build.approved_claim()
+
+    propose(remedies.RevokeApproval(claim.pk))
+
+    [whole_year] = day_runs(claim.statements.last().calculation)
+    assert (whole_year.counts, whole_year.why) == (False, "No rebate is due for these days.")
 
 
 def test_a_revoked_claim_can_be_reopened_and_approved_again():
