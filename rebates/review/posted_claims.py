@@ -5,6 +5,7 @@ from datetime import date
 
 from django.core.files import File
 from django.db import transaction
+from django.db.models import ProtectedError
 from django.urls import reverse
 
 from portal import audit
@@ -154,5 +155,12 @@ def take_over_claim(
         network.operator = into
         network.save(update_fields=["operator"])
         save_changes(network, user, "network.moved", f"Moved from {entered} to {into}", {})
-        entered.delete()
+        try:
+            entered.delete()
+        except ProtectedError as error:  # It has a hold, a supplier number or another network.
+            network.operator = entered
+            raise Refused(
+                f"We already keep records for {entered}, so this claim cannot be moved. "
+                "Take it over as a new organisation."
+            ) from error
     audit.record(claim, "claim.taken_over", "Took the claim over", actor=user)

@@ -14,6 +14,7 @@ from rebates.claims.workflow import missing_from, submit_claim
 from rebates.networks.evidence import add_evidence
 from rebates.networks.supplies import replace_list
 from rebates.operators.models import Operator
+from rebates.payments.codes import set_supplier_number
 from rebates.review.models import Amendment
 from tariffs.reference import load_reference
 from tests import build
@@ -85,6 +86,20 @@ def test_the_operator_takes_over_a_claim_that_keeps_its_letters_date(desk, clien
     build.work()
     build.approve(claim)
     assert ledger(claim) == [("rebate", "42.44")]
+
+
+def test_a_claim_stays_with_an_organisation_that_finance_has_a_record_of(desk, client):
+    enter(desk)
+    link, entered, user = last_link(), Operator.objects.get(), build.user(email=EMAIL)
+    set_supplier_number(operator=entered, user=build.staff(Role.FINANCE), number="S1")
+    client.force_login(user)
+
+    page = words(client.post(link, {"into": build.operator(user).pk}))
+
+    assert "Take it over as a new organisation" in page
+    assert "We have started a claim for Sample Wharf Ltd" in page
+    assert Claim.objects.get().network.operator == entered
+    assert client.post(link).status_code == 302
 
 
 def test_a_new_invitation_replaces_the_last_until_someone_takes_the_claim_over(desk, client):
