@@ -114,9 +114,8 @@ def _sums(run: PaymentRun, **of_lines: object) -> dict[int, Decimal]:
 
 def _operators_by_company() -> defaultdict[str, set[int]]:
     found = defaultdict(set)
-    for pk, number in Operator.objects.exclude(company_number="").values_list(
-        "pk", "company_number"
-    ):
+    companies = Operator.objects.exclude(company_number="")
+    for pk, number in companies.values_list("pk", "company_number"):
         found[number].add(pk)
     return found
 

@@ -59,11 +59,10 @@ def balances(entries: QuerySet[LedgerEntry], *by: str) -> dict[Any, Balance]:
 
     A key with no entries is absent: `Balance()` stands for it.
     """
-    paid = PaymentLine.objects.filter(entry=OuterRef("pk"), payment__status=Payment.Status.PAID)
     groups = entries.order_by(*by).values_list(*by)
     rows = groups.annotate(
         approved=Sum("amount", filter=Q(recovery=None)),
-        paid=Sum("amount", filter=Q(Exists(paid))),
+        paid=Sum("amount", filter=Q(paid_now())),
         marked=labels.count_estimated(),
         received=Sum("amount", filter=Q(kind=LedgerEntry.Kind.RECEIPT)),
         written_off=Sum("amount", filter=Q(kind=LedgerEntry.Kind.WRITE_OFF)),
@@ -74,6 +73,12 @@ def balances(entries: QuerySet[LedgerEntry], *by: str) -> dict[Any, Balance]:
         )
         for *key, approved, paid, marked, received, written_off in rows
     }
+
+
+def paid_now() -> Exists:
+    """Match the entries of payments that have been made, and have not come back."""
+    lines = PaymentLine.objects.filter(entry=OuterRef("pk"))
+    return Exists(lines.filter(payment__status=Payment.Status.PAID))
 
 
 def paid_by(day: date) -> Exists:

@@ -1,8 +1,8 @@
 """Stamps that change whenever a total could, so that it is added up again only then.
 
-A total is cached under its stamp, which is read from the database on every request. Each stamp is
-made of counts that only ever rise, so it cannot miss a change, whatever order commits land in. The
-latest times in it tell one database from another, as after a restore.
+A total is cached under its stamp, which is read from the database on every request. A stamp is
+made of counts and sums, so the order in which commits land does not matter. The latest times in it
+tell one database from another, as after a restore.
 """
 
 from collections.abc import Hashable

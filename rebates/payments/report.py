@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q
 
 from portal.areas import AREAS
 from portal.models import Role, User
 from rebates.claims.models import Claim, ClaimYear
 from rebates.networks.models import Network
-from rebates.payments.balances import paid_by
+from rebates.payments.balances import paid_by, paid_now
 from rebates.payments.freshness import report_stamp
-from rebates.payments.models import LedgerEntry, Payment, PaymentLine
+from rebates.payments.models import LedgerEntry, PaymentLine
 from rebates.payments.models.ledger import entered_by
 from tariffs.method.periods import Period, charging_year, year_label
 from tariffs.method.rounding import NIL
@@ -259,8 +259,7 @@ ENTRY = ("network", "year", "kind", "amount", "is_illustrative")
 
 def _earned_in(year: int, areas: Collection[int]) -> Cells:
     cells: Cells = defaultdict(Amounts)
-    paid = PaymentLine.objects.filter(entry=OuterRef("pk"), payment__status=Payment.Status.PAID)
-    entries = LedgerEntry.objects.filter(year=year, area__in=areas).annotate(is_paid=Exists(paid))
+    entries = LedgerEntry.objects.filter(year=year, area__in=areas).annotate(is_paid=paid_now())
     for network, _, kind, amount, illustrative, is_paid in entries.values_list(*ENTRY, "is_paid"):
         cell = cells[network, year]
         cell.add_entry(_reported_kind(kind, amount), amount, illustrative)

@@ -52,12 +52,9 @@ def credit_for(payment: Payment) -> Credit:
 
 
 def _rows(run: PaymentRun, payments: list[Payment]) -> Iterator[list[Value]]:
-    """Return a row for each entry and each payment's VAT, so `amount` sums to the Bacs total."""
-    entries, suppliers, codes = (
-        entries_by_payment(run.payments.all()),
-        supplier_numbers(),
-        ledger_codes(),
-    )
+    """Yield a row for each entry and each payment's VAT, so `amount` sums to the Bacs total."""
+    entries = entries_by_payment(run.payments.all())
+    suppliers, codes = supplier_numbers(), ledger_codes()
     for payment in payments:
         operator, supplier = payment.operator, suppliers.get(payment.operator_id, "")
         payee: list[Value] = [run.pk, run.processing_date, payment.reference]

@@ -198,9 +198,7 @@ def seen_year(claim: Claim, year: int, seen: int, state: ClaimYear.State) -> Cla
 
 @contextmanager
 def deciding(claim: Claim | None) -> Iterator[None]:
-    """Run a decision in a transaction. If it is refused, reload the claim, and recalculate it if
-    its figures were out of date.
-    """
+    """Run a decision in a transaction. A refusal reloads the claim, and requeues stale figures."""
     try:
         with transaction.atomic():
             yield

@@ -17,6 +17,7 @@ from tariffs.method.catalogue import TARIFFS, Boundary
 from tariffs.method.periods import Period, charging_year, describe, long_date, merged, year_label
 from tariffs.method.rebate import supplies_within
 from tariffs.method.rebate_tariff import RebateTariff, folded_p_per_day
+from tariffs.method.site_specific import OVER_CAPACITY
 from tariffs.method.supplies import ALWAYS, Supply, by_mpan
 from tariffs.method.working import MpanRebate, Note, PricedUsage, Status, YearRebate
 
@@ -24,7 +25,6 @@ MIN_USE_OF_CAPACITY = Decimal("0.05")
 # Far above average is both this many times the average and this many pounds a year more.
 TIMES_THE_AVERAGE = 3
 POUNDS_OVER_AVERAGE = 250
-IMPOSSIBLE = "ten times"  # In the reason for holding a customer whose readings cannot be true.
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def impossible_readings(facts: Facts) -> Iterator[Finding]:
 
 def _held(facts: Facts, *, as_impossible: bool) -> Iterator[Finding]:
     for working, line in facts.lines():
-        if line.status is Status.HELD and (IMPOSSIBLE in line.obstacle) == as_impossible:
+        if line.status is Status.HELD and (OVER_CAPACITY in line.obstacle) == as_impossible:
             yield Finding(f"{year_label(working.year)}: {line.obstacle}", line.mpan)
 
 

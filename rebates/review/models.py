@@ -159,7 +159,7 @@ class Note(models.Model):
 
 
 class BulkApproval(models.Model):
-    """Years that a reviewer chose, which the worker approves one by one."""
+    """Years that a reviewer chose, which the worker approves in batches."""
 
     approver = models.ForeignKey(User, models.PROTECT, related_name="+")
     seen = models.JSONField(help_text="The calculations' ids, in the order of their approval.")

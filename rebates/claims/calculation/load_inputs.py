@@ -50,7 +50,7 @@ class Records:
 
 
 def prefetch_records(claims: Collection[Claim], rows: Iterable[ClaimYear] | None = None) -> Records:
-    """A caller that has the `rows` of every year that it will load can pass them."""
+    """Load the claims' `Records`. Pass `rows` if every year that will be loaded is at hand."""
     networks = [claim.network for claim in claims]
     years, elections = defaultdict(list), defaultdict(list)
     if rows is None:

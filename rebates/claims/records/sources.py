@@ -45,12 +45,9 @@ class Withdrawals:
         for file_id, mpan, year in blocks.values_list("usage_file", "mpan", "year"):
             held[file_id].add((mpan, year))
         bills = BilledAmount.objects.filter(withdrawn)
-        for file_id, mpan, *days in bills.values_list(
-            "usage_file", "mpan", "first_day", "last_day"
-        ):
-            held[file_id].update(
-                (mpan, year) for year in range(year_of(days[0]), year_of(days[1]) + 1)
-            )
+        billed = bills.values_list("usage_file", "mpan", "first_day", "last_day")
+        for file_id, mpan, first, last in billed:
+            held[file_id].update((mpan, year) for year in range(year_of(first), year_of(last) + 1))
         events = Event.objects.filter(action="usage.withdrawn", details__usage_file__in=list(held))
         found = defaultdict(set)
         for event in events if held else ():
@@ -114,7 +111,7 @@ class YearSources:
 
     @cached_property
     def _unconfirmed(self) -> set[str]:
-        """A site has one figure, so one unconfirmed MPAN makes the whole of it provisional."""
+        """The unconfirmed MPANs, and the rest of their sites, as a site has one figure."""
         supplies = self.facts.loaded.inputs.supplies
         mpans = {mpan for mpan, facts in self.by_mpan.items() if not facts.are_confirmed}
         sites = {supply.site for supply in supplies if supply.mpan in mpans} - {""}
