@@ -1,6 +1,7 @@
 """What the DNO owed, or expected to owe, at the end of any day. Every amount excludes VAT.
 
-A past day is read as it then stood, so later decisions change nothing but its estimates.
+A past day is read as it then stood. Only its estimates can change, unless a payment or a receipt
+is later recorded as having moved by that day.
 """
 
 from collections import defaultdict
