@@ -218,7 +218,7 @@ class BillsReader:
                 self.session.add(message, row.number, self.header.label_at(index))
             elif CREDITED.fullmatch(status) and not line.is_cancelled:
                 line = Line(line.row, tuple(-abs(figure) for figure in line.figures))
-            elif CANCELLED.fullmatch(status) and min(line.figures) >= 0:
+            elif CANCELLED.fullmatch(status) and min(line.figures[:3]) >= 0:
                 line = line._replace(is_cancelled=True)
         return line
 
@@ -284,7 +284,9 @@ class BillsReader:
                 voided.append(line.figures)
         reversed_figures = {line: tuple(map(abs, line.figures)) for line in credits}
         credits = [
-            line for line, own in reversed_figures.items() if not (own in voided or cancel(own))
+            line
+            for line, own in reversed_figures.items()
+            if not (own in voided or cancel(own) or line.is_cancelled)
         ]
         if len(live) + len(credits) < len(lines):
             self.session.warn("Periods in which a bill was cancelled: {count}. The net was used.")

@@ -93,6 +93,7 @@ SAME_BILL = {
     "only the money reversed": f"{HEADINGS}{WRONG}{KEY},9,9,9,50.00 CR\n{ROW}",
     "billed again for other days": HEADINGS + (WRONG + REVERSED).replace("30/", "20/") + ROW,
     "marked as void": f"Status,{HEADINGS}Void,{WRONG}Live,{ROW}",
+    "a void export bill": f"Status,{HEADINGS}Void,{KEY.replace('04', '05')},9,9,9,-5\n,{ROW}",
     "marked and reversed": f"Status,{HEADINGS}Cancelled,{WRONG}Reversal,{REVERSED}Live,{ROW}",
     "a column of yes and no": f"Cancelled?,{HEADINGS}Y,{WRONG}N,{ROW}",
     "an empty unit": f"Occupier,{HEADINGS}Void,{ROW}",
