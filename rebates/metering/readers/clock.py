@@ -81,6 +81,12 @@ def charging_years(slots: Slots) -> Slots:
 
 
 def disagreement(day: int, finding: str, basis: Basis) -> str:
+    """Explain a day whose count of half hours is wrong for this basis."""
+    if day not in SHORT_DAYS and day not in LONG_DAYS:
+        return (
+            f"{long_date(date_of(day))} {finding}. Only the day on which the clocks go back "
+            "has more. Check the date, and that the columns have not slipped."
+        )
     other = Basis.UTC if basis is Basis.CLOCK else Basis.CLOCK
     return (
         f"{long_date(date_of(day))}, when the clocks changed, {finding}. In {basis.label} that day "

@@ -21,14 +21,7 @@ from rebates.metering.readers.clock import (
 from rebates.metering.readers.collector import Collector, Key, Readings, groups
 from rebates.metering.readers.day_columns import DayColumns, Shape, find_day_columns
 from rebates.metering.readers.identity import Identity
-from rebates.metering.readers.parsing import (
-    BAD,
-    Amounts,
-    Codes,
-    Moments,
-    Parser,
-    estimates,
-)
+from rebates.metering.readers.parsing import BAD, Amounts, Codes, Moments, Parser, estimates
 from rebates.metering.readers.table import Batch, ReadingsTable
 from tariffs.method.halfhours import MISSING
 from tariffs.method.periods import long_date
@@ -194,11 +187,4 @@ class DailyReader:
         self._add(key, days, [()])
 
     def _disagree(self, day: int, row: int, finding: str) -> None:
-        if day in SHORT_DAYS or day in LONG_DAYS:
-            self.session.add(disagreement(day, finding, self.basis), row)
-        else:
-            self.session.add(
-                f"{long_date(date_of(day))} {finding}. Only the day on which the clocks go back "
-                "has more. Check the date, and that the columns have not slipped.",
-                row,
-            )
+        self.session.add(disagreement(day, finding, self.basis), row)

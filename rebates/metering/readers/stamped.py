@@ -51,6 +51,7 @@ class StampedReader:
         self.identity = Identity(table, taken=())
         self.columns = columns = find_stamp_columns(table)
         self.layout = layout or columns.layout
+        self.day_length = MAX_PERIODS if columns.is_numbered else SLOTS_A_DAY
         self.clock_columns = [c for c in (columns.date, columns.time) if c is not None]
         flags = table.holding(Role.FLAG)
         self.flag_columns = flags if len(flags) == len(columns.values) else []
@@ -110,19 +111,13 @@ class StampedReader:
         if columns.time is None:
             stamps = self._whole_stamps(batch, columns.date)
         else:
-            days, times = (
-                batch.codes(self.dates, columns.date),
-                batch.codes(self.times, columns.time),
-            )
-            stamps = _joined(days, times, MAX_PERIODS if columns.is_numbered else SLOTS_A_DAY)
+            days = batch.codes(self.dates, columns.date)
+            stamps = _joined(days, batch.codes(self.times, columns.time), self.day_length)
         if columns.end is not None:
             self._check_lengths(batch, stamps, columns.end)
-        day_length = MAX_PERIODS if columns.is_numbered else SLOTS_A_DAY
-        return (
-            np.where(stamps == BAD, BAD, stamps - self.days_late * day_length)
-            if self.days_late
-            else stamps
-        )
+        if self.days_late:
+            return np.where(stamps == BAD, BAD, stamps - self.days_late * self.day_length)
+        return stamps
 
     def _whole_stamps(self, batch: Batch, column: int) -> Codes:
         """Read dates with their times, parsing only those that do not follow from earlier ones."""
@@ -130,10 +125,8 @@ class StampedReader:
         if not (halves := dates_and_times([cells[index] for index in fresh.tolist()])):
             return batch.codes(self.whole_stamps, column)
         unreported = np.zeros_like(fresh)
-        days, times = (
-            self.dates.codes(halves[0], unreported),
-            self.times.codes(halves[1], unreported),
-        )
+        days = self.dates.codes(halves[0], unreported)
+        times = self.times.codes(halves[1], unreported)
         if BAD in days or BAD in times:  # Every row that has the fault must be looked at.
             return batch.codes(self.whole_stamps, column)
         days = carried_on(days, fresh, len(cells), step=1)
@@ -164,8 +157,7 @@ class StampedReader:
                 headings = [self.table.headings[column] for column in self.clock_columns]
                 self.basis = self.identity.basis(headings, self.columns.usual_basis)
             self.marks_ends = self._marks_ends(int(stamps[0]))
-        day_length = MAX_PERIODS if self.columns.is_numbered else SLOTS_A_DAY
-        self.identity.require_basis(stamps // day_length)
+        self.identity.require_basis(stamps // self.day_length)
         self.row_count += len(stamps)
         self.half_past_count += int(np.count_nonzero(stamps % 2))
         self.daytime_count += int(np.count_nonzero(stamps % SLOTS_A_DAY))

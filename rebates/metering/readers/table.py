@@ -292,7 +292,8 @@ def is_total(row: Row, column: int) -> bool:
 def _filled(row: Row, above: dict[int, Cell]) -> Row:
     """Fill the row's blanks from `above`, which is kept up to date."""
     above.update({index: cell for index in above if (cell := row.cell(index)) != ""})
-    return Row(row.number, [above.get(index, cell) for index, cell in enumerate(row.cells)])
+    cells = row.cells + [""] * (max(above) + 1 - len(row.cells))
+    return Row(row.number, [above.get(index, cell) for index, cell in enumerate(cells)])
 
 
 def mpans_in(texts: Sequence[str]) -> set[str]:

@@ -110,6 +110,19 @@ def test_settlement_periods_are_counted_from_midnight():
     assert "has 46 readings" in refusal(content, time_basis="utc")
 
 
+def test_a_49th_period_on_an_ordinary_day_is_not_put_down_to_the_clocks():
+    rows = [[SHOP, "01/07/2022", period, 1.5] for period in range(1, 50)]
+    said = refusal(text([["MPAN", "Date", "Period", "kWh"], *rows]), time_basis="clock")
+    assert "1 July 2022 has a reading for period 49. Only the day on which" in said
+
+
+def test_a_label_written_once_in_the_last_column_holds_for_the_shorter_rows_below():
+    rows = [[SHOP, f"2023-01-13 {time}", 2] for time in ("09:00", "09:30", "10:00")]
+    rows[0].append("Export")
+    [series] = read_one(text([["MPAN", "Start (UTC)", "kWh", "Direction"], *rows])).series
+    assert (series.quantity, series.channel.wh.tolist()) == ("AE", [2000] * 3)
+
+
 @pytest.mark.parametrize(
     ("day", "zone", "answer", "cause"),
     [
