@@ -9,7 +9,6 @@ from enum import StrEnum
 from itertools import groupby
 
 import numpy as np
-from django.db.models import Min
 from django.utils import timezone
 
 from rebates.metering.parsed_file import total_kwh
@@ -17,7 +16,7 @@ from rebates.metering.stored import bills_for, find_blocks, load_meters
 from rebates.networks.models import Network
 from rebates.networks.schedules import Schedules
 from rebates.networks.supplies import supplies_of
-from rebates.networks.window import window_for
+from rebates.networks.window import current_window
 from tariffs.method.catalogue import TARIFFS
 from tariffs.method.halfhours import MISSING, Channel, Meter, Quantity, count_by_day, slots_of
 from tariffs.method.periods import (
@@ -96,9 +95,8 @@ class CustomerCoverage:
 
 def window_so_far(network: Network, today: date) -> Window:
     """Return the past days that a claim covers, or would if it were made today."""
-    request_date = network.claims.aggregate(first=Min("request_date"))["first"] or today
     last_day = min(network.last_day or today, today - ONE_DAY)
-    return replace(window_for(network, request_date), last_day=last_day)
+    return replace(current_window(network, today), last_day=last_day)
 
 
 def needs_of(

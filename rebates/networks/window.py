@@ -3,6 +3,7 @@
 from datetime import date
 
 from django.conf import settings
+from django.db.models import Min
 
 from rebates.networks.models import Network
 from tariffs.method.periods import ONE_DAY
@@ -21,3 +22,9 @@ def window_for(network: Network, request_date: date) -> Window:
         qualified_from=first_day,
         qualified_to=network.last_day,
     )
+
+
+def current_window(network: Network, today: date) -> Window:
+    """Return the window of the network's live claim, or else of one that is made today."""
+    request_date = network.claims.live().aggregate(first=Min("request_date"))["first"]
+    return window_for(network, request_date or today)

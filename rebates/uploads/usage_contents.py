@@ -16,7 +16,7 @@ from rebates.metering.parsed_file import MeterData, name_mpans
 from rebates.metering.saving import save_usage, screen_all
 from rebates.networks.models import Network
 from rebates.networks.supplies import listed_supplies
-from rebates.networks.window import window_for
+from rebates.networks.window import current_window
 from rebates.uploads.average_day import average_day
 from rebates.uploads.kinds import refuse_lists
 from rebates.uploads.models import Upload
@@ -97,8 +97,5 @@ def outside_claim(
 
 def _days(network: Network) -> Period | None:
     """Return the days that the network's claim covers, or would cover if it were sent today."""
-    claim = network.claims.live().exclude(request_date=None).order_by("request_date").first()
-    window = window_for(
-        network, claim.request_date if claim and claim.request_date else timezone.localdate()
-    )
+    window = current_window(network, timezone.localdate())
     return between(window.first_day, window.last_day or date.max)

@@ -157,6 +157,13 @@ def test_coverage_sorts_each_day_and_totals_the_year(reviewer):
     assert year.kwh == 144 * Decimal("17.25") - 20
 
 
+def test_a_withdrawn_claim_does_not_keep_its_days_on_the_coverage_page(db):
+    network, later = build.network(), date(2030, 1, 1)
+    unclaimed = window_so_far(network, later)
+    network.claims.create(status="withdrawn", request_date=date(2026, 12, 21))
+    assert window_so_far(network, later) == unclaimed
+
+
 def test_coverage_says_when_only_reactive_readings_are_missing(client, db):
     network = build.network(supplies=[site_specific(period=Period(*JULY[:2]))])
     save(flow(usage(*JULY[:2]) | usage(SUMMER, quantity="RI")), network)
