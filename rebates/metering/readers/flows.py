@@ -14,13 +14,7 @@ from portal.tables.text import text_lines
 from rebates.metering.parsed_file import MeterData
 from rebates.metering.readers.clock import SLOTS_A_DAY, Basis, date_of, periods_in
 from rebates.metering.readers.collector import Collector, Key, Readings, groups
-from rebates.metering.readers.parsing import (
-    Codes,
-    Flag,
-    Parser,
-    checked_day,
-    estimates,
-)
+from rebates.metering.readers.parsing import Codes, Flag, Parser, checked_day, estimates
 from rebates.metering.readers.read_context import ReadContext
 from rebates.networks.mpans import parse_mpan
 from tariffs.method.halfhours import MAX_WH, MISSING, Quantity, midnight_slot

@@ -43,8 +43,8 @@ DENIAL = re.compile(r"\b(no|not|non|without|ex|exc|excl\w*|before|pre|unadjusted
 # A cell made only of these words describes readings, whatever its column is called.
 LABEL_WORD = re.compile(
     r"[ar][ie]|(re)?active|imp(ort(ed)?)?|exp(ort(ed)?)?|lag(ging)?|lead(ing)?|[km]?(w|var|va)h?"
-    r"|inductive|capacitive|consumption|generation|energy|power|elec(tric(ity)?)?|gas|water|heat|nbp|gsp|msp|at|with"
-    r"|loss(es)?|adjusted|metered|inc(l|luding)?"
+    r"|inductive|capacitive|consumption|generation|energy|power|elec(tric(ity)?)?|gas|water|heat"
+    r"|nbp|gsp|msp|at|with|loss(es)?|adjusted|metered|inc(l|luding)?"
 )
 SIGNED_CODE = re.compile(r"(?<![\w+-])([AR])([-+])(?![\w+-])")
 TITLED_UNIT = re.compile(r"(?<![0-9])(?<![0-9] )\b((?i:kwh?|kvarh?|mwh)|Wh)\b")

@@ -9,11 +9,7 @@ from portal.tables.asking import IGNORE, chosen_roles, layout_of, view_of
 from portal.tables.cells import Cell, as_text, column_letter
 from portal.tables.corrections import corrected
 from portal.tables.dates import is_date
-from portal.tables.headers import (
-    MAX_TITLE_ROWS,
-    Header,
-    match_header,
-)
+from portal.tables.headers import MAX_TITLE_ROWS, Header, match_header
 from portal.tables.problems import (
     Answers,
     FileView,

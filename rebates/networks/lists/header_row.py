@@ -13,9 +13,7 @@ from portal.tables.headers import (
     joined_headings,
     match_header,
 )
-from portal.tables.problems import (
-    unreadable,
-)
+from portal.tables.problems import unreadable
 from portal.tables.reader import Row, Sheet
 from rebates.networks.lists.headings import ALIASES
 from rebates.networks.mpans import is_mpan, looks_like_mpan
