@@ -50,7 +50,8 @@ class Dates:
         moment = self.read_moment(cell)
         if time.min < moment.time() < time(23, 59):
             raise ValueError(f"{quoted(cell)} has a time of day. Give the date alone.")
-        return moment.date()
+        ends_the_day = isinstance(cell, str) and re.search("[ T]24:00", cell)
+        return moment.date() - timedelta(days=bool(ends_the_day))
 
     def read_moment(self, cell: Cell) -> datetime:
         """Read a date and time, aware only if it states an offset. `24:00` is the next midnight."""
