@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import chain
 
 from tariffs.method.alternatives.working_lines import WorkingLine
 from tariffs.method.catalogue import TARIFFS
+from tariffs.method.periods import Period, merged
 from tariffs.method.rates import Rates, Usage
+from tariffs.method.rebate import supplies_within
 from tariffs.method.rounding import NIL, ZERO, to_penny
 from tariffs.method.supplies import Supply, by_mpan
 from tariffs.method.values import YearValues
@@ -62,10 +65,17 @@ def ldno_value(
     Interpretations: the operator bills all-the-way tariffs and pays LDNO ones, and keeps the
     difference, which has no floor. Held, unmetered and de-energised MPANs count for nothing.
     """
-    supplies_of = by_mpan(supplies)
+    supplies_of = by_mpan(supply for supply in supplies if not supply.is_de_energised)
+    on_site = defaultdict(list)
+    for supply in chain(*supplies_of.values()):
+        on_site[supply.site].append(supply)
     usages: dict[str, Usage] = defaultdict(Usage)
     for line in working.with_status(Status.CALCULATED):
-        for name, usage in _usages(line, supplies_of[line.mpan], values):
+        own = supplies_of.get(line.mpan, [])
+        sites = {supply.site for supply in own} - {""}
+        for name, usage in _usages(
+            line, own + [s for site in sites for s in on_site[site]], values
+        ):
             usages[name] += usage
     lines, unpriced = [], []
     for name in filter(usages.__contains__, TARIFFS):
@@ -92,13 +102,16 @@ def _usages(
     for part in line.priced:
         usage = part.usage
         if part.from_bills:  # Interpretation: a bill gives only kWh, so add the agreed capacity.
-            kva_days = (
-                (supply.capacity_kva or ZERO) * days.days
-                for supply in supplies
-                if (days := supply.period.overlap(part.period))
-            )
-            usage = replace(usage, kva_days=sum(kva_days, ZERO))
+            usage = replace(usage, kva_days=_kva_days(supplies, part.period))
         yield part.tariff, usage
+
+
+def _kva_days(supplies: Sequence[Supply], period: Period) -> Decimal:
+    """Count a site's agreed capacity once a day, however many of its MPANs give it."""
+    days_at = defaultdict(list)
+    for supply in supplies_within(supplies, [period]):
+        days_at[supply.capacity_kva or ZERO].append(supply.period)
+    return sum((kva * run.days for kva, own in days_at.items() for run in merged(own)), ZERO)
 
 
 def _rates_for(name: str, ldno_rates: Mapping[str, Rates]) -> Rates | None:

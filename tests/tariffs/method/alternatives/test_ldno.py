@@ -104,6 +104,20 @@ def test_a_billed_site_counts_its_own_units_and_agreed_capacity_and_a_held_one_n
     assert result.total == D("159.43") - D("70.00")
 
 
+@pytest.mark.parametrize("capacities", [(100, None), (None, 100), (100, 100)])
+def test_a_billed_sites_capacity_counts_once_whichever_mpans_give_it(capacities):
+    days = Period(date(2022, 6, 1), date(2022, 6, 10))
+    site = [
+        Supply(mpan, days, SHOP, capacity_kva=kva and D(kva), site="Mill")
+        for mpan, kva in zip("12", capacities, strict=True)
+    ]
+    bill = Bill("1", days, D(1000), D(0), D(0), D(170))
+
+    result = value(site, {SHOP: Rates(red=D(5), capacity=D(2))}, [bill])
+
+    assert result.total == D("159.43") - D("70.00")  # As for the single MPAN above.
+
+
 def test_a_tariff_with_no_ldno_tariff_is_named_and_not_valued():
     result = value([Supply("1", YEAR, HOME)], {})
 
