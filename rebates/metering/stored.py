@@ -76,12 +76,16 @@ class YearBlocks:
 
 def find_blocks(network: Network, year: int, mpans: Collection[str] | None = None) -> YearBlocks:
     """Find the blocks in use for the network's own MPANs, unless others are given."""
+    listed = ListedSupply.objects.filter(network=network).values("mpan") if mpans is None else mpans
     rows = ReadingBlock.objects.filter(
-        in_use_for(network, via="usage_file__"),
-        year=year,
-        mpan__in=network.supplies.values("mpan") if mpans is None else mpans,
-    ).order_by("usage_file_id", "pk")
-    return _by_precedence(map(BlockRow._make, rows.values_list(*BLOCK_COLUMNS)))
+        in_use_for(network, via="usage_file__"), year=year, mpan__in=listed
+    )
+    return _by_precedence(_block_rows(rows))
+
+
+def _block_rows(blocks: QuerySet[ReadingBlock]) -> Iterable[BlockRow]:
+    """Return the blocks in the order in which their files were added."""
+    return map(BlockRow._make, blocks.order_by("usage_file_id", "pk").values_list(*BLOCK_COLUMNS))
 
 
 def _by_precedence(rows: Iterable[BlockRow]) -> YearBlocks:
@@ -198,8 +202,7 @@ class StoredUsage:
             year=year, mpan__in=self._listed, usage_file__withdrawn_at=None
         )
         found = defaultdict(list)
-        for row in rows.order_by("usage_file_id", "pk").values_list(*BLOCK_COLUMNS):
-            block = BlockRow._make(row)
+        for block in _block_rows(rows):
             found[block.mpan].append(block)
         return dict(found)
 
