@@ -87,7 +87,7 @@ class Facts:
     def __init__(
         self, claim: Claim, only: ClaimYear | None = None, shared: SharedFacts | None = None
     ) -> None:
-        self.claim, self.network = claim, claim.network
+        self.claim, self.network, self.only = claim, claim.network, only
         self.shared = shared or SharedFacts([claim], [only] if only else None)
         self.span = charging_year(only.year) if only else ALWAYS
         self.days = [days for own in days_claimed(claim) if (days := own.overlap(self.span))]

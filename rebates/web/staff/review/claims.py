@@ -200,8 +200,11 @@ class ClaimAdmin(RoleAdmin[Claim]):
         )
 
     def check_view(self, request: HttpRequest, pk: int, slug: str) -> HttpResponse:
-        claim = self.get_object(request, str(pk))
-        result = next((each for each in results_of(Facts(claim)) if each.check.slug == slug), None)
+        """List all that one check found: in the whole claim, or in the `year` of the query."""
+        claim, year = self.get_object(request, str(pk)), request.GET.get("year")
+        years = {str(row.year): row for row in claim.years.with_state()} if year else {}
+        results = results_of(Facts(claim, years.get(year or "")))
+        result = next((each for each in results if each.check.slug == slug), None)
         if result is None:
             raise Http404
         return self.page(

@@ -163,6 +163,7 @@ def check_context(facts: Facts) -> dict[str, Any]:
         not_made[result.obstacle].append(result.check)
     return {
         "examples": EXAMPLES,
+        "checked_year": facts.only and facts.only.year,
         "found": with_outcome[Outcome.FOUND],
         "not_made": list(not_made.items()),
         "not_made_count": len(with_outcome[Outcome.NOT_MADE]),

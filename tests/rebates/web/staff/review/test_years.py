@@ -7,7 +7,7 @@ from portal.models import Event, Job, Role
 from rebates.claims.annual import confirm_year
 from rebates.claims.models import Statement
 from rebates.review.transfers import transfer_network
-from tariffs.method.periods import Period
+from tariffs.method.periods import Period, charging_year
 from tariffs.reference import load_estimates
 from tests import build
 from tests.desk import Desk, figures_posted, relist, words
@@ -77,6 +77,22 @@ def test_an_mpan_that_is_new_in_no_extract_or_on_another_claim_is_not_ticked(des
         relist(claim, [*homes, added])
         page = desk.get(YEARS)
         assert (flag in words(page), figures_posted(page)) == (True, [])
+
+
+def test_a_years_long_list_of_findings_opens_on_that_year_alone(desk):
+    in_2022, in_2023 = (
+        build.homes(count, tariff="Unmetered Supplies", period=charging_year(year))
+        for count, year in ((1, 2022), (4, 2023))
+    )
+    claim = known_claim([*build.homes(), *in_2022, *in_2023])
+    publish(2023)
+
+    page = desk.get("claims_claimyear_change", claim.years.get(year=2023).pk)
+    listed = desk.read("claims_claim_check", claim.pk, "unmetered", year=2023)
+
+    assert '/checks/unmetered/?year=2023">See all 4' in page.text
+    assert [supply.mpan in listed for supply in (*in_2022, *in_2023)] == [False, *[True] * 4]
+    assert in_2022[0].mpan in desk.read("claims_claim_check", claim.pk, "unmetered")
 
 
 def test_small_rises_are_compared_with_the_last_figure_that_someone_opened(desk):
