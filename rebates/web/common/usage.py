@@ -23,6 +23,7 @@ from rebates.metering.coverage import needs_of, window_so_far
 from rebates.metering.models import UsageFile
 from rebates.networks.models import Network
 from rebates.networks.search import mpan_search
+from rebates.operators.access import is_member
 from rebates.web.operator.links import claim_or_network_url
 from tariffs.method.periods import year_of
 
@@ -44,10 +45,11 @@ def _links(user: User, network: Network) -> dict[str, Any]:
     if not user.is_staff:
         back_url = claim_or_network_url(network)
         add_url = reverse("uploads:usage", args=[network.pk])
+        may_change = is_member(user, network.operator_id)
     else:
         back_url = reverse("admin:networks_network_change", args=[network.pk])
         add_url = f"{reverse('admin:uploads_upload_new')}?network={network.pk}&kind=usage"
-    may_change = not user.is_staff or network.area in user.areas_for(Role.REVIEWER)
+        may_change = network.area in user.areas_for(Role.REVIEWER)
     return {"network": network, "back_url": back_url, "add_url": may_change and add_url}
 
 

@@ -1,3 +1,4 @@
+import pytest
 from django.urls import reverse
 
 from rebates.networks.acceptance import accept_supplies
@@ -85,6 +86,15 @@ def test_the_list_shows_the_operators_own_rows_and_which_await_acceptance(
     assert page.context["unaccepted"] == {A}
     assert "Band 4" not in page.text + paste(client, network, A).text
     assert [row.mpan for row, _ in client.get(url, {"q": "flat  17"}).context["rows"]] == [A]
+
+
+@pytest.mark.parametrize(("role", "is_offered"), [("owner", True), ("viewer", False)])
+def test_only_those_who_may_upload_readings_are_invited_to(client, network, role, is_offered):
+    network.operator.memberships.update(role=role)
+
+    page = client.get(reverse("metering:files", args=[network.pk]))
+
+    assert ("Upload readings" in page.text) == is_offered
 
 
 def test_a_reader_sees_the_list_and_no_way_to_change_it(client, network):
