@@ -89,6 +89,7 @@ def read_portfolio(source: Source, answers: Answers) -> PortfolioList:
         _keep_to_one_area(block, findings)
         new = TariffResolver(block.area, Boundary.HV, answers, findings)
         _settle_tariffs(block, resolvers.setdefault(block.area, new), findings)
+    _warn_of_shared_numbers(blocks, findings)
     checks.refuse_overlaps([entry for block in blocks for entry in block.entries], findings)
     questions: list[Question] = [q for resolver in resolvers.values() for q in resolver.questions]
     views = [table.view(with_places=True) for table in tables]
@@ -180,6 +181,20 @@ def _read_address(block: ListedBlock, findings: Findings) -> None:
             "first. If these are different blocks, give them different names."
         )
         findings.warnings.append(first.warning(message, "address"))
+
+
+def _warn_of_shared_numbers(blocks: Sequence[ListedBlock], findings: Findings) -> None:
+    """Point out two names with one company number, which may be one client spelt two ways."""
+    first_with: dict[str, ListedClient] = {}
+    for block in {block.client.name: block for block in blocks}.values():
+        client = block.client
+        first = first_with.setdefault(client.company_number, client)
+        if client.company_number and first is not client:
+            message = (
+                f"{client.name} has the same company number as {first.name}. If they are one "
+                "client, give both the same name. If not, correct the number."
+            )
+            findings.warnings.append(block.entries[0].warning(message, "company_number"))
 
 
 def _read_client(block: ListedBlock, findings: Findings) -> None:

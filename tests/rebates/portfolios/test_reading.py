@@ -70,6 +70,17 @@ def test_each_fault_is_one_problem_that_names_its_row(rows, row, cause):
     assert (problem.row, cause in problem.message) == (row, True)
 
 
+def test_two_names_with_one_company_number_bring_a_warning():
+    rows = [(EAST, A), (WEST, B), ("One Limited Co,North,3 Quay EX1 1AD", C)]
+    content = HEADINGS.replace("\n", ",Company number\n")
+    content += "".join(f"{block},{mpan},00099901\n" for block, mpan in rows)
+
+    [warning] = [each for each in read(content).warnings if "same company number" in each.message]
+
+    assert warning.row == 4
+    assert "One Limited Co has the same company number as One Ltd" in warning.message
+
+
 def test_a_missing_column_is_named():
     assert "no column for: Client, Address" in problems(f"Block,MPAN\nEast,{A}")[0].message
 
