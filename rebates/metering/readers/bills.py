@@ -42,6 +42,10 @@ from tariffs.method.periods import Period, charging_year, parse_year
 from tariffs.method.supplies import Bill
 
 LARGEST = Decimal(10) ** 10
+CREDIT_ALONE = (
+    "Periods with a credit and no kWh: {count}. Each replaces any earlier bill for its days, and "
+    "is not taken off it. To reduce a bill, give its net figures."
+)
 LONGEST_DAYS = 400
 MAX_BILLS = 1_000_000
 PENNY, WH = Decimal("0.01"), Decimal("0.001")
@@ -254,6 +258,8 @@ class BillsReader:
             for line in self._netted(own) if len(own) > 1 or own[0].is_cancelled else own:
                 if min(line.figures[:3]) < 0:
                     self._report_negative(line)
+                elif line.figures[3] < 0 and not any(line.figures[:3]):
+                    self.session.warn(CREDIT_ALONE)
                 standing.append((line.row, Bill(mpan, period_of(first, last), *line.figures)))
         for (earlier_row, earlier), (row, later) in pairwise(standing):
             if earlier.mpan == later.mpan and later.period.first <= earlier.period.last:

@@ -169,6 +169,14 @@ def test_a_credit_that_matches_no_bill_is_a_question():
     assert (reduced.red_kwh, reduced.pounds) == (Decimal("1.5"), Decimal("1184.56"))
 
 
+def test_a_credit_with_no_usage_and_no_bill_brings_a_warning():
+    alone = read_one(f"{HEADINGS}{KEY},0,0,0,-20.00\n")
+    export = read_one(f"{HEADINGS}{KEY},{KWH},-20.00\n")
+
+    assert "Periods with a credit and no kWh: 1." in str(alone.warnings)
+    assert not export.warnings
+
+
 def test_an_unreadable_bill_is_named_before_any_question_about_its_reversal():
     mistyped = REVERSED.replace("-", "").replace(",9,", ",about 9,")
     assert "row 2, column D" in refusal(HEADINGS + mistyped + REVERSED + ROW)
