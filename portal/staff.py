@@ -38,7 +38,7 @@ def invite_staff(
     EmailAddress.objects.create(user=person, email=person.email, primary=True, verified=True)
     _set_roles(person, roles, administrator)
     summary = f"Invited {person.email}: {describe_access(person)}"
-    _record(person, "invited", summary, administrator, roles=roles_of(person))
+    _record(person, "invited", summary, administrator, **_access_of(person))
     key = {"uidb36": user_pk_to_url_str(person), "key": default_token_generator.make_token(person)}
     notify(
         [person.email],
@@ -83,8 +83,9 @@ def change_staff(
             if (gone := [area for area in areas if area not in kept.get(role, ())])
         }
         summary = f"Changed {person.email}: {access}"
-        details = {"was": before, "lost": lost, "roles": roles_of(person)}
-        _record(person, "changed", summary, administrator, **details)
+        _record(
+            person, "changed", summary, administrator, was=before, lost=lost, **_access_of(person)
+        )
 
 
 @transaction.atomic
@@ -127,6 +128,11 @@ def describe_access(person: User) -> str:
 
 def name_areas(areas: list[int]) -> str:
     return "every area" if set(areas) == set(AREAS) else ", ".join(map(str, areas))
+
+
+def _access_of(person: User) -> dict[str, object]:
+    """Return what the log keeps of someone's access, for `verify` to compare."""
+    return {"roles": roles_of(person), "is_administrator": person.is_superuser}
 
 
 def _require_administrator(user: User) -> None:

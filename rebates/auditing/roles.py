@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from portal.erasure import is_erased
-from portal.models import Event, Grant
+from portal.models import Event, Grant, User
 from rebates.auditing.deciders import logged_events
 
 
@@ -19,6 +19,14 @@ def role_faults() -> Iterator[str]:
         event = latest.get(grant.user_id)
         if not (_gives(event, grant) if event else grant.given_by_id is None):
             yield f"{grant.user}: the audit log does not show that they were made {grant}."
+    for user in User.objects.filter(is_superuser=True, is_active=True).order_by("pk"):
+        if (event := latest.get(user.pk)) and not _makes_administrator(event):
+            yield f"{user}: the audit log does not show that they were made an administrator."
+
+
+def _makes_administrator(event: Event) -> bool:
+    in_words = "Administrator" in _access_in_words(event).split("; ")
+    return bool(event.details.get("is_administrator", in_words))
 
 
 def _gives(event: Event, grant: Grant) -> bool:
@@ -26,6 +34,10 @@ def _gives(event: Event, grant: Grant) -> bool:
         return not grant.user.is_active
     if "roles" in event.details:
         return grant.area in event.details["roles"].get(grant.role, ())
-    # Earlier events give the roles only in words, such as "Reviewer in 12, 22".
     pattern = rf"\b{grant.role} in (every area|[\d, ]*\b{grant.area}\b)"
-    return bool(re.search(pattern, event.summary.rpartition(": ")[2], re.IGNORECASE))
+    return bool(re.search(pattern, _access_in_words(event), re.IGNORECASE))
+
+
+def _access_in_words(event: Event) -> str:
+    """Return all that a released event says of access: "Administrator; Reviewer in 12, 22"."""
+    return event.summary.rpartition(": ")[2]

@@ -128,6 +128,17 @@ def test_a_role_that_no_administrator_gave_is_reported(change, role):
     assert f"{person}: the audit log does not show that they were made {role}" in differences()
 
 
+def test_an_administrator_whom_no_other_made_is_reported():
+    given = {"administrator": build.user(is_staff=True, is_superuser=True), "name": "", "roles": {}}
+    invite_staff(email="second@example.com", is_superuser=True, **given)
+    person = invite_staff(email="new@example.com", **given)
+    passes()
+
+    tamper(f"UPDATE portal_user SET is_superuser = TRUE WHERE id = {person.pk}")
+
+    assert f"{person}: the audit log does not show that they were made an admin" in differences()
+
+
 @pytest.mark.parametrize(
     ("access", "is_given"),
     [
