@@ -73,7 +73,7 @@ def _about(claim: Claim) -> list[Value]:
 def _figures(row: ClaimYear) -> list[Value]:
     return [
         year_label(row.year),
-        row.state_label,
+        row.state_label_for_operator,
         row.approved_total if row.statement else None,
         None if row.current.waiting_reason else row.current.total,
         row.estimate or None,

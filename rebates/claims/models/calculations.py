@@ -155,6 +155,10 @@ class ClaimYear(models.Model):
         return self.State(self.state).label
 
     @property
+    def state_label_for_operator(self) -> str:
+        return "Waiting for our records" if self.state == self.State.HELD else self.state_label
+
+    @property
     def approved_total(self) -> Decimal:
         return self.statement.calculation.total if self.statement else NIL
 

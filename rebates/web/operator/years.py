@@ -42,7 +42,7 @@ class Year:
 
     @property
     def label(self) -> str:
-        return "Waiting for our records" if self.row.state == State.HELD else self.row.state_label
+        return self.row.state_label_for_operator
 
     @property
     def colour(self) -> str:
