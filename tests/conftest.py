@@ -29,7 +29,6 @@ def pytest_itemcollected(item):
 def pytest_collection_finish():
     """Stop the garbage collector from walking all of Django again and again."""
     gc.freeze()
-    gc.set_threshold(50_000, 20, 100)
 
 
 def pytest_runtest_setup(item):
