@@ -100,3 +100,19 @@ def test_a_mangled_file_gives_sound_blocks_or_a_refusal(db, content):
     for block in blocks:
         assert all((block.client.name, block.name, block.address, block.postcode))
         assert {parse_mpan(supply.mpan).area for supply in block.supplies} == {block.area}
+
+
+@pytest.mark.parametrize(
+    ("start", "address"),
+    [
+        ("Flat 3 (Jo Zebrawood),", "1 Quay"),
+        ("Flat 3 - Mrs Zebrawood,", "1 Quay"),
+        ("Mr & Mrs Zebrawood,", "1 Quay"),
+        ("Mrs Zebrawood", "1 Quay"),
+        ("Flat 3, Alder Court,", "Alder Court, 1 Quay"),
+        ("Flat 3 - Alder Court,", "Alder Court, 1 Quay"),
+    ],
+)
+def test_a_tenants_name_is_not_kept_in_a_blocks_address(start, address):
+    [block] = read(f'{HEADINGS}One Ltd,East,"{start} 1 Quay EX1 1AA",{A}').blocks
+    assert block.address == address
