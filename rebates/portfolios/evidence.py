@@ -92,6 +92,7 @@ def _add(document: Source, networks: Sequence[Network], user: User) -> None:
     have_it = set(holders.values_list("network", flat=True))
     if lacking := [network for network in networks if network.pk not in have_it]:
         stored = store_document(ContentFile(content, PurePosixPath(document.name).name))
-        kind = Evidence.Kind.AUTHORITY if is_authority(document.name) else Evidence.Kind.UNSORTED
+        is_letter = is_authority(document.name, networks)
+        kind = Evidence.Kind.AUTHORITY if is_letter else Evidence.Kind.UNSORTED
         for network in lacking:
             attach_evidence(network=network, user=user, file=stored, kind=kind)

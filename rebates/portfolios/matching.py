@@ -34,7 +34,7 @@ class Matcher:
         for names in parts:
             if blocks := [self.blocks[name] for name in names if name in self.blocks]:
                 return [network for namesakes in blocks for network in _only(namesakes, theirs)]
-        is_for_client = len(clients) == 1 and (is_authority(path) or len(theirs) == 1)
+        is_for_client = len(clients) == 1 and (is_authority(path, theirs) or len(theirs) == 1)
         return theirs if is_for_client else []
 
     def _names_in(self, words: Words) -> list[str]:
@@ -50,8 +50,23 @@ class Matcher:
         return list(dict.fromkeys(names))
 
 
-def is_authority(path: str) -> bool:
-    return any(AUTHORITY_WORDS.intersection(words_of(part)) for part in _parts(path)[:2])
+def is_authority(path: str, networks: Iterable[Network] = ()) -> bool:
+    """Say whether the file's name, or its folder's, calls it a letter of authority.
+
+    The names of `networks` and their clients do not count, as in `Example Port Authority`. Nor
+    does a folder that also holds evidence.
+    """
+    file, *folders = map(_words, _parts(path)[:2])
+    names = {name for network in networks for name in (network.name, network.operator.name)}
+    phrases = [" ".join(_words(name)) for name in sorted({*names, "local authority"})]
+    misleading = [phrase for phrase in phrases if AUTHORITY_WORDS.intersection(phrase.split())]
+    for words in (file, *(folder for folder in folders if "evidence" not in folder)):
+        text = " ".join(words)
+        for phrase in misleading:
+            text = text.replace(phrase, "")
+        if AUTHORITY_WORDS.intersection(text.split()):
+            return True
+    return False
 
 
 def _only(namesakes: Sequence[Network], clients_networks: Collection[Network]) -> list[Network]:

@@ -2,7 +2,7 @@ import pytest
 
 from rebates.networks.models import Network
 from rebates.operators.models import Operator
-from rebates.portfolios.matching import Matcher
+from rebates.portfolios.matching import Matcher, is_authority
 
 ONE, TWO, THREE = (
     Operator(name=name) for name in ("Alder Court Freehold Ltd", "Two Limited", "Three LLP")
@@ -45,3 +45,19 @@ MATCHER = Matcher(
 )
 def test_a_document_goes_to_the_blocks_that_it_names_and_is_never_guessed(path, expected):
     assert [KEYS[network.pk] for network in MATCHER.networks_for(path)] == expected
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        ("Letters of authority.zip/Quay.pdf", True),
+        ("all.zip/Example Port Authority/Letter of authority.pdf", True),
+        ("all.zip/Example Port Authority authority.pdf", True),
+        ("all.zip/Example Port Authority/Quay.pdf", False),
+        ("all.zip/Quay local authority plan.pdf", False),
+        ("Evidence and authority letters.zip/Quay.pdf", False),
+    ],
+)
+def test_a_plan_is_not_taken_for_a_letter_of_authority(path, expected):
+    quay = Network(name="Quay", operator=Operator(name="The Example Port Authority"))
+    assert is_authority(path, [quay]) is expected
