@@ -23,6 +23,7 @@ Name = TypeVar("Name", bound=str)
 LIST_COLUMNS = {heading: [heading] for heading in HEADINGS}
 TABLES = {heading_key(table): table for table in InputTable}
 BLANKS = ("", "-", NOT_USED)
+PASTED_OVER_UNITS = "There are figures in the row of units. Paste the table one row lower."
 NOT_INPUTS = (
     "We could not find any CDCM inputs. Use the inputs workbook, or a CSV file with the headings "
     "table, row, column and value."
@@ -56,9 +57,12 @@ def read_inputs(
     return cells.checked(defaults or {})
 
 
-def _named_sheets(sheets: Iterable[Sheet]) -> dict[InputTable, Sheet]:
+def _named_sheets(sheets: Iterable[Sheet]) -> dict[InputTable, list[Sheet]]:
     """The sheets that are named after a table, if there are several: one may be by chance."""
-    named = {TABLES[key]: sheet for sheet in sheets if (key := heading_key(sheet.name)) in TABLES}
+    named: dict[InputTable, list[Sheet]] = {}
+    for sheet in sheets:
+        if table := TABLES.get(heading_key(sheet.name)):
+            named.setdefault(table, []).append(sheet)
     return named if len(named) > 1 else {}
 
 
@@ -90,10 +94,16 @@ class _Cells:
         self.places: dict[Key, _Place] = {}
         self.unread: set[Key] = set()
 
-    def read_workbook(self, sheets: Mapping[InputTable, Sheet], draft: YearValues | None) -> None:
+    def read_workbook(
+        self, sheets: Mapping[InputTable, Sequence[Sheet]], draft: YearValues | None
+    ) -> None:
         for table in InputTable:
-            if table in sheets:
-                self._read_grid(table, sheets[table], draft)
+            found = sheets.get(table, ())
+            if len(found) == 1:
+                self._read_grid(table, found[0], draft)
+            elif found:
+                twice = f"{len(found)} sheets are named like '{sheet_name(table)}'."
+                self._give_up(table, Problem(f"{twice} Keep one of them.", self.problems.file))
             else:
                 missing = f"There is no sheet called '{sheet_name(table)}'."
                 self._give_up(table, Problem(f"{missing} Put it back.", self.problems.file))
@@ -102,6 +112,9 @@ class _Cells:
         rows = sheet.rows(MAX_ROWS)
         if (header := find_header(rows, LIST_COLUMNS, required=HEADINGS)) is None:
             return
+        for field, rivals in header.rivals.items():
+            twice = f"Column {header.label(field)} is also '{field}'. Keep one of the two."
+            self.problems.append(_Place(sheet, header.row.number, rivals[0]).problem(twice))
         for row in rows:
             if header.repeats_in(row):
                 continue
@@ -140,11 +153,16 @@ class _Cells:
             check_title(sheet, header, draft)
         for row in rows:
             label = header.cell(row, grid.row_heading)
+            cells = [header.cell(row, each) for each in grid.columns]
+            place = _Place(sheet, row.number, header.columns[grid.row_heading])
+            if label == UNIT:
+                if not all(isinstance(cell, str) for cell in cells):
+                    self._give_up(table, place.problem(PASTED_OVER_UNITS))
+                continue
             try:
                 name = _row_name(table, label)
             except ValueError as error:
-                if label != UNIT and any(header.cell(row, each) != "" for each in grid.columns):
-                    place = _Place(sheet, row.number, header.columns[grid.row_heading])
+                if any(cell != "" for cell in cells):
                     self.problems.append(place.problem(str(error)))
                 continue
             for column in grid.columns:

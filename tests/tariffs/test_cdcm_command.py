@@ -172,6 +172,24 @@ def test_a_missing_sheet_or_heading_is_one_problem_and_never_zero(problems, blan
         assert words in found
 
 
+def test_a_table_pasted_over_its_units_is_not_read_a_row_out(problems, blank):
+    sheets = filled_sheets(blank)
+    rows = sheets["Contributions"][5:]
+    for row, figures in zip(rows, [*(row[1:9] for row in rows[1:]), [""] * 8], strict=True):
+        row[1:9] = figures
+    [found] = problems(as_xlsx(sheets))
+    assert "sheet Contributions, cell A6: There are figures in the row of units" in found
+
+
+def test_neither_of_two_sheets_or_columns_of_one_name_is_chosen(problems, blank):
+    sheets = filled_sheets(blank)
+    sheets["General "] = filled_sheets(blank, {RETURN: 0.05})["General"]
+    [found] = problems(as_xlsx(sheets))
+    assert "2 sheets are named like 'General'" in found
+    [found] = problems(as_csv([[*row, row[3]] for row in input_rows()]))
+    assert "row 1, column E: Column D (value) is also 'value'" in found
+
+
 def test_a_file_of_something_else_or_an_unfilled_workbook_is_refused(problems, blank):
     assert "could not find any CDCM inputs" in problems((FOLDER / "22-2022.csv").read_bytes())[0]
     assert problems(blank) == ["inputs: No inputs are filled in. Enter them."]
