@@ -242,11 +242,9 @@ class ValueSetAdmin(RoleAdmin[ValueSet]):
         except Refused as refusal:
             messages.error(request, str(refusal))
             return self._show(request, value_set)
-        return self._show(
-            request,
-            draft,
-            "This draft is a copy. Download its inputs, correct them and upload them.",
-        )
+        figures = "inputs" if inputs_behind(draft) else "template of levels"
+        message = f"This draft is a copy. Download its {figures}, and upload your corrections."
+        return self._show(request, draft, message)
 
     def template_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         value_set = self.get_object(request, str(pk))

@@ -38,7 +38,8 @@ SPLIT_UNCONFIRMED = (
 )
 RESIDUAL_TAKEN = (
     "The residual is the published rates less the model's levels, and not the model's own. "
-    "Nothing then confirms the levels of a home's fixed rate, or of Unmetered Supplies."
+    "Nothing then confirms the levels of a home's fixed rate, or of Unmetered Supplies, or each "
+    "band's volumes, which decide its average customer's rebate."
 )
 
 

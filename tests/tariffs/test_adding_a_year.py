@@ -25,7 +25,7 @@ from tariffs.models import ValueSet
 from tariffs.publishing import NotRequested, draft_values, publish_values, request_publication
 from tariffs.reference import load_reference, reference_values
 from tests import build
-from tests.cdcm import all_on_one_level, filled_workbook, inputs_upload, sheets_of
+from tests.cdcm import all_on_one_level, filled_workbook, input_rows, inputs_upload, sheets_of
 from tests.workbooks import cdcm_rows, schedule_upload, values_upload
 
 TARGET = ("General", "Target revenue less pass-through (£)", "Value")
@@ -139,6 +139,24 @@ def test_the_residual_can_be_taken_as_the_difference_and_that_is_recorded(client
     assert abs(home_rebate() - Decimal("42.44")) <= Decimal("0.04")
     assert ValueSet.objects.current(22, 2022).residual_is_difference
     assertNotContains(client.get(url("trace", draft.pk), {"rate": "fixed"}), "Revenue matching")
+
+
+def test_taking_the_residual_warns_that_it_hides_volumes_in_the_wrong_band(client, draft):
+    given = {tuple(row[:3]): row[3] for row in input_rows()}
+    one, two = (("Volumes", f"Non-Domestic Aggregated Band {n}", "MPANs") for n in (1, 2))
+    fill(client, draft, inputs_upload({one: given[two], two: given[one]}))
+    assertContains(client.get(url("residual", draft.pk)), "volumes in the wrong band")
+    page = submit(client, "residual", draft)
+    assertContains(page, "All 224 rates reconcile")
+    assertContains(page, "each band&#x27;s volumes")
+
+
+def test_a_correction_of_levels_points_to_the_template(client, analyst):
+    draft = draft_from_schedule(upload=schedule_upload(year=2023), author=analyst)
+    fill(client, draft, values_upload())
+    submit(client, "publish", draft)
+    page = client.post(url("correct", draft.pk), follow=True)
+    assertContains(page, "Download its template of levels")
 
 
 def test_the_template_cannot_take_the_residual_and_says_that_nothing_confirms_it(
