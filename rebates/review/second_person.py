@@ -69,9 +69,11 @@ def approval_grounds(
 def grounds_for_each(
     approvals: Sequence[tuple[Claim, Sequence[ClaimYear]]], approver: User, shared: SharedFacts
 ) -> list[list[str]]:
-    """Return the grounds of many approvals, in a few queries. A reduction never has any."""
-    rising = [(claim, [row for row in rows if row.difference > 0]) for claim, rows in approvals]
-    if not (settings.STRICT_CONTROLS and any(own for _, own in rising)):
+    """Return the grounds of many approvals, in a few queries. A pure reduction has none."""
+    if not settings.STRICT_CONTROLS:
+        return [[] for _ in approvals]
+    rising = [(claim, list(filter(_raises_a_rebate, rows))) for claim, rows in approvals]
+    if not any(own for _, own in rising):
         return [[] for _ in approvals]
     claims = {claim for claim, _ in approvals}
     agreed, changed = _totals_agreed_by_two(claims), _changed_unseen(claims, approver)
@@ -85,11 +87,20 @@ def grounds_for_each(
                 *grounds_if(
                     provisional > 0, f"{pounds(provisional)} of the figure is provisional."
                 ),
-                *_size_grounds(own, agreed),
+                *_size_grounds([row for row in own if row.difference > 0], agreed),
                 *grounds_if(is_own_work, OWN_WORK),
             ]
         )
     return grounds
+
+
+def _raises_a_rebate(row: ClaimYear) -> bool:
+    """Whether any MPAN earns more than was approved, which a fall in the others could hide."""
+    if row.difference > 0 or row.statement is None:
+        return row.difference > 0
+    approved = {line.mpan: line.rebate for line in row.statement.calculation.working.lines}
+    lines = row.current.working.lines
+    return any((line.rebate or NIL) > (approved.get(line.mpan) or NIL) for line in lines)
 
 
 def _size_grounds(rows: list[ClaimYear], agreed: dict[tuple[int, int], Decimal]) -> list[str]:

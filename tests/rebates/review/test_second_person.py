@@ -150,6 +150,17 @@ def test_a_reduction_needs_only_one_person(reviewer):
     assert statement.difference == -build.HOME_REBATE
 
 
+@pytest.mark.parametrize("is_own_work", [False, True])
+def test_a_reduction_cannot_hide_new_mpans_from_the_second_person(reviewer, is_own_work):
+    claim, new = build.approved_claim(supplies=registered(build.homes(3))), build.homes(2)
+    relist(claim, registered(new, reviewer) if is_own_work else new)
+
+    expected = OWN_WORK if is_own_work else "£84.88 of the figure is provisional."
+    assert grounds(claim, reviewer) == [expected]
+    agree(propose(approval_of(claim), reviewer))
+    assert [amount for _, amount in ledger(claim)] == ["127.32", "-42.44"]
+
+
 def test_approving_in_bulk_does_not_go_round_the_second_person(reviewer):
     homes = registered(build.homes())
     claim = build.approved_claim(supplies=homes)
