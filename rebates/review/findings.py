@@ -75,7 +75,7 @@ def unaccepted(facts: Facts) -> Iterator[Finding]:
 
 
 def extract_differences(facts: Facts) -> Iterator[Finding]:
-    """Yield what the extract contradicts, and the MPANs that it lacks if it has any others."""
+    """Yield what the extract contradicts, and the MPANs or tariffs that it lacks if it has any."""
     records = facts.records
     for mpan, listed in records.listed.items():
         if mpan in records.registered and listed != records.effective[mpan]:
@@ -84,6 +84,16 @@ def extract_differences(facts: Facts) -> Iterator[Finding]:
                 yield Finding(" ".join(sentences), mpan)
     if facts.not_in_extract != facts.mpans:
         yield from (Finding("It is not in the extract.", mpan) for mpan in facts.not_in_extract)
+    for mpan in sorted(set(_without_recorded_tariff(facts))):
+        yield Finding("The extract gives no tariff for the days claimed.", mpan)
+
+
+def _without_recorded_tariff(facts: Facts) -> Iterator[str]:
+    for supply in facts.supplies:
+        if (records := facts.records.registered.get(supply.mpan)) and not supply.is_de_energised:
+            named = (record.period for record in records if record.tariff or record.llfc)
+            if not any(map(supply.period.overlap, named)):
+                yield supply.mpan
 
 
 def _spelt_out(listed: Iterable[Supply], used: Iterable[Supply], facts: Facts) -> Iterator[str]:

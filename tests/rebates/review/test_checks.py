@@ -232,3 +232,16 @@ def test_estimates_stop_approval_outside_the_demo(settings, demo, weight):
 
     assert found(claim) == {"illustrative": [("", "2023/24")]}
     assert [check.weight for check, findings in run_checks(claim) if findings] == [weight]
+
+
+@pytest.mark.parametrize(
+    "record",
+    [{"tariff": ""}, {"period": Period(date(2019, 1, 1), date(2019, 2, 1)), "is_energised": False}],
+)
+def test_an_extract_with_no_tariff_for_the_days_claimed_is_not_read_as_agreeing(record):
+    [home] = build.homes()
+    register(replace(home, **record))
+
+    assert found(build.submitted_claim(supplies=[home])) == {
+        "extract": [(home.mpan, "The extract gives no tariff for the days claimed.")]
+    }
