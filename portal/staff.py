@@ -71,6 +71,8 @@ def change_staff(
     person = User.objects.select_for_update(no_key=True).get(pk=person.pk, is_staff=True)
     before = {"name": person.name, "access": describe_access(person)}
     held = roles_of(person) if person.is_active else {}
+    if is_active and not person.is_active:
+        person.grants.all().delete()  # Whoever ends a suspension gives the roles afresh.
     person.name, person.is_superuser, person.is_active = name, is_superuser, is_active
     person.save(update_fields=["name", "is_superuser", "is_active"])
     _set_roles(person, roles, administrator)

@@ -6,7 +6,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from portal.models import Role, User
-from portal.second_person import NotASecondPerson
+from portal.second_person import NotASecondPerson, require_second_person
+from portal.staff import change_staff
 from rebates.operators.bank import verify_bank_account
 from rebates.payments.models import LedgerEntry, RunFiles
 from rebates.payments.runs import authorise_run
@@ -113,3 +114,13 @@ def test_a_name_cannot_carry_a_colleagues_address(client, administrator):
 
     assert "without an email address" in page.text
     assert User.objects.count() == 1
+
+
+def test_ending_a_suspension_counts_as_giving_the_role(administrator):
+    dormant = build.staff(Role.REVIEWER, areas=[22])
+    access = {"name": "Head of finance", "roles": {Role.REVIEWER: [22]}, "is_superuser": False}
+    for is_active in (False, True):
+        change_staff(administrator=administrator, person=dormant, is_active=is_active, **access)
+
+    with pytest.raises(NotASecondPerson):
+        require_second_person(first=administrator, second=dormant, role=Role.REVIEWER)
