@@ -10,7 +10,7 @@ from portal.models import Event
 from rebates.auditing import finance_decisions
 from rebates.auditing.amendments import acceptance_faults, amendment_faults, appeal_faults
 from rebates.auditing.deciders import decider_faults, logged_events
-from rebates.auditing.roles import role_faults
+from rebates.auditing.roles import invitation_faults, role_faults
 from rebates.claims.models import Claim, Statement
 from tariffs.models import ValueSet
 
@@ -18,11 +18,13 @@ from tariffs.models import ValueSet
 CLAIM_STATUS_AFTER = {f"claim.{status}": status for status in Claim.Status.values} | {
     "claim.inherited": Claim.Status.APPROVED.value
 }
+DECIDED = (Claim.Status.APPROVED, Claim.Status.REJECTED)
 
 
 def decision_faults() -> Iterator[str]:
     for check in (
         role_faults,
+        invitation_faults,
         _publication_faults,
         _claim_faults,
         _statement_faults,
@@ -85,12 +87,12 @@ def _publication_faults() -> Iterator[str]:
 
 
 def _claim_faults() -> Iterator[str]:
-    """Describe each claim that is approved in the records or in the log, but not in both."""
+    """Describe each claim that is decided in the records or in the log, but not alike in both."""
     changes = logged_events(*CLAIM_STATUS_AFTER).filter(subject_type="claims.claim")
     logged = {
         pk: CLAIM_STATUS_AFTER[action] for pk, action in changes.values_list("subject_id", "action")
     }
     for pk, reference, status in Claim.objects.values_list("pk", "reference", "status"):
         in_log = logged.get(pk, Claim.Status.DRAFT.value)
-        if status != in_log and Claim.Status.APPROVED in (status, in_log):
+        if status != in_log and (status in DECIDED or in_log in DECIDED):
             yield f"Claim {reference or pk}: it is {status}, but the audit log has it {in_log}."

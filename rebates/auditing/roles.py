@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from portal.erasure import is_erased
 from portal.models import Event, Grant, User
-from rebates.auditing.deciders import logged_events
+from rebates.auditing.deciders import disagreement, logged_events
 
 
 def role_faults() -> Iterator[str]:
@@ -22,6 +22,14 @@ def role_faults() -> Iterator[str]:
     for user in User.objects.filter(is_superuser=True, is_active=True).order_by("pk"):
         if (event := latest.get(user.pk)) and not _makes_administrator(event):
             yield f"{user}: the audit log does not show that they were made an administrator."
+
+
+def invitation_faults() -> Iterator[str]:
+    """Compare who invited each person, as that decides who may be their second person."""
+    inviters = dict(logged_events("account.invited").values_list("subject_id", "actor"))
+    for user in User.objects.filter(pk__in=inviters).order_by("pk"):
+        if user.invited_by_id != inviters[user.pk]:
+            yield f"{user}: {disagreement('invited', (user.invited_by_id,), (inviters[user.pk],))}."
 
 
 def _makes_administrator(event: Event) -> bool:

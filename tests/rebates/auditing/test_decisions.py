@@ -8,6 +8,7 @@ from rebates.auditing.roles import role_faults
 from rebates.networks.models.supplies import AcceptedSupply
 from rebates.operators.bank import set_bank_account
 from rebates.payments.holds import place_hold
+from rebates.review.decisions import reject_claim
 from tests import build, pay
 from tests.rebates.auditing.tampering import differences, passes, tamper
 
@@ -188,3 +189,22 @@ def test_a_statement_deleted_with_all_that_follows_from_it_is_reported():
         tamper(f"DELETE FROM {table}")
 
     assert "the audit log shows it approved, but the records do not" in differences()
+
+
+def test_a_rejection_that_was_undone_is_reported(reviewer):
+    reject_claim(claim=build.submitted_claim(), reviewer=reviewer, reason="No diagram.")
+    passes()
+
+    tamper("UPDATE claims_claim SET status = 'submitted'")
+
+    assert "it is submitted, but the audit log has it rejected" in differences()
+
+
+def test_hiding_who_invited_someone_is_reported():
+    administrator = build.user(is_staff=True, is_superuser=True)
+    invite_staff(administrator=administrator, email="new@dno.example", name="New", roles={})
+    passes()
+
+    tamper("UPDATE portal_user SET invited_by_id = NULL")
+
+    assert f"invited by nobody, but the audit log says {administrator}" in differences()
