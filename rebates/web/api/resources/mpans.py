@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from rebates.networks.list_rows import remove_row, save_row
 from rebates.networks.models import ListedSupply, Network
-from rebates.networks.mpans import parse_mpan
+from rebates.networks.mpans import Mpan, parse_mpan
 from rebates.networks.uses import CHOICES, Use
 from rebates.web.api.base import Resource, Visible
 from tariffs.names import NamedTariff, UnknownTariff, read_tariff
@@ -23,8 +23,8 @@ class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
         max_length=100,
         default="",
         allow_blank=True,
-        help_text="As a schedule of charges names it. If blank, it follows from `use` or waits "
-        "for the DNO's records.",
+        help_text="As a schedule of charges names it. If blank, it follows from `use` or a full "
+        "MPAN's LLFC, or waits for the DNO's records.",
     )
     use = serializers.ChoiceField(CHOICES, required=False, allow_blank=True)
 
@@ -45,9 +45,9 @@ class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
         ]
         extra_kwargs = {"capacity_kva": {"min_value": Decimal(0)}}
 
-    def validate_mpan(self, text: str) -> str:
+    def validate_mpan(self, text: str) -> Mpan:
         try:
-            return parse_mpan(text).core
+            return parse_mpan(text)
         except ValueError as error:
             raise serializers.ValidationError(str(error)) from error
 
@@ -57,16 +57,17 @@ class MpanSerializer(serializers.ModelSerializer[ListedSupply]):
         first, last = attrs.get("first_day"), attrs.get("last_day")
         if first and last and last < first:
             raise serializers.ValidationError({"last_day": "This cannot be before the first day."})
+        attrs["mpan"], llfc = attrs["mpan"]
         if row := self.instance:
             attrs = {name: getattr(row, name) for name in KEPT_IF_OMITTED} | attrs
             if (attrs["tariff"], attrs["use"]) == (row.tariff, row.use):
-                return attrs | {"llfc": row.llfc, "is_storage": row.is_storage}
+                return attrs | {"llfc": llfc or row.llfc, "is_storage": row.is_storage}
         name = attrs["tariff"] or Use(attrs.get("use") or Use.UNKNOWN).tariff
         try:
             tariff = read_tariff(name) if name else NamedTariff("")
         except UnknownTariff as unknown:
             raise serializers.ValidationError({"tariff": str(unknown)}) from unknown
-        return attrs | {"tariff": tariff.name, "is_storage": tariff.is_storage}
+        return attrs | {"tariff": tariff.name, "llfc": llfc, "is_storage": tariff.is_storage}
 
 
 class Mpans(Resource[ListedSupply]):

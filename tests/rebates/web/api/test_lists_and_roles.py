@@ -48,3 +48,12 @@ def test_a_row_sent_back_with_a_last_day_keeps_its_llfc_and_storage(api_as, term
 
     moved = api.put(url, ended | {"tariff": "Domestic Aggregated"}, format="json").json()
     assert (moved["llfc"], moved["is_storage"]) == ("", False)
+
+
+def test_a_full_mpan_keeps_its_llfc_for_the_reviewers_check(api_as):
+    network, [home] = build.network(), build.homes()
+    row = {"network": network.pk, "mpan": f"01801Z9Z{home.mpan}", "tariff": home.tariff}
+
+    added = api_as(build.owner(network)).post("/api/v1/mpans/", row, format="json").json()
+
+    assert (added["mpan"], added["llfc"]) == (home.mpan, "Z9Z")
