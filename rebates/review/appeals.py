@@ -107,7 +107,8 @@ def _decisions(claim: Claim) -> list[Decision]:
 
 def _decisions_on_figures(claim: Claim) -> list[Decision]:
     """Return each year's latest decision. Whoever corrected the network had a part in all."""
-    correctors = set(claim.amendments.corrections().values_list("proposed_by", flat=True))
+    pairs = claim.amendments.corrections().values_list("proposed_by", "decided_by")
+    correctors = {person for pair in pairs for person in pair}
     taken = [
         (each.approved_at, each.year, (each.approved_by_id, each.agreed_by_id))
         for each in claim.statements.all()

@@ -3,12 +3,11 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from portal import audit
 from portal.errors import Refused
 from portal.models import User
 from rebates.claims.models import ClaimYear
 from rebates.review.models import Amendment, Appeal
-from rebates.review.remedies.base import ClaimRemedy, Preview, Remedy, explain
+from rebates.review.remedies.base import ClaimRemedy, Preview, Remedy, close_appeal, explain
 from rebates.review.remedies.claims import ReopenClaim
 from rebates.review.remedies.figures import RestoreFigure
 
@@ -32,13 +31,7 @@ class AppealRemedy(ClaimRemedy):
 
     def close(self, amendment: Amendment, status: Appeal.Status) -> Appeal:
         appeal = self.appeal_before(amendment.proposed_by)
-        appeal.status = status
-        appeal.save(update_fields=["status"])
-        self.claim.amendments.filter(terms__appeal_id=appeal.pk).lapse()
-        summary = f"{status.label} the appeal against {appeal.subject}"
-        audit.record(
-            self.claim, f"appeal.{status}", summary, actor=amendment.proposed_by, appeal=appeal.pk
-        )
+        close_appeal(appeal, status, amendment.proposed_by)
         return appeal
 
 
@@ -57,6 +50,11 @@ class UpholdAppeal(AppealRemedy):
             "This changes no figure. Correct whatever was wrong, on the network's page or in our "
             "records, and approve the adjustment that follows."
         )
+        if appeal.year is None:
+            outcome = (
+                "This claim stays closed, as the operator has since sent another for the network. "
+                "Correct that one's request date if it should have this one's."
+            )
         return Preview(summary, outcome, year=appeal.year)
 
     def apply(self, amendment: Amendment, today: date) -> None:
@@ -78,7 +76,8 @@ class UpholdAppeal(AppealRemedy):
 
     def _undoing(self, appeal: Appeal) -> Remedy | None:
         if appeal.year is None:
-            return ReopenClaim(self.claim_id)
+            has_later_claim = self.network.claims.calculable().exists()
+            return None if has_later_claim else ReopenClaim(self.claim_id)
         refused = self.claim.years.in_state(ClaimYear.State.REFUSED).filter(year=appeal.year)
         row = refused.first()
         return RestoreFigure(self.claim_id, row.year, row.current_id) if row else None

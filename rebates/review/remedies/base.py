@@ -10,13 +10,14 @@ from typing import Any, ClassVar, TypeVar
 
 import msgspec
 
+from portal import audit
 from portal.models import User
 from rebates.claims.calculation.load_inputs import load_inputs
 from rebates.claims.models import Claim, Message
 from rebates.claims.notices import tell_operator
 from rebates.networks.models import Network
 from rebates.networks.services import lock_network
-from rebates.review.models import Amendment
+from rebates.review.models import Amendment, Appeal
 from tariffs.labels import is_estimate
 from tariffs.method.rounding import NIL
 
@@ -148,6 +149,15 @@ def _figures(claim: Claim, today: date) -> dict[int, tuple[Decimal, bool]]:
         for each in load_inputs(claim, claim.window.years(today), today)
         if (value_set := each.value_set)
     }
+
+
+def close_appeal(appeal: Appeal, status: Appeal.Status, reviewer: User) -> None:
+    """Record and log an appeal's outcome, which overtakes any proposal about it."""
+    appeal.status = status
+    appeal.save(update_fields=["status"])
+    appeal.claim.amendments.filter(terms__appeal_id=appeal.pk).lapse()
+    summary = f"{status.label} the appeal against {appeal.subject}"
+    audit.record(appeal.claim, f"appeal.{status}", summary, actor=reviewer, appeal=appeal.pk)
 
 
 def explain(

@@ -18,6 +18,7 @@ from rebates.review.remedies.base import (
     Preview,
     YearEffect,
     altered,
+    close_appeal,
     explain,
     year_effects,
 )
@@ -96,7 +97,9 @@ class ReopenClaim(ClaimRemedy):
         claim, reviewer = self.claim, amendment.proposed_by
         for draft in self.network.claims.filter(status=Status.DRAFT):
             set_status(draft, Status.WITHDRAWN, reviewer, f"Closed the draft, to reopen {claim}")
-        claim.appeals.open().filter(year=None).update(status=Appeal.Status.UPHELD)
+        for appeal in claim.appeals.open().filter(year=None):
+            close_appeal(appeal, Appeal.Status.UPHELD, reviewer)
+        claim.amendments.filter(kind=self.kind).lapse()
         claim.assigned_to = reviewer
         is_complete = claim.declared_date or self.network.predecessor_id
         set_status(

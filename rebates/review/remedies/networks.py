@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Self
 
+from django.db.models import Q, QuerySet
+
 from portal.errors import Refused
 from portal.mail import notify
 from portal.models import User
@@ -23,7 +25,9 @@ from rebates.review.remedies.base import (
     year_effects,
 )
 from rebates.review.second_person import grounds_if, transfer_grounds
+from tariffs.labels import is_estimate, labelled
 from tariffs.method.periods import ONE_DAY, long_date
+from tariffs.method.rounding import NIL
 
 # In the order of the rebate that each earns.
 BOUNDARIES = [Network.Boundary[name] for name in ("EHV", "LV", "LVS", "HV")]
@@ -58,8 +62,14 @@ class CorrectNetwork(NetworkRemedy):
             "Any difference in an approved year comes to you as an adjustment. Years that have no "
             "figure yet will be worked out on the corrected details."
         )
-        if self._buyer(changes):
-            outcome += " The next operator's first day moves too, and its rebate with it."
+        if buyer := self._buyer(changes):
+            outcome += f" The next operator's first day moves too. {self._effect_on(buyer, today)}"
+        if "boundary" in changes:
+            outcome += "".join(
+                f" {other.operator} has its own record of this network, from a transfer. Its "
+                f"boundary stays {other.boundary} unless you correct that too."
+                for other in self._either_side().exclude(boundary=self.boundary)
+            )
         raises = self._widens(changes) or any(year.change > 0 for year in years)
         grounds = grounds_if(raises, "The correction raises a rebate.")
         return Preview(f"Set {self._described(changes)}", outcome, years, grounds)
@@ -92,6 +102,24 @@ class CorrectNetwork(NetworkRemedy):
         if "last_day" not in changes:
             return None
         return Network.objects.filter(predecessor=self.network).first()
+
+    def _effect_on(self, buyer: Network, today: date) -> str:
+        """Say what moving the day of the transfer does to the next operator's rebate."""
+        assert self.last_day
+        moved = {
+            "predecessor": altered(self.network, last_day=self.last_day),
+            "fully_settled_from": self.last_day + ONE_DAY,
+        }
+        years = _effects_of(buyer.claims.calculable().first(), moved, today)
+        if not (change := sum((year.change for year in years), NIL)):
+            return "That changes none of its figures so far."
+        amount = labelled(abs(change), is_estimate(*years))
+        return f"Its rebate {'rises' if change > 0 else 'falls'} by {amount}."
+
+    def _either_side(self) -> QuerySet[Network]:
+        """Return the same network as the operators before and after this one have it."""
+        network = self.network
+        return Network.objects.filter(Q(predecessor=network) | Q(pk=network.predecessor_id or 0))
 
     def _check_dates(self, changes: dict[str, Any]) -> None:
         network, first, last = self.network, self.fully_settled_from, self.last_day

@@ -1,12 +1,16 @@
+from datetime import date
+
 import pytest
 from django.core import mail
 from django.core.exceptions import PermissionDenied
 
 from portal.models import Role
+from rebates.auditing.amendments import appeal_faults
 from rebates.review import amendments, remedies
 from rebates.review.appeals import CannotAppeal, appealable_decisions, lodge_appeal
 from rebates.review.assignment import assign_claim
 from rebates.review.decisions import reject_claim
+from rebates.review.models import Amendment
 from rebates.review.remedies.appeals import OwnDecision
 from tests import build
 from tests.desk import relist
@@ -97,3 +101,39 @@ def test_upholding_an_appeal_against_a_refusal_brings_the_figure_back(reviewer):
     propose(remedies.UpholdAppeal(claim.pk, lodged.pk))
 
     assert (list(lodged.against.all()), build.ready(claim)) == ([reviewer], [row])
+
+
+@pytest.mark.parametrize("agreed", [0, 1])
+def test_reopening_upholds_the_appeal_in_the_log_and_leaves_nothing_waiting(
+    rejected, settings, agreed
+):
+    settings.STRICT_CONTROLS = True
+    lodged = appeal(rejected)
+    both = remedies.ReopenClaim(rejected.pk), remedies.UpholdAppeal(rejected.pk, lodged.pk)
+
+    agree([propose(remedy) for remedy in both][agreed])
+
+    lodged.refresh_from_db()
+    assert (lodged.status, list(appeal_faults())) == ("upheld", [])
+    assert not Amendment.objects.waiting().exists()
+
+
+def test_an_appeal_can_be_upheld_although_the_operator_has_claimed_again(rejected):
+    lodged = appeal(rejected)
+    build.submitted_claim(rejected.network)
+
+    propose(remedies.UpholdAppeal(rejected.pk, lodged.pk))
+
+    rejected.refresh_from_db()
+    lodged.refresh_from_db()
+    assert (lodged.status, rejected.status) == ("upheld", "rejected")
+
+
+def test_whoever_agreed_to_a_transfer_cannot_hear_the_sellers_appeal(reviewer, settings):
+    claim = build.approved_claim()
+    settings.STRICT_CONTROLS = True
+    sale = remedies.Transfer(claim.network_id, build.operator().pk, date(2022, 10, 1))
+    agree(propose(sale), reviewer)
+    build.approve(claim)
+
+    assert reviewer in appeal(claim, 2022).against.all()

@@ -151,6 +151,18 @@ def test_correcting_a_transfers_date_moves_the_days_between_both_operators(revie
     assert "1 January 2023" in buyers.messages.get().text
 
 
+def test_a_correction_says_what_it_does_to_the_other_side_of_a_transfer(reviewer):
+    sellers, buyers = sold(reviewer)
+    for claim, changes, words in [
+        (sellers, {"last_day": date(2022, 12, 31)}, "falls by £10.70"),  # 42.44 x 92 / 365
+        (sellers, {"last_day": date(2022, 3, 31)}, "rises by £21.28"),  # x 183 / 365
+        (sellers, {"boundary": "LV"}, f"{buyers.network.operator} has its own record"),
+        (buyers, {"boundary": "LV"}, f"{sellers.network.operator} has its own record"),
+    ]:
+        correction = CorrectNetwork.of(claim.network, **changes)
+        assert words in correction.preview(reviewer, timezone.localdate()).outcome
+
+
 def test_a_transfers_adjustment_says_so_and_a_buyer_cannot_reach_the_sellers_days(reviewer):
     sellers, buyers = sold(reviewer)
     buyers.network.fully_settled_from = date(2019, 1, 1)
