@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.conf import settings
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet, Sum
 
 from portal.formatting import first_few
 from rebates.claims.models import Claim
+from rebates.payments.balances import exact
 from rebates.payments.due import operators_with_pending_reductions, payable_entries
 from rebates.payments.models import Hold, Payment, PaymentRun
 from rebates.payments.working_days import earliest_processing_date, submission_deadline
@@ -76,7 +77,12 @@ def _overpayments(run: PaymentRun) -> Iterator[str]:
     if names := _names(run.payments.filter(operator__in=operators_with_pending_reductions())):
         yield f"A reduction for {names} awaits approval."
     lowered = payable_entries().filter(amount__lt=0, area__in=run.areas)
-    if names := _names(run.payments.filter(operator__in=lowered.values("operator"))):
+    # An operator that owes money in another area would have been left out of the run.
+    elsewhere = payable_entries().exclude(area__in=run.areas).order_by()
+    nets = elsewhere.values_list("operator").annotate(Sum("amount"))
+    debtors = [operator_id for operator_id, net in nets if exact(net) < 0]
+    is_overpaid = Q(operator__in=lowered.values("operator")) | Q(operator__in=debtors)
+    if names := _names(run.payments.filter(is_overpaid)):
         yield f"A rebate of {names} has been lowered since this run was prepared."
 
 

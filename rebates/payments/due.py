@@ -89,6 +89,20 @@ def operators_with_pending_reductions() -> set[int]:
     return {
         *years.order_by().values_list("claim__network__operator", flat=True),
         *proposed.order_by().values_list("operator", flat=True),
+        *_buyers_losing_days(),
+    }
+
+
+def _buyers_losing_days() -> set[int]:
+    """Return the ids of those whose seller's last day a waiting correction would move later."""
+    bought = Network.objects.filter(
+        predecessor__amendments__status="waiting", predecessor__amendments__kind="correct_network"
+    )
+    rows = bought.values_list("operator", "predecessor__last_day", "predecessor__amendments__terms")
+    return {
+        operator_id
+        for operator_id, last_day, terms in rows
+        if last_day and (terms["last_day"] or "") > last_day.isoformat()
     }
 
 

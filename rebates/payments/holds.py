@@ -39,4 +39,4 @@ def release_hold(*, operator: Operator, user: User, reason: str) -> None:
     hold.save(update_fields=["released_by", "released_at"])
     summary = f"Released its payments: {reason}"
     audit.record(operator, "payee.released", summary, actor=user, hold=hold.pk)
-    notices.tell_of_release(hold)
+    notices.tell_of_release(hold, reason)

@@ -89,11 +89,13 @@ def tell_of_hold(hold: Hold) -> None:
     )
 
 
-def tell_of_release(hold: Hold) -> None:
+def tell_of_release(hold: Hold, reason: str) -> None:
     _tell_operator(
         hold.operator,
         "Your rebate payments are no longer on hold",
-        f"We have lifted the hold on payments to {hold.operator}. You need do nothing.",
+        f"We have lifted the hold on payments to {hold.operator}. The reason is:",
+        reason,
+        "You need do nothing.",
     )
 
 

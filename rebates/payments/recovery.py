@@ -29,6 +29,7 @@ from tariffs.method.rounding import NIL, to_penny
 TIME_TO_PAY = timedelta(days=30)
 # A longer demand lists the oldest, and adds up the rest.
 MAX_DEMAND_LINES = 200
+PENNY = Decimal("0.01")
 
 
 class NothingOwed(Refused):
@@ -94,16 +95,20 @@ def record_receipt(
     if debt is None:
         raise NothingOwed(
             f"{operator} has nothing to repay in your licence areas. If a run that is not yet "
-            "authorised takes the overpayment back, drop that payment first. Otherwise, refund "
-            "this money from the bank."
+            "authorised takes the overpayment back, drop that payment first. If it was written "
+            "off, reverse the write-off first. Otherwise, refund this money from the bank."
         )
     if not debt.since <= received_date <= today:
         raise Refused(
             f"The date received must be from {long_date(debt.since)}, when the debt arose, "
             "to today."
         )
-    _check_amount(amount, amount_to_repay(debt))
-    net = to_penny(amount * 100 / (100 + _vat_percent_for(operator)))
+    # Each instalment's VAT is rounded, so the rest of a demand may be a penny more for each.
+    instalments = operator.recoveries.filter(
+        kind=Recovery.Kind.RECEIPT, vat__gt=0, effective_date__gte=debt.since
+    )
+    _check_amount(amount, amount_to_repay(debt), leeway=PENNY * instalments.count())
+    net = min(to_penny(amount * 100 / (100 + _vat_percent_for(operator))), debt.amount)
     receipt = Recovery(
         operator=operator,
         kind=Recovery.Kind.RECEIPT,
@@ -213,10 +218,10 @@ def _require_no_payment_under_way(operator: Operator) -> None:
         )
 
 
-def _check_amount(amount: Decimal, owed: Decimal) -> None:
+def _check_amount(amount: Decimal, owed: Decimal, leeway: Decimal = NIL) -> None:
     if amount <= 0 or amount != to_penny(amount):
         raise BadAmount("Enter an amount above nil, in pounds and pence.")
-    if amount > owed:
+    if amount > owed + leeway:
         raise BadAmount(f"Only {pounds(owed)} is owed. Enter that much, or less.")
 
 

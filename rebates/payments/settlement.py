@@ -1,6 +1,7 @@
 """What becomes of a run: it is cancelled, or sent and then paid, and payments can come back."""
 
 from datetime import date
+from operator import attrgetter
 
 from django.conf import settings
 from django.db import transaction
@@ -12,6 +13,7 @@ from portal.jobs import enqueue
 from portal.models import User
 from rebates.claims.models import Claim
 from rebates.operators.bank import require_verifying_again
+from rebates.operators.models import BankAccount
 from rebates.payments import notices
 from rebates.payments.access import require_reason
 from rebates.payments.balances import exact
@@ -112,12 +114,20 @@ def return_payment(*, payment: Payment, user: User, reason: str, today: date) ->
     summary = f"Recorded that {payment} to {payment.operator} was returned: {reason}"
     audit.record(payment.run, "payment.returned", summary, actor=user, payment=payment.pk)
     cause = f"Payment {payment} was returned"
-    if settings.STRICT_CONTROLS:
-        require_verifying_again(account=payment.account, user=user, reason=cause)
+    if settings.STRICT_CONTROLS and (account := _verified_account_like(payment.account)):
+        require_verifying_again(account=account, user=user, reason=cause)
     reverse_needless_write_offs(
         payment.operator.ledger.all(), actor=user, reason=cause, today=today
     )
     notices.tell_of_return(payment)
+
+
+def _verified_account_like(paid: BankAccount) -> BankAccount | None:
+    """Return the operator's verified account if it has the same numbers, even if given anew."""
+    current = BankAccount.objects.filter(operator=paid.operator_id, replaced_at=None)
+    account = current.exclude(verified_at=None).first()
+    numbers = attrgetter("sort_code", "account_number", "roll_number")
+    return account if account and numbers(account) == numbers(paid) else None
 
 
 def _release(payments: QuerySet[Payment], reason: str, today: date) -> None:

@@ -176,6 +176,20 @@ def test_a_returned_payments_account_is_verified_again_before_it_is_paid(claim, 
     assert discrepancies() == []
 
 
+@pytest.mark.parametrize(
+    ("number", "standing"), [("00000021", Standing.UNVERIFIED), ("00000022", Standing.READY)]
+)
+def test_a_return_casts_doubt_on_the_same_account_if_it_was_given_anew(claim, number, standing):
+    operator = claim.network.operator
+    give_account(operator, "00000021")
+    payment = pay.paid_run().payments.get()
+    give_account(operator, number)
+
+    pay.send_back(payment)
+
+    assert [payee.standing for payee in payees([22])] == [standing]
+
+
 def test_a_removed_network_gives_finance_no_say_over_its_operator(client):
     operator = build.network().operator
     removed = build.network(operator, area=18)

@@ -17,10 +17,10 @@ from rebates.payments import codes, holds, runs
 from rebates.payments.bacs import read_credits
 from rebates.payments.cautions import cautions
 from rebates.payments.downloads import take_remittance
-from rebates.payments.due import Standing, payees
+from rebates.payments.due import Standing, operators_with_pending_reductions, payees
 from rebates.payments.models import Payment
 from rebates.payments.totals import RunTotals
-from rebates.review.remedies import Transfer
+from rebates.review.remedies import CorrectNetwork, RevokeApproval, Transfer
 from tests import build, pay
 from tests.build import HOME_REBATE
 from tests.reviewing import propose
@@ -167,3 +167,37 @@ def test_the_finance_csv_ends_with_the_supplier_number_and_the_ledger_code(finan
         ("ledger_code", "4100.22"),
     ]
     assert (vat["supplier_number"], vat["ledger_code"]) == ("S-0042", "")
+
+
+def test_a_buyer_is_held_while_a_later_day_for_its_transfer_waits_for_a_second_person(settings):
+    network, buyer = build.approved_claim().network, build.operator()
+    propose(Transfer(network.pk, buyer.pk, date(2022, 10, 1)))
+    network.refresh_from_db()
+    settings.STRICT_CONTROLS = True
+
+    for last_day, is_held in (date(2022, 6, 30), False), (date(2022, 12, 31), True):
+        propose(CorrectNetwork.of(network, last_day=last_day))
+        assert (buyer.pk in operators_with_pending_reductions()) == is_held
+
+
+def test_a_debt_that_arises_in_another_area_stops_a_run_that_was_already_prepared(settings):
+    paid = pay.payable_claim()
+    pay.paid_run()
+    pay.payable_claim(run_by=paid.network.operator, area=10)
+    settings.STRICT_CONTROLS = True
+    run = pay.prepared_run()
+
+    propose(RevokeApproval(paid.pk))
+
+    with pytest.raises(runs.CannotAuthorise, match="has been lowered"):
+        pay.authorised_run(run)
+
+
+def test_the_operator_is_told_why_its_hold_was_lifted(finance):
+    operator = build.network().operator
+    holds.place_hold(operator=operator, user=finance, reason="A director has left")
+
+    holds.release_hold(operator=operator, user=finance, reason="The new one has signed")
+    build.work()
+
+    assert "The new one has signed" in mail.outbox[-1].body

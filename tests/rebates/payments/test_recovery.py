@@ -269,3 +269,25 @@ def test_tampering_with_a_debts_records_is_reported(finance):
             assert finding in "\n".join(discrepancies()), sql
             transaction.set_rollback(True)
     assert discrepancies() == []
+
+
+@quick
+def test_instalments_that_add_up_to_the_demand_settle_it_however_their_vat_rounds(settings):
+    settings.VAT_PERCENT = Decimal(20)
+    operator = pay.overpaid_claim().network.operator  # £84.88 and VAT make £101.86.
+    pay.receive(operator, Decimal("50.00"))
+
+    with pytest.raises(recovery.BadAmount):
+        pay.receive(operator, Decimal("51.87"))
+    pay.receive(operator, Decimal("51.86"))
+
+    assert (owed(), payees(AREAS), discrepancies()) == ([], [], [])
+
+
+@quick
+def test_money_for_a_debt_that_was_written_off_is_not_simply_to_be_refunded():
+    operator = pay.overpaid_claim().network.operator
+    pay.write_off(operator, Decimal("84.88"))
+
+    with pytest.raises(recovery.NothingOwed, match="reverse the write-off first"):
+        pay.receive(operator, Decimal(10))
