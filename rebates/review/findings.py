@@ -11,6 +11,7 @@ from rebates.alternatives.storage import uncertified_storage_mpans
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.paid_days import clashes
 from rebates.networks.models import ListedSupply, Network
+from rebates.payments.models import LedgerEntry
 from rebates.review.facts import Facts, days_claimed
 from tariffs.labels import is_estimate
 from tariffs.method.catalogue import TARIFFS, Boundary
@@ -53,19 +54,23 @@ def already_approved(facts: Facts) -> Iterator[Finding]:
 
 
 def on_other_lists(facts: Facts) -> Iterator[Finding]:
+    """Yield days on another live claim, or on an ended one whose operator kept the money."""
     network = facts.network
     if network.pk not in facts.shared.networks_sharing_an_mpan:
         return
     rows = ListedSupply.objects.filter(mpan__in=network.supplies.values("mpan"))
     rows = rows.exclude(network=network)
-    others = Claim.objects.calculable().filter(network__in=rows.values("network"))
-    claims = {other.network_id: other for other in others.select_related("network")}
+    others = Claim.objects.filter(network__in=rows.values("network")).select_related("network")
+    kept = others.filter(statements__isnull=False, network__ledger__kind=LedgerEntry.Kind.WRITE_OFF)
+    written_off = {other.network_id: other for other in kept.distinct()}
+    claims = written_off | {other.network_id: other for other in others.calculable()}
     windows = {network_id: days_claimed(other) for network_id, other in claims.items()}
     ours = by_mpan(facts.supplies)
     for row in rows.filter(network__in=claims).order_by("mpan", "pk"):
         theirs = supplies_within([row.supply], windows[row.network_id])
         if shared := supplies_within(ours.get(row.mpan, ()), [supply.period for supply in theirs]):
-            yield Finding(_when(s.period for s in shared), row.mpan, claims[row.network_id])
+            note = ". An overpayment was written off" if row.network_id in written_off else ""
+            yield Finding(_when(s.period for s in shared) + note, row.mpan, claims[row.network_id])
 
 
 def unaccepted(facts: Facts) -> Iterator[Finding]:

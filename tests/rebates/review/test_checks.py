@@ -11,10 +11,10 @@ from rebates.networks.services import update_network
 from rebates.review.checks import Outcome, Weight, results_of, run_checks
 from rebates.review.decisions import ask_for_more
 from rebates.review.facts import Facts
-from rebates.review.remedies import CorrectNetwork
+from rebates.review.remedies import CorrectNetwork, RevokeApproval
 from tariffs.method.periods import Period
 from tariffs.reference import load_estimates, reference_values
-from tests import build
+from tests import build, pay
 from tests.reviewing import add_readings, propose, registered
 
 pytestmark = pytest.mark.usefixtures("db")
@@ -33,6 +33,24 @@ def found(claim):
 
 def register(*supplies):
     RegisteredSupply.objects.bulk_create(map(RegisteredSupply.from_supply, supplies))
+
+
+def test_mpans_whose_overpayment_was_written_off_are_not_claimed_again_unseen(monkeypatch):
+    monkeypatch.setattr("rebates.payments.remittances.render_pdf", lambda *_: b"%PDF-")
+    homes = build.homes()
+    revoked = build.approved_claim(supplies=homes)
+    operator = revoked.network.operator
+    build.verify_bank(operator)
+    pay.paid_run()
+    propose(RevokeApproval(revoked.pk))
+    again = build.submitted_claim(run_by=operator, supplies=homes)
+    assert found(again) == {}  # The debt still stands, and is taken from the new rebate.
+
+    pay.write_off(operator, build.HOME_REBATE)
+
+    assert found(again) == {
+        "other-lists": [(homes[0].mpan, "from 1 April 2022. An overpayment was written off")]
+    }
 
 
 def test_a_clean_claim_has_no_findings_before_or_after_its_approval():
