@@ -276,11 +276,13 @@ class Calculation(AppendOnly):
         now, year = self.window, charging_year(self.year)
         later = max(now, before, key=lambda window: window.first_day)
         ends = {min(window.last_day or year.last, year.last) for window in (now, before)}
+        start_moved = now.first_day != before.first_day and later.first_day > year.first
+        network = self.claim.network
+        was_sold = len(ends) > 1 and network.ending == Network.Ending.TRANSFERRED
+        was_bought = start_moved and later.starts_by is Start.NETWORK and network.predecessor_id
         causes = {
-            SCHEME_START_CHANGED: now.first_day != before.first_day
-            and later.starts_by is Start.SCHEME
-            and later.first_day > year.first,
-            TRANSFERRED: len(ends) > 1 and self.claim.network.ending == Network.Ending.TRANSFERRED,
+            SCHEME_START_CHANGED: start_moved and later.starts_by is Start.SCHEME,
+            TRANSFERRED: was_sold or was_bought,
         }
         return [cause for cause, applies in causes.items() if applies]
 

@@ -151,6 +151,18 @@ def test_correcting_a_transfers_date_moves_the_days_between_both_operators(revie
     assert "1 January 2023" in buyers.messages.get().text
 
 
+def test_a_buyers_adjustment_names_the_transfer_when_its_date_moves(reviewer):
+    sellers, buyers = sold(reviewer)
+    confirm_year(claim_year=buyers.years.get(year=2022), user=build.owner(buyers))
+    for claim in (sellers, buyers):
+        build.approve(claim)
+
+    propose(CorrectNetwork.of(sellers.network, last_day=date(2022, 12, 31)))
+
+    [reduced] = build.approve(buyers)
+    assert "transferred" in " ".join(reduced.causes)
+
+
 def test_a_correction_says_what_it_does_to_the_other_side_of_a_transfer(reviewer):
     sellers, buyers = sold(reviewer)
     for claim, changes, words in [
