@@ -73,7 +73,7 @@ class RowForm(forms.Form):
 
     def __init__(self, network: Network, row: ListedSupply | None, data: Any = None) -> None:
         super().__init__(data)
-        self.row = row
+        self.row, self.typed_llfc = row, ""
         boundary = hosting_boundary(network)
         tariffs = {name: name for name, tariff in TARIFFS.items() if boundary.can_host(tariff)}
         if row:
@@ -87,7 +87,8 @@ class RowForm(forms.Form):
 
     def clean_mpan(self) -> str:
         with as_field_error():
-            return parse_mpan(self.cleaned_data["mpan"]).core
+            core, self.typed_llfc = parse_mpan(self.cleaned_data["mpan"])
+        return core
 
     def clean(self) -> None:
         first, last = self.cleaned_data.get("first_day"), self.cleaned_data.get("last_day")
@@ -100,12 +101,13 @@ class RowForm(forms.Form):
         choice, row = data["tariff"], self.row
         use = Use(choice) if choice in dict(CHOICES) else None
         tariff = find_tariff(use.tariff if use else choice) or NamedTariff("")
+        kept_llfc = row.llfc if row and choice == self.initial["tariff"] else ""
         was_energised = True if row and row.is_energised else None
         return Supply(
             mpan=data["mpan"],
             period=period_of(data["first_day"], data["last_day"]),
             tariff=tariff.name,
-            llfc=row.llfc if row and choice == self.initial["tariff"] else "",
+            llfc=self.typed_llfc or kept_llfc,
             capacity_kva=data["capacity_kva"],
             site=one_line(data["site"]),
             is_storage=tariff.is_storage,

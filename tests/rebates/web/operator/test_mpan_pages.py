@@ -72,6 +72,14 @@ def test_a_date_typed_for_one_row_warns_that_it_shortens_the_claim(client, netwo
     assert f"Flat 17 ({A}) earns nothing from 1 April 2022 to 4 November 2022" in page.text
 
 
+def test_a_full_mpan_typed_for_one_row_keeps_its_llfc(client, network):
+    row = {"mpan": f"01 801 010 {A}", "tariff": "unknown"}
+
+    client.post(reverse("uploads:add_row", args=[network.pk]), row)
+
+    assert network.supplies.get(mpan=A).llfc == "010"
+
+
 def test_the_list_shows_the_operators_own_rows_and_which_await_acceptance(
     client, network, reviewer
 ):
