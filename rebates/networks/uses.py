@@ -60,7 +60,7 @@ _WORDS = {
 }
 _FILLERS = _any_of(
     r"a, an, and, or, the, i, supply, supplies, meter, site, unit, small, area, tariff, use, "
-    r"customer, property, premise, panel, electricity, credit, smart, \d bed"
+    r"customer, property, premise, panel, electricity, credit, smart, \d bed, student, leasehold"
 )
 # Suppliers' names for their products, which people copy from a bill.
 _NIGHT_RATE = _any_of("(?:economy|econ?|e) ?(?:7|10|seven)")

@@ -50,6 +50,7 @@ def uses(found):
         ("Economy 7", "home"),
         ("E7", "home"),
         ("2 bed flat", "home"),
+        ("Student flat", "home"),
         ("Residential - prepayment", "home"),
         ("Landlord's supply", "landlord"),
         ("Communal (domestic)", "landlord"),
