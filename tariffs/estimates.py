@@ -12,6 +12,7 @@ from tariffs.method.cdcm.estimate import estimate_values
 from tariffs.method.periods import year_label
 from tariffs.method.values import YearValues
 from tariffs.models import Estimate, ValueSet
+from tariffs.schedule.reader import NOT_FINAL
 
 CREDIT = (
     "The rates are from the schedules of the DNOs and of independent distributors, which Wessex "
@@ -77,7 +78,7 @@ def estimates(areas: Sequence[int]) -> dict[tuple[int, int], Estimate]:
     for area in areas:
         own = [row for row in rows if row.area == area]
         current = {row.year: row for row in own if row.version}
-        schedules = {row.year: row for row in own if row.schedule_id and not row.version}
+        schedules = {row.year: row for row in own if _gives_rates(row)}
         for year in sorted({*shipped.YEARS_WITH_RATES, *schedules} - current.keys()):
             earlier = [row for row in current.values() if row.year < year]
             bases = [row for row in earlier if row in modelled and row.year >= shipped.YEAR]
@@ -86,6 +87,12 @@ def estimates(areas: Sequence[int]) -> dict[tuple[int, int], Estimate]:
             basis = Basis(area, year, schedules.get(year), _last(bases), _last(earlier))
             found[area, year] = _estimate(basis)
     return found
+
+
+def _gives_rates(value_set: ValueSet) -> bool:
+    """Whether it is a draft with a schedule. An indicative one never displaces shipped rates."""
+    is_weaker = NOT_FINAL in value_set.notes and value_set.year in shipped.YEARS_WITH_RATES
+    return bool(value_set.schedule_id) and not value_set.version and not is_weaker
 
 
 def _last(value_sets: Sequence[ValueSet]) -> ValueSet | None:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from portal.models import Role
@@ -20,7 +21,7 @@ from tariffs.reference import load_estimates, load_reference, reference_values
 from tariffs.shipped import reference_inputs
 from tariffs.signals import estimates_changed
 from tests import build
-from tests.workbooks import schedule_upload
+from tests.workbooks import as_xlsx, schedule, schedule_upload
 
 pytestmark = pytest.mark.django_db
 EXPECTED = list(csv.DictReader(Path(__file__).with_name("estimates.csv").read_text().splitlines()))
@@ -98,6 +99,16 @@ def test_an_uploaded_schedule_gives_the_rates_until_its_draft_is_discarded():
     discard_draft(draft=draft, user=analyst)
     assert home_rebate(values_or_estimate(22, 2023)) == Decimal("45.20")
     assert told == [22, 22]
+
+
+def test_an_indicative_schedule_does_not_displace_the_final_rates_that_ship():
+    sheets = schedule()
+    sheets["Overview"][1][-1] = "Indicative"
+
+    upload = SimpleUploadedFile("schedule.xlsx", as_xlsx(sheets))
+    draft_from_schedule(upload=upload, author=build.staff(Role.CHARGING))
+
+    assert home_rebate(values_or_estimate(22, 2023)) == Decimal("45.20")
 
 
 def test_an_estimate_starts_from_the_latest_earlier_inputs():

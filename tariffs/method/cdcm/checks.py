@@ -147,7 +147,7 @@ def _units_of_volumes(inputs: CdcmInputs) -> Findings:
             own, mpans = inputs.volumes(table, name), Key(table, name, Column.MPANS)
             limit = _max_mwh(tariff, own.mpans)
             for key in (Key(table, name, column) for column in MWH_COLUMNS):
-                if inputs[key] > limit:
+                if inputs[key] > limit and own.mpans >= 0:  # Negative MPANs are reported.
                     whose = f"{own.mpans:,.0f} MPANs" if own.mpans >= 2 else "this tariff"
                     large = f"{inputs[key]:,.0f} MWh is too much for {whose}, and looks like kWh."
                     yield [key], f"{large} Divide it by 1,000, or correct the MPANs."
