@@ -115,21 +115,30 @@ def latest_bills(bills: Sequence[Bill]) -> list[Bill]:
 
 
 def with_overlaps_noted(contents: Sequence[MeterData]) -> list[MeterData]:
-    """The files in the order given, each with a warning if it overrules another's readings."""
+    """The files in the order given, each with a warning if it overrules another's figures."""
     earlier: dict[object, list[Channel]] = defaultdict(list)
+    billed: dict[str, list[Bill]] = defaultdict(list)
     replaced: Counter[int] = Counter()
     for index, data in in_precedence_order(
         list(enumerate(contents)), lambda pair: pair[1].created_at
     ):
         for series in data.series:
-            channels, new = earlier[series.mpan, series.quantity, series.year], series.channel
+            new = series.channel
+            channels = earlier[series.mpan, series.quantity or Quantity.AI, series.year]
             if channels:
                 old = overlay(channels, new.slots).wh
                 differs = (old != new.wh) & (old != MISSING) & (new.wh != MISSING)
                 replaced[index] += int(np.count_nonzero(differs))
             channels.append(new)
-    warning = "Readings here that replace different ones in another file: {:,}."
+        for bill in data.bills if billed else ():
+            others = billed[bill.mpan]
+            replaced[index] += any(b.period.overlap(bill.period) and b != bill for b in others)
+        for bill in data.bills if len(contents) > 1 else ():
+            billed[bill.mpan].append(bill)
+    warning = "{} here that replace different ones in another file: {:,}."
     return [
-        data.warned(warning.format(replaced[index])) if replaced[index] else data
+        data.warned(warning.format("Bills" if data.bills else "Readings", replaced[index]))
+        if replaced[index]
+        else data
         for index, data in enumerate(contents)
     ]

@@ -32,24 +32,34 @@ NAMES = {
     "vat": "VAT (£)",
     "status": "Cancelled or credited",
 }
-MONEY = re.compile(r"£|\b(gbp|pounds?|amount|billed|charges?|cost|value|net|gross|vat)\b|total")
+MONEY = re.compile(
+    r"£|\b(gbp|pounds?|amount|billed|charges?|cost|value|net|gross|vat)\b|total|duos$| tax$"
+)
 NOT_KWH = re.compile(
     r"£|\b(gbp|pounds?|p|pence|charges?|cost|rate|price|kvarh?|kvah?|[km]w|g?wh|super|percent\w*)\b"
+    r"|\b(reactive|forecast|spend|hours|days|max|tariff$)\b"
 )
 # A heading with any other word is of part of a bill, or of something else.
 WHOLE_BILL = re.compile(
     r"£|gbp|pounds?|amount|bill(ed)?|invoiced?|charge[sd]?|costs?|value|(sub)?total|sub|due|payable"
     r"|duos|distribution|use|of|system|in|net|gross|vat|tax|exc?|excl\w*|inc|incl\w*|before|after"
-    r"|with(out)?|pre|less|plus|at"
+    r"|with(out)?|pre|less|plus|at|not|sales|output"
 )
-WITHOUT_VAT = re.compile(r"\bnet\b|\b(ex|exc|excl\w*|before|without|pre|less) (of )?(vat|tax)")
-WITH_VAT = re.compile(r"\bgross\b|\b(inc|incl\w*|with|plus|after) (of )?(vat|tax)|(vat|tax) inc")
-NOT_OF_SUPPLY = re.compile(r"invoice date|bill date|issue|due|tax|creat|post|run|paid|rais|sent")
+WITHOUT_VAT = re.compile(r"\bnet\b|\b(ex(c\w*)?|before|without|pre|less|not in\w+) (of )?(vat|tax)")
+WITH_VAT = re.compile(
+    r"\bgross\b|(?<!not )\b(inc\w*|with|plus|after) (of )?(vat|tax)|(vat|tax) inc"
+)
+NOT_OF_SUPPLY = re.compile(r"(invoice|bill) date|issue|due|tax|creat|post|run|paid|rais|sent|contr")
+OF_SUPPLY = "(bill(ing|ed)?|charging|supply|consumption|usage|settlement)"
 CANCELLED = re.compile(
     r"(cancel\w*|void\w*|superseded|withdrawn|reversed|replaced)( bill| invoice)?"
 )
 CREDITED = re.compile(r"credit( note)?|reversal|cn|cr")
 UNISSUED = re.compile(r"(draft|pro ?forma|forecast|accrual|accrued|unbilled)( bill| invoice)?")
+# A mark that is none of those three, but may mean one of them.
+DOUBTFUL = re.compile(
+    r"\b(cancel|canx|void|super[sc]ed|withdraw|revers|credit|crn|delet|reject|draft|not issued)"
+)
 OTHER_MONEY = re.compile(r"[€$]|\b(GBp|(?i:eur|euros?|usd|gbx|pence)\b(?! ?(/|per)))|^p$")
 OTHER_USAGE = re.compile(r"\b(g?wh|kvarh?|kvah?|[km]w)\b")
 IN_OTHER_MONEY = re.compile(r"\b(in|currency) (pence|p|euros?|eur|usd)\b")
@@ -67,7 +77,7 @@ def field_named(heading: Cell) -> str:
         return bands[0] if is_kwh and ("wh" in text or not MONEY.search(text)) else ""
     if MPAN_HEADING.fullmatch(text):
         return "mpan"
-    if re.fullmatch(r"(bill(ing|ed)? |charging |supply )?(period|month|year)", text):
+    if re.fullmatch(rf"({OF_SUPPLY} )?(period|month|year)( no)?|invoice period", text):
         return "period"
     if not NOT_OF_SUPPLY.search(text) and not MONEY.search(text.replace("billed", "")):
         if re.search(r"\b(from|start|first day|begin\w*)\b", text):
@@ -79,7 +89,10 @@ def field_named(heading: Cell) -> str:
         return ""
     if WITHOUT_VAT.search(text):
         return "amount"
-    return "gross" if WITH_VAT.search(text) else "vat" if re.search("vat|tax", text) else "amount"
+    if WITH_VAT.search(text):
+        return "gross"
+    is_a_rate = re.search(r"(?<![\d ]) *%", written)  # "VAT %", but not "VAT at 20%".
+    return "" if is_a_rate else "vat" if re.search("vat|tax", text) else "amount"
 
 
 def bands_in_mwh(header: Header, notes: Iterable[str], session: ReadContext) -> set[int]:
@@ -94,6 +107,7 @@ def bands_in_mwh(header: Header, notes: Iterable[str], session: ReadContext) -> 
         is_other_money = IN_OTHER_MONEY.search(text) and not re.search("rate|price", text)
         if is_other_money or (is_other_unit and (ABOUT_FIGURES.match(text) or "£" in note)):
             session.refuse(f"The file says {quoted(note)}. {IN_OUR_UNITS}")
+        session.warn(f"The file says {quoted(note)}. Check the kWh.", includes_losses(note))
         if is_of_usage and "mwh" in text.split():
             in_mwh |= unstated
     session.warn("Usage in MWh was converted to kWh.", bool(in_mwh))
@@ -129,7 +143,7 @@ def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, l
     _set_aside_sums(found, figures)
     _set_aside_gross(found, columns, figures)
     narrow("amount", lambda column: WITHOUT_VAT.search(column.words))
-    narrow("amount", lambda column: re.search("£|gbp|amount|billed|duos", column.words))
+    narrow("amount", lambda column: "amount billed" in column.words)
     for field in found.keys() - {"status"}:  # Columns that agree are no cause for a question.
         found[field] = sorted({str(columns[i].cells): i for i in found[field][::-1]}.values())
     return found
@@ -139,7 +153,8 @@ def _holds_statuses(column: Column) -> bool:
     if re.search("name|customer|occup|site|pay", column.words):
         return False
     texts = {column.words, *map(words, set(column.cells))}
-    is_marked = any(m.fullmatch(text) for m in (CANCELLED, CREDITED, UNISSUED) for text in texts)
+    marks = (CANCELLED.fullmatch, CREDITED.fullmatch, UNISSUED.fullmatch, DOUBTFUL.search)
+    is_marked = any(is_mark(text) for is_mark in marks for text in texts)
     says_vat = WITH_VAT.search(column.words) or any(map(WITH_VAT.search, texts))
     is_named = re.search(r"status|type|currency|^(units?|uom)( of measure\w*)?$", column.words)
     return is_marked or bool((is_named or says_vat) and not column.mostly(is_number))

@@ -21,6 +21,7 @@ from rebates.metering.readers.bill_columns import (
     BANDS,
     CANCELLED,
     CREDITED,
+    DOUBTFUL,
     IN_OUR_UNITS,
     NAMES,
     OTHER_MONEY,
@@ -32,7 +33,7 @@ from rebates.metering.readers.bill_columns import (
     field_named,
     guess_fields,
 )
-from rebates.metering.readers.column_roles import YES, Column
+from rebates.metering.readers.column_roles import NO, YES, Column
 from rebates.metering.readers.heading_meanings import words
 from rebates.metering.readers.parsing import checked_day
 from rebates.metering.readers.read_context import ReadContext
@@ -206,8 +207,8 @@ class BillsReader:
     def _as_marked(self, line: Line, row: Row) -> Line | None:
         """Apply the row's status and unit. A "Yes" stands for its heading, such as "Cancelled?"."""
         for index in self.status_columns:
-            cell = row.cell(index)
-            cell = self.header.row.cell(index) if words(cell) in YES else cell
+            cell, heading = row.cell(index), self.header.row.cell(index)
+            cell = heading if words(cell) in YES else cell
             status = words(cell)
             if UNISSUED.fullmatch(status):
                 self.session.warn("Rows that are not yet bills were passed over: {count}.")
@@ -224,6 +225,12 @@ class BillsReader:
                 line = Line(line.row, tuple(-abs(figure) for figure in line.figures))
             elif CANCELLED.fullmatch(status) and min(line.figures[:3]) >= 0:
                 line = line._replace(is_cancelled=True)
+            elif (
+                DOUBTFUL.search(status)
+                or (status not in NO and str(cell).strip("0.-") and DOUBTFUL.search(words(heading)))
+            ) and min(line.figures) >= 0:
+                label = self.header.label_at(index)
+                self.session.warn(f"Rows that column {label} may cancel were counted: {{count}}.")
         return line
 
     def _report(self, row: Row) -> None:

@@ -143,10 +143,10 @@ def _is_register(channel: Channel) -> bool:
     wh = channel.wh[channel.wh > 0]
     steps = np.diff(wh)
     rises, falls = steps[steps > 0], np.count_nonzero(steps < 0)
-    if len(rises) < max(MIN_RISES, len(steps) / 4) or falls > len(steps) / 40:
+    if len(rises) < max(MIN_RISES, len(steps) / (4 if falls else 12)) or falls > len(steps) / 40:
         return False
     usual = np.median(rises)
-    is_even = np.count_nonzero(abs(rises - usual) <= 1) > 0.9 * len(rises)
+    is_even = np.count_nonzero(abs(rises - usual) <= 1) > 0.9 * len(rises if falls else steps)
     return not is_even or bool(not falls and wh[0] > 1000 * usual)
 
 

@@ -44,7 +44,7 @@ NOT_VALUE = re.compile(
     r"\b(flag|status|quality|type|id|no|number|ref|serial|code|year|month|week)\b"
 )
 TEMPORAL = re.compile(r"date|time|\b(start|end|ending|from|to|period|interval|hh|sp|half hour)\b")
-START, END = re.compile(r"\b(start|from|begin)"), re.compile(r"\b(end|to\b)")
+START, END = re.compile(r"\b(start|from|begin)"), re.compile(r"\b(end|to\b|until|finish|stop)")
 COLLECTED = re.compile(r"collect|retriev|download|receiv|poll|upload")
 NOT_OF_USAGE = re.compile(rf"{COLLECTED.pattern}|creat|updat|modif|exported|month|week|run|length")
 DATE_HEADINGS = ("settlement date", "consumption date", "usage date", "date", "reading date")

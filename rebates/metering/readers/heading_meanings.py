@@ -14,6 +14,13 @@ MILLIONTHS_A_WH = {"kWh": 1000, "kW": 2000, "Wh": 10**6, "W": 2 * 10**6, "MWh": 
 UNIT = re.compile(r"(k|\bm|\b)(?:w|var)(h?)(?:rs?|s)?\b")
 SPACED_UNIT = re.compile(r"\b([km] ?)?(w|v ?a( ?r)?)( ?h)?\b")
 SPELT_UNIT = re.compile(r"\b(?:([kmg])(?:ilo|ega|iga) ?)?watts?(?: ?(h)ours?)?\b")
+# Where words are run together, as in `TimeUTC`, `VATAmount`, `kWhExp` and `ExpkWh`.
+JOINT = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z]|k[WV])(?!(?<=k)[WV])|(?<=[A-Z]{3})(?=(?![AH]r)[A-U][a-z]{2})"
+    r"|(?<=Wh|Rh|Is|Ex)(?=[A-Z])"
+)
+REACTIVE = re.compile(r"reactive|\breact?\b|kvrh|(k|\bm|\b)varh?\b")
+HINT_OF_UNIT = re.compile(r"\b(kw|mw|demand)\b|(?<!k)wh\b")
 # Only these are sure enough to count in a title or a name, where "Gas" may be a supplier.
 OTHER_MEASURE = re.compile(
     r"kvah?\b|£|kgco|\b(power factor|costs?(?! cent| code)|pence|gbp|emissions|gwh?|\w*joules?"
@@ -22,7 +29,7 @@ OTHER_MEASURE = re.compile(
 NOT_ENERGY = re.compile(
     rf"{OTHER_MEASURE.pattern}|\b(pf|cost|price|rate|charge|tax|carbon|co|gas|volts?|voltage|amps?"
     r"|current|temperature|[kmg]j|register|cumulative|max|maximum|peak|md|capacity|net|forecast"
-    r"|budget|target)\b"
+    r"|budget|target|predicted|baseline|apparent|m?vah?|spend|ytd|accumulated)\b"
 )
 SCALED = re.compile(
     r"(?<![\d,.:])(?<!\d )000('?s|\b)|\b(thousands|millions)\b|£ ?[km]\b"
@@ -37,7 +44,7 @@ ABOUT_FIGURES = re.compile(
 OTHER_ZONE = re.compile(r"\b([ce]es?t|central european|europe(?! london)|america)\b")
 LOSSES = re.compile(
     r"\b(nbp|gsp(?! group)|notional balancing|grid supply point|loss(es)?"
-    r"|llf adjusted|adjusted kwh)\b"
+    r"|([dl]lf|tlm) (adjusted|applied)|(inc\w*|with|x) [dl]lf|adjusted kwh|grossed|uplifted)\b"
 )
 DENIAL = re.compile(r"\b(no|not|non|without|ex|exc|excl\w*|before|pre|unadjusted)\b")
 # A cell made only of these words describes readings, whatever its column is called.
@@ -53,6 +60,7 @@ TITLED_QUANTITY = re.compile(
     r"|\b(re)?active (energy|power|import|export)|varh"
 )
 CLOCK_TIME = re.compile(r"\b(clock|local|bst|uk time|london|daylight savings?|summer time)\b")
+NOT_A_BASIS = re.compile(r"\b(no[nt]?|without|off|dst)\b|exclud|ignor|disab|gmt standard|\+ ?0?1")
 ZONE_WORDS = re.compile(r"\b(utc|gmt|bst|clock( time)?|local( time)?|uk( time)?)\b")
 
 
@@ -103,8 +111,8 @@ def _meaning(direction: str, unit: str, *, is_reactive: bool, is_active: bool) -
 @lru_cache(4096)
 def words(cell: Cell) -> str:
     """Reduce a cell to its words: `energyConsumption (kWh)` is `energy consumption kwh`."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])(?!Wh\b|Var)", " ", as_text(cell))
-    text = " ".join(re.findall(r"(?:[^\W\d_]|£)+", spaced.lower()))
+    text = " ".join(re.findall(r"(?:[^\W\d_]|£)+", JOINT.sub(" ", as_text(cell)).lower()))
+    text = re.sub(r"\b(v a t|re active)\b", lambda parted: parted[0].replace(" ", ""), text)
     text = SPELT_UNIT.sub(lambda unit: f"{unit[1] or ''}w{unit[2] or ''}", text)
     return SPACED_UNIT.sub(lambda unit: unit[0].replace(" ", ""), text)
 
@@ -146,7 +154,7 @@ def meaning_of(cell: Cell) -> Meaning:
         return Meaning(Quantity(code), unit, is_active=code[0] == "A")
     lags = re.search(r"\b(lag(ging)?|inductive)\b", text)
     leads = re.search(r"\b(lead(ing)?|capacitive)\b", text)
-    is_reactive = bool(lags or leads or re.search(r"reactive|(k|\bm|\b)varh?\b", text))
+    is_reactive = bool(lags or leads or REACTIVE.search(text))
     if is_reactive and re.search(r"\bactive|kwh?\b", text) and not (lags or leads):
         return Meaning(unit=unit)
     imports = lags or (not leads and re.search(r"import|\bimp\b", text))
@@ -191,7 +199,7 @@ def basis_of(cell: Cell) -> Basis | None:
     """Read a time basis. `GMT/BST` is clock time. To name both, or deny one, says neither."""
     text = words(cell)
     is_clock, is_utc = CLOCK_TIME.search(text), re.search(r"\butc\b", text)
-    if (is_clock and is_utc) or re.search(r"\b(no|not|non|without)\b|\+ ?0?1", f"{text} {cell}"):
+    if (is_clock and is_utc) or NOT_A_BASIS.search(f"{text} {cell}"):
         return None
     return Basis.CLOCK if is_clock else Basis.UTC if is_utc or "gmt" in text.split() else None
 

@@ -20,6 +20,7 @@ from rebates.metering.readers.column_roles import (
     Role,
 )
 from rebates.metering.readers.heading_meanings import (
+    HINT_OF_UNIT,
     MILLIONTHS_A_WH,
     OTHER_FUEL,
     OTHER_ZONE,
@@ -48,7 +49,8 @@ from tariffs.method.halfhours import MAX_WH, MISSING, Quantity
 
 PASSED_OVER = -1
 HARMLESS = re.compile(r"peak$|current( transformer)?$|whole current", re.IGNORECASE)
-STATES_LOSSES = r"adjusted|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)"
+STATES_LOSSES = r"adjusted|applied|uplifted|included|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)"
+HINT_OF_BASIS = re.compile(r"\b(utc|gmt|bst|dst|greenwich|universal time|daylight saving)")
 AS_METERED = "Export the readings as they were metered, without losses."
 MULTIPLIER = r".*(multipl|\bscal(e|ing)|\b[cv]t ratio|meter (constant|factor)).*"
 DIRECTIONS = {"i": "import", "e": "export"}
@@ -174,7 +176,13 @@ class Identity:
             self.session.overrule("time_basis", basis, basis.label)
             return basis
         self.lacks_basis = not self.answered("time_basis")
-        return Basis.CLOCK if self.lacks_basis else self._asked_basis()
+        if self.lacks_basis:
+            return Basis.CLOCK
+        basis = self._asked_basis()
+        for text in (*headings, *self.table.notes, self.table.around.sheet_name):
+            if HINT_OF_BASIS.search(words(text)) and basis_of(text) is not basis:
+                self.session.warn(f"The file says {quoted(text)}. It was read in {basis.label}.")
+        return basis
 
     def require_basis(self, days: Codes) -> None:
         """Ask for an unknown basis if it matters on these days. In winter, the two are the same."""
@@ -274,7 +282,7 @@ class Identity:
             mpans = batch.codes(self._mpans, self._mpan_column)
         serials = [batch.columns[column] for column in self.table.holding(Role.METER)]
         for label, labelled in groups(batch.labels):
-            quantity, unit = self._settled(self._meanings[label], meaning_of(heading))
+            quantity, unit = self._settled(self._meanings[label], heading)
             for mpan, own in groups(mpans[labelled]):
                 if mpan != BAD:
                     self._check_answered_mpan(f"{mpan:013}")
@@ -285,10 +293,10 @@ class Identity:
         if (answer := self.session.answer("mpan")) and mpan not in re.sub(r"\D", "", answer):
             self.session.overrule("mpan", mpan, "another MPAN")
 
-    def _settled(self, label: Meaning, heading: Meaning) -> tuple[Quantity | None, str]:
+    def _settled(self, label: Meaning, heading: Cell) -> tuple[Quantity | None, str]:
         """Settle a quantity and a unit from the labels, heading, notes and name, or else ask."""
         session, around = self.session, self.table.around
-        stated = label.otherwise(heading).otherwise(self._titled)
+        stated = label.otherwise(meaning_of(heading)).otherwise(self._titled)
         meaning = stated.otherwise(around.named)
         quantity, unit = meaning.quantity, meaning.unit
         if quantity != stated.quantity:
@@ -306,7 +314,9 @@ class Identity:
                 f"The file does not say what it measures. It was read as {_name_of(quantity)}."
             )
         is_told = f"unit:{session.file}" in session.answers
-        if not (unit or is_told) and (self._names_quantities or label.quantity):
+        said = " ".join(map(words, (heading, session.file, *self.table.notes)))
+        is_doubted = HINT_OF_UNIT.search(said) or re.search(r"power|\bload", words(heading))
+        if not (unit or is_told or is_doubted) and (self._names_quantities or label.quantity):
             unit = "kWh"  # The industry's quantities are in kWh and kVArh by definition.
         if unit:
             session.overrule("unit", unit, unit)

@@ -29,6 +29,7 @@ from rebates.metering.readers.table import ReadingsTable
 from rebates.networks.mpans import looks_like_mpan
 
 N3RGY = re.compile("time ?stamp utc energy ?(consumption|production)")
+SIDE = re.compile(r"(?:period|interval|hour) (start|end)(?:ing)?$|^(?:all )?time.* (start|end) of")
 CHELLOW_CHANNELS = frozenset({"ACTIVE", "REACTIVE_IMP", "REACTIVE_EXP"})
 
 
@@ -80,10 +81,13 @@ def find_stamp_columns(table: ReadingsTable) -> StampColumns:
     is_ranged = clock.mostly(lambda cell: TIME_RANGE.fullmatch(_time_part(str(cell))))
     ends = [] if is_numbered else table.holding(Role.END)
     marks_ends: bool | None = None
+    undated = (words(note) for note in table.notes if not re.search(r"\d", note))
     if is_numbered or is_ranged or ends or START.search(clock.words):
         marks_ends = False
     elif END.search(clock.words):
         marks_ends = True
+    elif len(sides := {side[1] or side[2] for side in map(SIDE.search, undated) if side}) == 1:
+        marks_ends = "end" in sides
     layout, usual_basis = "A row a half hour", None
     labels = [table.columns[index].distinct for index in table.holding(Role.LABEL)]
     is_chellow = any(

@@ -5,11 +5,11 @@ from itertools import count
 import pytest
 
 from portal.tables.problems import NeedsAnswers, UnreadableFile
-from rebates.metering.readers import recognition
+from rebates.metering.readers import read_all, recognition
 from tariffs.method.periods import Period
 from tariffs.method.supplies import Bill
 from tests.rebates.metering.layouts import SHOP, read_one, refusal
-from tests.tables import workbook
+from tests.tables import source, workbook
 
 HEADINGS = "MPAN,From,To,Red kWh,Amber kWh,Green kWh,Amount billed (£)\n"
 ROW = f"{SHOP},01/04/2022,30/04/2022,10.5,200,3000,1234.56\n"
@@ -194,3 +194,46 @@ def test_too_many_bills_are_refused_before_any_is_read(monkeypatch):
         refusal(f"{HEADINGS}{ROW}{ROW}nonsense,1")
         == "readings.csv: This has more than 2 bills. Split it."
     )
+
+
+@pytest.mark.parametrize("headings", ["Subtotal,Amount payable", "Total charges,Amount due"])
+def test_no_heading_for_an_amount_wins_for_its_wording_alone(headings):
+    with pytest.raises(NeedsAnswers):
+        read_one(f"{START},{headings}\n{KEY},{KWH},1234.56,1481.47\n")
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        *((f"Total,{vat}", "1481.47,246.91") for vat in ("V.A.T.", "VATAmount", "Sales tax")),
+        ("AmountExVAT,AmountIncVAT", "1234.56,1481.47"),
+        ("Amount (not inc VAT),Contract start", "1234.56,01/01/2020"),
+    ],
+)
+def test_vat_is_known_however_it_is_spelt(headings, cells):
+    assert read_one(f"{START},{headings}\n{KEY},{KWH},{cells}\n").bills == (BILL,)
+
+
+def test_a_rate_of_vat_is_not_taken_off_as_pounds():
+    assert "Amount billed" in refusal(f"{START},Gross (£),VAT %\n{KEY},{KWH},144,20\n")
+
+
+@pytest.mark.parametrize(
+    ("heading", "live", "marked"),
+    [("Status", "Live", "Cancelled - rebilled"), ("IsCancelled", "N", "Y"), ("Void", "0", "1")],
+)
+def test_a_mark_that_may_cancel_a_bill_brings_a_warning(heading, live, marked):
+    content = f"{START},Amount,{heading}\n{KEY},{KWH},1234.56,"
+    assert not read_one(f"{content}{live}\n").warnings
+    assert heading in read_one(f"{content}{marked}\n").warnings[0]
+
+
+def test_a_month_of_usage_wins_over_its_year():
+    content = f"MPAN,Year,Usage month,Red,Amber,Green,Amount\n{SHOP},2022/23,Apr-22,{KWH},1234.56\n"
+    assert read_one(content).bills == (BILL,)
+
+
+def test_a_bill_that_replaces_one_in_another_file_brings_a_warning():
+    rows = (ROW, ROW, ROW.replace("1234.56", "5"))
+    files = read_all(source(HEADINGS + row, f"{n}.csv") for n, row in enumerate(rows))
+    assert [len(data.warnings) for data in files] == [0, 0, 1]

@@ -476,3 +476,57 @@ def test_a_reading_that_is_merged_over_two_days_is_not_counted_twice():
             sheet.write_row(number, 0, row)
         sheet.merge_range("C2:C3", 10, book.add_format())
     assert "row 3: A reading here is merged" in refusal(content.getvalue(), **TOLD)
+
+
+def imports(heading="kWh", title="Report", values=USED):
+    rows = stamped(
+        f"MPAN,MQ,Date,Time,{heading}", lambda d, n, k: [SHOP, "AI", d, STARTS[n], k], values
+    )
+    return text([[title], *rows])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [imports("Demand"), imports("Average power"), imports("Value", "Total site demand (kW)")],
+    ids=range(3),
+)
+def test_import_is_not_taken_for_kwh_where_the_file_hints_at_another_unit(content):
+    with pytest.raises(NeedsAnswers, match="unit"):
+        read_one(content)
+
+
+def test_a_unit_is_found_in_words_that_are_run_together():
+    in_wh = [[1000 * kwh for kwh in day] for day in USED]
+    assert wh_in(read_one(imports("ValueWh", values=in_wh))) == expected()
+
+
+@pytest.mark.parametrize("label", ["Re-active import", "React. import", "kVARhLag"])
+def test_reactive_is_known_however_it_is_spelt(label):
+    content = text([["MPAN", "Type", "Date", *STARTS], *by_day(SHOP, label)])
+    assert wh_in(read_one(content)) == expected(quantity="RI")
+
+
+@pytest.mark.parametrize("heading", ["kWh incl LLF", "Grossed up kWh", "Apparent energy"])
+def test_figures_other_than_the_metered_kwh_are_refused(heading):
+    assert "not the electricity used" in refusal(imports(heading))
+
+
+def test_a_note_may_say_that_times_mark_ends():
+    assert "at the end" in read_one(imports(title="Times are period ending")).time_basis
+    assert "at the start" in read_one(imports(title="Period ending 31 January")).time_basis
+
+
+@pytest.mark.parametrize("note", ["HH data - UTC", "Times are GMT. Daylight saving is ignored"])
+def test_a_note_that_casts_doubt_on_the_time_basis_given_brings_a_warning(note):
+    assert note in read_one(imports(title=note), time_basis="clock").warnings[0]
+
+
+def test_a_register_that_rises_only_by_day_is_refused():
+    rising = [list(accumulate((20 <= n < 28 for n in range(48)), initial=k))[1:] for k in (30, 38)]
+    assert "register" in refusal(imports(values=rising))
+
+
+def test_energy_with_no_direction_does_not_replace_import_without_a_word():
+    other = text([["MPAN", "Unit", "Date", *STARTS], *by_day(SHOP, "kWh", values=OTHER)])
+    _, later = read_all([source(imports(), "a.csv"), source(other, "b.csv")])
+    assert "replace" in later.warnings[0]
