@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import Count, F, Max, Prefetch, QuerySet, Sum, prefetch_related_objects
+from django.db.models import Count, F, Max, QuerySet, Sum, prefetch_related_objects
 from django.db.models.functions import Abs, Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -21,7 +21,7 @@ from portal.formatting import counted
 from portal.models import Role, User
 from portal.paging import page_of
 from portal.views import posted
-from rebates.claims.models import CalculationDetail, ClaimYear, Statement
+from rebates.claims.models import ClaimYear, Statement
 from rebates.claims.models.calculations import ClaimYearQuerySet
 from rebates.review import amendments, bulk, remedies
 from rebates.review.approval import approve_year
@@ -196,11 +196,8 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
         return response
 
     def _split_by_flags(self, rows: list[ClaimYear], user: User) -> dict[str, Any]:
-        earlier = Prefetch(
-            "statement__calculation__detail", CalculationDetail.objects.defer("working")
-        )
         adjustments = [row for row in rows if row.statement_id]
-        prefetch_related_objects(adjustments, "current__detail", earlier)
+        prefetch_related_objects(adjustments, "current__detail", "statement__calculation__detail")
         reasons = flags_for(rows, user)
         lines = [(row, causes_of_change(row), reasons[row.pk]) for row in rows]
         return {
