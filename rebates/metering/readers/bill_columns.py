@@ -55,6 +55,7 @@ CANCELLED = re.compile(
     r"(cancel\w*|void\w*|superseded|withdrawn|reversed|replaced)( bill| invoice)?"
 )
 CREDITED = re.compile(r"credit( note)?|reversal|cn|cr")
+DEBIT_OR_CREDIT = ("d c", "c d", "dc")  # Under these headings, "C" is a credit.
 UNISSUED = re.compile(r"(draft|pro ?forma|forecast|accrual|accrued|unbilled)( bill| invoice)?")
 # A mark that is none of those three, but may mean one of them.
 DOUBTFUL = re.compile(
@@ -157,6 +158,7 @@ def _holds_statuses(column: Column) -> bool:
     is_marked = any(is_mark(text) for is_mark in marks for text in texts)
     says_vat = WITH_VAT.search(column.words) or any(map(WITH_VAT.search, texts))
     is_named = re.search(r"status|type|currency|^(units?|uom)( of measure\w*)?$", column.words)
+    is_marked |= column.words in DEBIT_OR_CREDIT
     return is_marked or bool((is_named or says_vat) and not column.mostly(is_number))
 
 

@@ -21,6 +21,7 @@ from rebates.metering.readers.bill_columns import (
     BANDS,
     CANCELLED,
     CREDITED,
+    DEBIT_OR_CREDIT,
     DOUBTFUL,
     IN_OUR_UNITS,
     NAMES,
@@ -210,6 +211,8 @@ class BillsReader:
             cell, heading = row.cell(index), self.header.row.cell(index)
             cell = heading if words(cell) in YES else cell
             status = words(cell)
+            if status == "c" and words(heading) in DEBIT_OR_CREDIT:
+                status = "credit"
             if UNISSUED.fullmatch(status):
                 self.session.warn("Rows that are not yet bills were passed over: {count}.")
                 return None

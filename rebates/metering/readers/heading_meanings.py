@@ -17,7 +17,8 @@ SPELT_UNIT = re.compile(r"\b(?:([kmg])(?:ilo|ega|iga) ?)?watts?(?: ?(h)ours?)?\b
 # Where words are run together, as in `TimeUTC`, `VATAmount`, `kWhExp` and `ExpkWh`.
 JOINT = re.compile(
     r"(?<=[a-z]{2})(?=[A-Z]|k[WV])(?!(?<=k)[WV])|(?<=[A-Z]{3})(?=(?![AH]r)[A-U][a-z]{2})"
-    r"|(?<=Wh|Rh|Is|Ex)(?=[A-Z])"
+    r"|(?<=Wh|Rh|Is|Ex)(?=[A-Z])|(?<=TIME|DATE|RVAL|RIOD|OTAL)(?=UTC|GMT|END|START|VAT)"
+    r"|(?<=kW)(?=Av|Max)"
 )
 REACTIVE = re.compile(r"reactive|\breact?\b|kvrh|(k|\bm|\b)varh?\b")
 HINT_OF_UNIT = re.compile(r"\b(kw|mw|demand)\b|(?<!k)wh\b")
@@ -29,7 +30,8 @@ OTHER_MEASURE = re.compile(
 NOT_ENERGY = re.compile(
     rf"{OTHER_MEASURE.pattern}|\b(pf|cost|price|rate|charge|tax|carbon|co|gas|volts?|voltage|amps?"
     r"|current|temperature|[kmg]j|register|cumulative|max|maximum|peak|md|capacity|net|forecast"
-    r"|budget|target|predicted|baseline|apparent|m?vah?|spend|ytd|accumulated)\b"
+    r"|budget|target|predicted|baseline|apparent|m?vah?|spend|ytd|accumulated|previous"
+    r"|(last|prior) year)\b"
 )
 SCALED = re.compile(
     r"(?<![\d,.:])(?<!\d )000('?s|\b)|\b(thousands|millions)\b|£ ?[km]\b"
@@ -119,7 +121,8 @@ def words(cell: Cell) -> str:
 
 def is_not_energy(cell: Cell) -> bool:
     """Say whether it names something other than the electricity metered in a half hour."""
-    return bool(NOT_ENERGY.search(words(cell)) or SCALED.search(str(cell))) or includes_losses(cell)
+    is_marked = SCALED.search(str(cell)) or re.search("[€$]", str(cell))
+    return bool(NOT_ENERGY.search(words(cell)) or is_marked) or includes_losses(cell)
 
 
 def names_other_measure(line: str) -> bool:

@@ -73,6 +73,9 @@ START = "MPAN,From,To,Red kWh,Amber kWh,Green kWh"
 BARE = "MPAN,From,To,Red,Amber,Green,Amount\n"
 WRONG, REVERSED = f"{KEY},9,9,9,50.00\n", f"{KEY},-9,-9,-9,-50.00\n"
 SAME_BILL = {
+    "a column of debits and credits": (
+        f"{START},Amount,D/C\n{KEY},9,9,9,50.00,D\n{KEY},9,9,9,50.00,C\n{KEY},{KWH},1234.56,D\n"
+    ),
     "total first": f"{START},Total (£),VAT,Subtotal (£)\n{KEY},{KWH},1481.47,246.91,1234.56\n",
     "gross and VAT alone": f"{START},VAT (£),Amount billed\n{KEY},{KWH},246.91,1481.47\n",
     "net and VAT alone": f"{START},Amount billed,VAT (£)\n{KEY},{KWH},1234.56,246.91\n",

@@ -10,6 +10,7 @@ import xlsxwriter
 
 from portal.tables.problems import NeedsAnswers, UnreadableFile
 from rebates.metering.readers import read, read_all
+from rebates.metering.readers.heading_meanings import words
 from tests.rebates.metering import layouts
 from tests.rebates.metering.layouts import (
     DOCK,
@@ -495,9 +496,15 @@ def test_import_is_not_taken_for_kwh_where_the_file_hints_at_another_unit(conten
         read_one(content)
 
 
-def test_a_unit_is_found_in_words_that_are_run_together():
-    in_wh = [[1000 * kwh for kwh in day] for day in USED]
-    assert wh_in(read_one(imports("ValueWh", values=in_wh))) == expected()
+@pytest.mark.parametrize(("heading", "a_kwh"), [("ValueWh", 1000), ("kWAvg", 2)])
+def test_a_unit_is_found_in_words_that_are_run_together(heading, a_kwh):
+    in_its_unit = [[a_kwh * kwh for kwh in day] for day in USED]
+    assert wh_in(read_one(imports(heading, values=in_its_unit))) == expected()
+
+
+@pytest.mark.parametrize("heading", ["DATETIME UTC", "INTERVAL END", "TOTAL VAT"])
+def test_capitals_that_are_run_together_are_parted(heading):
+    assert words(heading.replace(" ", "")) == heading.lower()
 
 
 @pytest.mark.parametrize("label", ["Re-active import", "React. import", "kVARhLag"])
@@ -506,7 +513,10 @@ def test_reactive_is_known_however_it_is_spelt(label):
     assert wh_in(read_one(content)) == expected(quantity="RI")
 
 
-@pytest.mark.parametrize("heading", ["kWh incl LLF", "Grossed up kWh", "Apparent energy"])
+@pytest.mark.parametrize(
+    "heading",
+    ["kWh incl LLF", "Grossed up kWh", "Apparent energy", "Value (€)", "Previous year kWh"],
+)
 def test_figures_other_than_the_metered_kwh_are_refused(heading):
     assert "not the electricity used" in refusal(imports(heading))
 
