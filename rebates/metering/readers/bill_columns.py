@@ -144,7 +144,7 @@ def guess_fields(columns: Mapping[int, Column], numbers: Numbers) -> dict[str, l
     _set_aside_sums(found, figures)
     _set_aside_gross(found, columns, figures)
     narrow("amount", lambda column: WITHOUT_VAT.search(column.words))
-    narrow("amount", lambda column: "amount billed" in column.words)
+    narrow("amount", lambda column: "billed" in column.words)
     for field in found.keys() - {"status"}:  # Columns that agree are no cause for a question.
         found[field] = sorted({str(columns[i].cells): i for i in found[field][::-1]}.values())
     return found

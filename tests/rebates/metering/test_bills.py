@@ -73,6 +73,7 @@ START = "MPAN,From,To,Red kWh,Amber kWh,Green kWh"
 BARE = "MPAN,From,To,Red,Amber,Green,Amount\n"
 WRONG, REVERSED = f"{KEY},9,9,9,50.00\n", f"{KEY},-9,-9,-9,-50.00\n"
 SAME_BILL = {
+    "billed beside due": f"{START},Amount due,Total billed\n{KEY},{KWH},3000.00,1234.56\n",
     "a column of debits and credits": (
         f"{START},Amount,D/C\n{KEY},9,9,9,50.00,D\n{KEY},9,9,9,50.00,C\n{KEY},{KWH},1234.56,D\n"
     ),
