@@ -73,9 +73,8 @@ def ldno_value(
     for line in working.with_status(Status.CALCULATED):
         own = supplies_of.get(line.mpan, [])
         sites = {supply.site for supply in own} - {""}
-        for name, usage in _usages(
-            line, own + [s for site in sites for s in on_site[site]], values
-        ):
+        with_its_sites = [*own, *chain(*(on_site[site] for site in sites))]
+        for name, usage in _usages(line, with_its_sites, values):
             usages[name] += usage
     lines, unpriced = [], []
     for name in filter(usages.__contains__, TARIFFS):
