@@ -268,13 +268,32 @@ MOVES = {
 
 # Released values that have no other home, because only released programs use them.
 ReadPart = Callable[[], Any]
-_FROM = "From, From date, Date from, Start, Start date, Period from, Period start, Bill from"
-_TO = "To, To date, Date to, End, End date, Period to, Period end, Bill to"
-_AMOUNT = "Amount billed, Billed amount, Billed, Total billed, Net amount, Amount, DUoS charge"
 BILL_HEADINGS = {
     "mpan": ["MPAN", "MPAN core", "Core MPAN", "MSID", "Supply number"],
-    "from": [*_FROM.split(", "), "Bill start", "First day"],
-    "to": [*_TO.split(", "), "Bill end", "Last day"],
+    "from": [
+        "From",
+        "From date",
+        "Date from",
+        "Start",
+        "Start date",
+        "Period from",
+        "Period start",
+        "Bill from",
+        "Bill start",
+        "First day",
+    ],
+    "to": [
+        "To",
+        "To date",
+        "Date to",
+        "End",
+        "End date",
+        "Period to",
+        "Period end",
+        "Bill to",
+        "Bill end",
+        "Last day",
+    ],
     "period": ["Period", "Billing period", "Month", "Charging year", "Year"],
     **{
         band: [f"{band} kWh", f"kWh {band}", f"{band} units", f"{band} units kWh", band]
@@ -282,7 +301,15 @@ BILL_HEADINGS = {
     },
     "amount": [
         f"{name} {note}"
-        for name in _AMOUNT.split(", ")
+        for name in (
+            "Amount billed",
+            "Billed amount",
+            "Billed",
+            "Total billed",
+            "Net amount",
+            "Amount",
+            "DUoS charge",
+        )
         for note in ("", "GBP", "pounds", "ex VAT", "excl VAT", "excluding VAT")
     ],
 }

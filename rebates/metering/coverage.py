@@ -22,7 +22,6 @@ from tariffs.method.halfhours import MISSING, Channel, Meter, Quantity, count_by
 from tariffs.method.periods import (
     ONE_DAY,
     Period,
-    between,
     charging_year,
     describe,
     merged,
@@ -109,7 +108,7 @@ def needs_of(
     schedules = Schedules(network.area)
     supplies = supplies_of([network])[network.pk]
     withheld: set[str] = set()
-    if for_operator and (days := between(window.first_day, window.last_day or date.max)):
+    if for_operator and (days := window.period):
         unaccepted = supplies.acceptance.unaccepted()
         withheld = supplies.with_their_sites([*unaccepted, *supplies.stretched(days)])
     needs = defaultdict(list)

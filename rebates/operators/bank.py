@@ -20,6 +20,11 @@ class WrongPassword(Refused):
     """The password that should confirm a change of bank details is not the user's."""
 
 
+def require_password(user: User, password: str) -> None:
+    if not user.check_password(password):
+        raise WrongPassword("That is not your password. Enter the one that you sign in with.")
+
+
 class AccountDetails(NamedTuple):
     account_name: str
     sort_code: str
@@ -50,8 +55,7 @@ def set_bank_accounts(
     for operator in sorted(accounts, key=lambda operator: operator.pk):
         operator.lock()
         require_bank_permission(user, operator.pk)
-    if not user.check_password(password):
-        raise WrongPassword("That is not your password. Enter the one that you sign in with.")
+    require_password(user, password)
     forget_attempts("password", user)
     current = BankAccount.objects.filter(operator__in=accounts.keys(), replaced_at=None)
     current.update(replaced_at=timezone.now())

@@ -154,6 +154,11 @@ class BankAccount(models.Model):
     def __str__(self) -> str:
         return f"Account ending {self.account_number[-4:]}"
 
+    @property
+    def numbers(self) -> tuple[str, str, str]:
+        """What tells one account from another, whatever name it is given."""
+        return self.sort_code, self.account_number, self.roll_number
+
 
 def member_emails_of(operator_ids: Collection[int]) -> dict[int, list[str]]:
     """Return the email addresses of each operator's active users, in one query."""

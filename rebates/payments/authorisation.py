@@ -91,7 +91,7 @@ def payment_facts(run: PaymentRun, viewer: User) -> list[PaymentFacts]:
     facts = []
     for payment in payments:
         operator, account = payment.operator, payment.account
-        same_account = accounts[account.sort_code, account.account_number, account.roll_number]
+        same_account = accounts[account.numbers]
         facts.append(
             PaymentFacts(
                 payment=payment,

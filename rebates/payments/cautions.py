@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.conf import settings
-from django.db.models import F, Q, QuerySet, Sum
+from django.db.models import F, Q, QuerySet
 
 from portal.formatting import first_few
 from rebates.claims.models import Claim
-from rebates.payments.balances import exact
-from rebates.payments.due import operators_with_pending_reductions, payable_entries
+from rebates.payments.due import (
+    operators_owing_outside,
+    operators_with_pending_reductions,
+    payable_entries,
+)
 from rebates.payments.models import Hold, Payment, PaymentRun
 from rebates.payments.working_days import earliest_processing_date, submission_deadline
 from tariffs import labels
@@ -78,9 +81,7 @@ def _overpayments(run: PaymentRun) -> Iterator[str]:
         yield f"A reduction for {names} awaits approval."
     lowered = payable_entries().filter(amount__lt=0, area__in=run.areas)
     # An operator that owes money in another area would have been left out of the run.
-    elsewhere = payable_entries().exclude(area__in=run.areas).order_by()
-    nets = elsewhere.values_list("operator").annotate(Sum("amount"))
-    debtors = [operator_id for operator_id, net in nets if exact(net) < 0]
+    debtors = operators_owing_outside(run.areas, payable_entries())
     is_overpaid = Q(operator__in=lowered.values("operator")) | Q(operator__in=debtors)
     if names := _names(run.payments.filter(is_overpaid)):
         yield f"A rebate of {names} has been lowered since this run was prepared."

@@ -81,6 +81,12 @@ def payable_entries() -> QuerySet[LedgerEntry]:
     return LedgerEntry.objects.unallocated().filter(labels.payable())
 
 
+def operators_owing_outside(areas: Collection[int], entries: QuerySet[LedgerEntry]) -> set[int]:
+    """Return the ids of those whose `entries` in all other areas add up to a debt."""
+    nets = entries.exclude(area__in=areas).values_list("operator").annotate(net=Sum("amount"))
+    return {operator_id for operator_id, net in nets if exact(net) < 0}
+
+
 def operators_with_pending_reductions() -> set[int]:
     """Return the ids of those with a lower figure, or a proposal for one, that is undecided."""
     is_lower = Q(current__total__lt=F("statement__calculation__total"))
@@ -113,13 +119,11 @@ def payees(areas: Collection[int], operator: Operator | None = None) -> list[Pay
     run covers both, and the overpayment can be set against the payment.
     """
     entries = payable_entries().filter(operator=operator) if operator else payable_entries()
-    here, elsewhere = entries.filter(area__in=areas), entries.exclude(area__in=areas)
+    here, debtors = entries.filter(area__in=areas), operators_owing_outside(areas, entries)
     items = defaultdict(list)
     fields = ("operator", "pk", "amount", "area", "is_illustrative")
     for operator_id, *item in here.order_by("pk").values_list(*fields):
         items[operator_id].append(Item(*item))
-    nets = elsewhere.values_list("operator").annotate(net=Sum("amount"))
-    debtors = {operator_id for operator_id, net in nets if exact(net) < 0}
     current = BankAccount.objects.filter(operator__in=here.values("operator"), replaced_at=None)
     accounts = {account.operator_id: account for account in current.only("operator", "verified_at")}
     holds = {hold.operator_id: hold for hold in Hold.objects.in_force()}

@@ -24,12 +24,11 @@ from rebates.payments.models import DemandLetter, Payment, Recovery, WriteOffReq
 from rebates.payments.totals import vat_on
 from tariffs.labels import labelled, labelled_name
 from tariffs.method.periods import long_date
-from tariffs.method.rounding import NIL, to_penny
+from tariffs.method.rounding import NIL, PENNY, to_penny
 
 TIME_TO_PAY = timedelta(days=30)
 # A longer demand lists the oldest, and adds up the rest.
 MAX_DEMAND_LINES = 200
-PENNY = Decimal("0.01")
 
 
 class NothingOwed(Refused):

@@ -1,7 +1,6 @@
 """What becomes of a run: it is cancelled, or sent and then paid, and payments can come back."""
 
 from datetime import date
-from operator import attrgetter
 
 from django.conf import settings
 from django.db import transaction
@@ -124,10 +123,8 @@ def return_payment(*, payment: Payment, user: User, reason: str, today: date) ->
 
 def _verified_account_like(paid: BankAccount) -> BankAccount | None:
     """Return the operator's verified account if it has the same numbers, even if given anew."""
-    current = BankAccount.objects.filter(operator=paid.operator_id, replaced_at=None)
-    account = current.exclude(verified_at=None).first()
-    numbers = attrgetter("sort_code", "account_number", "roll_number")
-    return account if account and numbers(account) == numbers(paid) else None
+    account = paid.operator.bank_account
+    return account if account and account.verified_at and account.numbers == paid.numbers else None
 
 
 def _release(payments: QuerySet[Payment], reason: str, today: date) -> None:

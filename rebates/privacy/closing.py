@@ -10,7 +10,7 @@ from portal.mail import notify
 from portal.models import Event, User
 from rebates.claims.models import Claim
 from rebates.claims.models.claims import ClaimQuerySet
-from rebates.operators.bank import WrongPassword
+from rebates.operators.bank import require_password
 from rebates.operators.colleagues import remove_colleague
 from rebates.operators.models import Operator
 from rebates.portfolios.models import Portfolio
@@ -42,8 +42,7 @@ def close_account(*, person: User, password: str) -> None:
     If they acted for one that did claim, the log keeps their address until retention removes it.
     Raises `WrongPassword` or `CannotClose`.
     """
-    if not person.check_password(password):
-        raise WrongPassword("That is not your password. Enter the one that you sign in with.")
+    require_password(person, password)
     operators = list(Operator.objects.visible_to(person).order_by("pk"))
     for operator in operators:
         operator.lock()

@@ -14,7 +14,7 @@ from rebates.networks.models import ListedSupply
 from rebates.networks.schedules import Schedules
 from rebates.networks.supplies import NetworkSupplies
 from rebates.review.models import Amendment
-from tariffs.method.periods import Period, between, charging_year
+from tariffs.method.periods import Period, charging_year
 from tariffs.method.rebate import supplies_within
 from tariffs.method.supplies import ALWAYS, Supply
 from tariffs.method.values import YearValues
@@ -150,8 +150,7 @@ class Facts:
 
 def days_claimed(claim: Claim) -> list[Period]:
     """Return one period, or none if the network ended before its window began."""
-    window = claim.window
-    days = between(window.first_day, window.last_day or ALWAYS.last)
+    days = claim.window.period
     return [days] if days else []
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from datetime import date
 
 from django.utils import timezone
 
@@ -21,7 +20,7 @@ from rebates.uploads.average_day import average_day
 from rebates.uploads.kinds import refuse_lists
 from rebates.uploads.models import Upload
 from rebates.uploads.previews import Preview, Section, distinct_views, sample_of
-from tariffs.method.periods import Period, between
+from tariffs.method.periods import Period
 from tariffs.method.supplies import Supply
 
 MAX_FILES_SHOWN = 50
@@ -97,5 +96,4 @@ def outside_claim(
 
 def _days(network: Network) -> Period | None:
     """Return the days that the network's claim covers, or would cover if it were sent today."""
-    window = current_window(network, timezone.localdate())
-    return between(window.first_day, window.last_day or date.max)
+    return current_window(network, timezone.localdate()).period

@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 ZERO = Decimal(0)
 ONE = Decimal(1)
 NIL = Decimal("0.00")
+PENNY = Decimal("0.01")
 
 
 def round_to(value: Decimal, places: int) -> Decimal:

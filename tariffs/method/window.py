@@ -32,6 +32,11 @@ class Window:
     starts_by: Start
     last_day: date | None = None
 
+    @property
+    def period(self) -> Period | None:
+        """All its days, or None if the network ended before it began."""
+        return between(self.first_day, self.last_day or date.max)
+
     def days_in(self, year: int) -> Period | None:
         whole = charging_year(year)
         return between(max(whole.first, self.first_day), min(whole.last, self.last_day or date.max))

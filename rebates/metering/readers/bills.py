@@ -41,6 +41,7 @@ from rebates.metering.readers.read_context import ReadContext
 from rebates.metering.readers.table import ROWS_SAMPLED, SURPLUS_CELLS, is_total, line_of
 from rebates.networks.mpans import parse_mpan
 from tariffs.method.periods import Period, charging_year, parse_year
+from tariffs.method.rounding import PENNY
 from tariffs.method.supplies import Bill
 
 LARGEST = Decimal(10) ** 10
@@ -50,7 +51,7 @@ CREDIT_ALONE = (
 )
 LONGEST_DAYS = 400
 MAX_BILLS = 1_000_000
-PENNY, WH = Decimal("0.01"), Decimal("0.001")
+WH = Decimal("0.001")
 CREDITS = (
     ("cancel", "They cancel bills that were sent earlier, which the ones here replace"),
     ("reduce", "They reduce the bills here"),
