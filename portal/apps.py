@@ -15,6 +15,7 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.models.append_only import install_triggers
+        from portal.models.table_versions import install_version_triggers
         from portal.planner import tune_planner
         from portal.security.production import check_encoding, check_for_demo_data
 
@@ -23,3 +24,4 @@ class PortalConfig(AppConfig):
         checks.register(check_encoding, checks.Tags.database)
         connection_created.connect(tune_planner)
         post_migrate.connect(install_triggers, sender=self)
+        post_migrate.connect(install_version_triggers, sender=self)

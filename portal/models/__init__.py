@@ -5,6 +5,7 @@ from portal.models.emails import UnsentEmail
 from portal.models.events import Event
 from portal.models.files import StoredFile
 from portal.models.jobs import Job
+from portal.models.table_versions import TableVersion
 from portal.models.users import Grant, Role, User
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "LogChain",
     "Role",
     "StoredFile",
+    "TableVersion",
     "UnsentEmail",
     "User",
 ]

@@ -1,10 +1,10 @@
 """Finance's annual report, as data. The page, the files, the command and the API all show this."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 from django.core.exceptions import PermissionDenied
@@ -12,11 +12,11 @@ from django.db import models
 from django.db.models import Q
 
 from portal.areas import AREAS
+from portal.caching import cache_until_changed
 from portal.models import Role, User
 from rebates.claims.models import Claim, ClaimYear
 from rebates.networks.models import Network
 from rebates.payments.balances import paid_by, paid_now
-from rebates.payments.freshness import report_stamp
 from rebates.payments.models import LedgerEntry, PaymentLine
 from rebates.payments.models.ledger import entered_by
 from tariffs.method.periods import Period, charging_year, year_label
@@ -231,11 +231,11 @@ def report_for(
         areas &= {area}
     if not areas:
         raise PermissionDenied("This needs the Finance or Auditor role in that licence area.")
-    return _report_as_of(report_stamp(), year, areas, basis)
+    return _latest_report(year, areas, basis)
 
 
-@lru_cache(maxsize=4)
-def _report_as_of(stamp: Hashable, year: int, areas: frozenset[int], basis: Basis) -> AnnualReport:
+@cache_until_changed(maxsize=4)
+def _latest_report(year: int, areas: frozenset[int], basis: Basis) -> AnnualReport:
     return annual_report(year=year, areas=areas, basis=basis)
 
 

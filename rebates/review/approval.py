@@ -122,13 +122,14 @@ def approve_each(
         require_role(approver, Role.REVIEWER, row.claim.area)
     rows = _locked(shown.values())
     shared = SharedFacts({row.claim for row in rows}, rows)
-    grounds = grounds_for_each([(row.claim, [row]) for row in rows], approver, shared)
+    grounds = grounds_for_each([(row.claim, [row]) for row in rows], shared)
     outcome, passed = Approvals(), []
     for row, seen, own_grounds in zip(rows, shown, grounds, strict=True):
         try:
             _require_as_seen(row, seen, ClaimYear.State.READY)
             _require_payable(row.claim, [row], today, shared.records)
-            require_agreement(own_grounds, first=approver, second=agreed_by, area=row.claim.area)
+            against = own_grounds.against(approver)
+            require_agreement(against, first=approver, second=agreed_by, area=row.claim.area)
         except Refused as refusal:
             outcome.refused.append((row, refusal))
             _recalculate_if_outdated(row.claim, refusal)

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from itertools import compress
 
 from django.db.models import Exists, OuterRef
 
@@ -14,11 +14,24 @@ from rebates.claims.models import Calculation, Claim, ClaimYear, Message, Statem
 from rebates.review.checks import Result, Weight, results_of
 from rebates.review.facts import Facts, SharedFacts
 from rebates.review.models import Amendment
-from rebates.review.second_person import grounds_for_each
+from rebates.review.second_person import Grounds, grounds_for_each
 from tariffs.method.periods import between, year_label
 
 LARGE_CHANGE = Decimal("0.25")
 AWAITS_SECOND = "Waiting for a second person"
+
+
+@dataclass(frozen=True)
+class Flags:
+    """The reasons for anyone to look at a year, and the grounds on which it may take two."""
+
+    reasons: list[str]
+    grounds: Grounds
+
+    def for_approver(self, approver: User | None) -> list[str]:
+        if approver and self.grounds.against(approver) and AWAITS_SECOND not in self.reasons:
+            return [*self.reasons, "Needs a second person"]
+        return self.reasons
 
 
 def flags_for(rows: Sequence[ClaimYear], approver: User | None = None) -> dict[int, list[str]]:
@@ -26,18 +39,19 @@ def flags_for(rows: Sequence[ClaimYear], approver: User | None = None) -> dict[i
 
     They include any need for a second person, if the `approver` is given.
     """
+    return {pk: flags.for_approver(approver) for pk, flags in flags_of_each(rows).items()}
+
+
+def flags_of_each(rows: Sequence[ClaimYear]) -> dict[int, Flags]:
     shared = SharedFacts({row.claim for row in rows}, rows)
-    own = flags_beyond_checks(shared)
-    flags = {
-        row.pk: [*check_flags(results_of(Facts(row.claim, row, shared))), *own[row.pk]]
-        for row in rows
+    beyond = flags_beyond_checks(shared)
+    grounds = grounds_for_each([(row.claim, [row]) for row in rows], shared)
+    return {
+        row.pk: Flags(
+            [*check_flags(results_of(Facts(row.claim, row, shared))), *beyond[row.pk]], own
+        )
+        for row, own in zip(rows, grounds, strict=True)
     }
-    if approver:
-        grounds = grounds_for_each([(row.claim, [row]) for row in rows], approver, shared)
-        for row in compress(rows, grounds):
-            if AWAITS_SECOND not in flags[row.pk]:
-                flags[row.pk].append("Needs a second person")
-    return flags
 
 
 def check_flags(results: Sequence[Result]) -> list[str]:

@@ -1,11 +1,13 @@
 """When one reviewer's word is not enough. None of this applies without strict controls."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
 from django.conf import settings
-from django.db.models import Max
+from django.db.models import F
 
 from portal.access import require_role
 from portal.errors import Refused
@@ -58,39 +60,46 @@ def transfer_grounds(first_day: date, today: date) -> list[str]:
     return grounds_if(first_day < today, "The transfer is backdated.")
 
 
+@dataclass(frozen=True)
+class Grounds:
+    """Why an approval takes two: `whoever` gives it, and for the staff whose own work it is."""
+
+    whoever: tuple[str, ...] = ()
+    own_work_of: frozenset[int] = frozenset()
+
+    def against(self, approver: User) -> list[str]:
+        return [*self.whoever, *grounds_if(approver.pk in self.own_work_of, OWN_WORK)]
+
+
 def approval_grounds(
     claim: Claim, rows: Sequence[ClaimYear], approver: User, shared: SharedFacts | None = None
 ) -> list[str]:
     """Return why `approver` cannot approve these years alone."""
-    [grounds] = grounds_for_each([(claim, rows)], approver, shared or SharedFacts([claim], rows))
-    return grounds
+    [grounds] = grounds_for_each([(claim, rows)], shared or SharedFacts([claim], rows))
+    return grounds.against(approver)
 
 
 def grounds_for_each(
-    approvals: Sequence[tuple[Claim, Sequence[ClaimYear]]], approver: User, shared: SharedFacts
-) -> list[list[str]]:
+    approvals: Sequence[tuple[Claim, Sequence[ClaimYear]]], shared: SharedFacts
+) -> list[Grounds]:
     """Return the grounds of many approvals, in a few queries. A pure reduction has none."""
     if not settings.STRICT_CONTROLS:
-        return [[] for _ in approvals]
+        return [Grounds() for _ in approvals]
     rising = [(claim, list(filter(_raises_a_rebate, rows))) for claim, rows in approvals]
     if not any(own for _, own in rising):
-        return [[] for _ in approvals]
+        return [Grounds() for _ in approvals]
     claims = {claim for claim, _ in approvals}
-    agreed, changed = _totals_agreed_by_two(claims), _changed_unseen(claims, approver)
+    agreed, changers = _totals_agreed_by_two(claims), _changed_unseen(claims)
     grounds = []
     for claim, own in rising:
         years = [shared.sources[row.pk] for row in own]
         provisional = sum(year.provisional for year in years)
-        is_own_work = any(claim in changed or approver.pk in year.contributors for year in years)
-        grounds.append(
-            [
-                *grounds_if(
-                    provisional > 0, f"{pounds(provisional)} of the figure is provisional."
-                ),
-                *_size_grounds([row for row in own if row.difference > 0], agreed),
-                *grounds_if(is_own_work, OWN_WORK),
-            ]
+        whoever = (
+            *grounds_if(provisional > 0, f"{pounds(provisional)} of the figure is provisional."),
+            *_size_grounds([row for row in own if row.difference > 0], agreed),
         )
+        staff = (pk for year in years for pk in year.contributors | changers[claim.pk])
+        grounds.append(Grounds(whoever, frozenset(staff)))
     return grounds
 
 
@@ -120,35 +129,39 @@ def _totals_agreed_by_two(claims: Collection[Claim]) -> dict[tuple[int, int], De
     return {(claim_id, year): total for claim_id, year, total in totals}
 
 
-def _changed_unseen(claims: Collection[Claim], approver: User) -> set[Claim]:
-    """Return those whose network `approver` has changed since anyone else approved a figure."""
-    changed_at = _last_changed_alone([claim.network_id for claim in claims], approver)
+def _changed_unseen(claims: Collection[Claim]) -> dict[int, set[int]]:
+    """Return, by claim, the staff who changed its network since anyone else approved a figure."""
+    changers: dict[int, set[int]] = {claim.pk: set() for claim in claims}
+    changed_at = _last_changed_alone([claim.network_id for claim in claims])
     if not changed_at:
-        return set()
-    by_others = Statement.objects.filter(claim__network__in=changed_at).exclude(
-        approved_by=approver, agreed_by=None
-    )
-    seen_at = dict(by_others.order_by().values_list("claim").annotate(Max("approved_at")))
-    return {
-        claim
-        for claim in claims
-        if (at := changed_at.get(claim.network_id)) and at >= seen_at.get(claim.pk, at)
-    }
+        return changers
+    statements = defaultdict(list)
+    for statement in Statement.objects.filter(claim__in=claims):
+        statements[statement.claim_id].append(statement)
+    for claim in claims:
+        for staff_id, at in changed_at.get(claim.network_id, {}).items():
+            since = (each for each in statements[claim.pk] if each.approved_at > at)
+            if not any(each.agreed_by_id or each.approved_by_id != staff_id for each in since):
+                changers[claim.pk].add(staff_id)
+    return changers
 
 
-def _last_changed_alone(network_ids: list[int], reviewer: User) -> dict[int, datetime]:
-    """Return when the reviewer last changed each network by hand, with no second person."""
+def _last_changed_alone(network_ids: list[int]) -> dict[int, dict[int, datetime]]:
+    """Return, by network, when each of the staff last changed it by hand with no second person."""
     events = Event.objects.filter(
         subject_type=Network._meta.label_lower,
         subject_id__in=network_ids,
-        actor=reviewer,
+        actor__is_staff=True,
         action__in=HAND_CHANGES,
     )
     corrections = Amendment.objects.corrections().filter(
-        network__in=network_ids, proposed_by=reviewer, decided_by=reviewer
+        network__in=network_ids, decided_by=F("proposed_by")
     )
     changes = [
-        *events.values_list("subject_id", "at"),
-        *corrections.exclude(effect=0).values_list("network", "proposed_at"),
+        *events.values_list("at", "subject_id", "actor"),
+        *corrections.exclude(effect=0).values_list("proposed_at", "network", "proposed_by"),
     ]
-    return dict(sorted(changes))
+    latest: dict[int, dict[int, datetime]] = defaultdict(dict)
+    for at, network_id, staff_id in sorted(changes):
+        latest[network_id][staff_id] = at
+    return latest

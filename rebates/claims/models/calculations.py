@@ -150,6 +150,13 @@ class ClaimYear(models.Model):
         """Set `STATEMENT_FIELDS` for the approval of its latest calculation. The caller saves."""
         self.statement, self.shown, self.is_settled = statement, self.current, True
 
+    def forget_workings(self) -> None:
+        """Let go of its calculations' bulky detail, which loads again if it is wanted."""
+        for each in (self.current, *([self.statement.calculation] if self.statement else [])):
+            each._state.fields_cache.pop("detail", None)
+            for name in ("inputs", "working"):
+                vars(each).pop(name, None)
+
     @property
     def state_label(self) -> str:
         return self.State(self.state).label

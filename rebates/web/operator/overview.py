@@ -9,7 +9,6 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, TextChoice
 from django.urls import reverse
 
 from portal.formatting import counted
-from portal.models import User
 from rebates.claims.models import Claim, ClaimYear
 from rebates.claims.replies import open_questions_about_figures
 from rebates.networks.models import Network
@@ -123,13 +122,13 @@ class _Unfinished(NamedTuple):
 
 
 def next_steps(
-    operators: QuerySet[Operator], networks: QuerySet[Network], user: User | None = None
+    operators: QuerySet[Operator], networks: QuerySet[Network], agent_id: int | None = None
 ) -> Iterator[NextStep]:
-    """Yield the most pressing first. Many of a kind make one step, as does a portfolio."""
+    """Yield the most pressing first. Many of a kind make one step, as does an agent's portfolio."""
     by_status = defaultdict(list)
     for row in _unfinished(networks):
         by_status[row.status or Show.UNCLAIMED].append(row)
-    batched = {row for row in by_status[Show.DRAFT] if user and row.agent == user.pk}
+    batched = {row for row in by_status[Show.DRAFT] if agent_id and row.agent == agent_id}
 
     yield from _claim_steps(by_status[Show.QUERIED], Show.QUERIED)
     yield from _confirmations(networks)

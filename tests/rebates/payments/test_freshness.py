@@ -12,7 +12,11 @@ from rebates.payments.report import Basis, annual_report, report_for
 from rebates.review.decisions import reject_claim
 from tests import build, pay
 
-pytestmark = pytest.mark.usefixtures("db", "quick_remittances")
+pytestmark = [
+    pytest.mark.postgresql,
+    pytest.mark.django_db(transaction=True),
+    pytest.mark.usefixtures("quick_remittances"),
+]
 
 
 def relist(claim, supplies):

@@ -1,9 +1,8 @@
 """Finance's part of the admin's home page: work waiting, and totals due and paid."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
@@ -11,9 +10,9 @@ from django.template.loader import render_to_string
 
 from portal.access import signed_in
 from portal.areas import AREAS
+from portal.caching import cache_until_changed
 from portal.models import Role
 from rebates.payments.balances import Balance, balances, total
-from rebates.payments.freshness import ledger_stamp
 from rebates.payments.models import LedgerEntry, PaymentRun, WriteOffRequest
 from rebates.web.staff.payments.bank import accounts_to_verify
 from tariffs.method.periods import year_label
@@ -52,9 +51,8 @@ def chart(title: str, groups: Mapping[int, Balance], label: Callable[[int], str]
     return Chart(title, bars, len(bars) * BAR_PITCH)
 
 
-@lru_cache(maxsize=16)
-def _totals_as_of(stamp: Hashable, areas: frozenset[int]) -> dict[str, Any]:
-    """Return the panel's figures. They are added up again whenever `stamp` changes."""
+@cache_until_changed(maxsize=16)
+def _totals(areas: frozenset[int]) -> dict[str, Any]:
     entries = LedgerEntry.objects.filter(area__in=areas)
     cells, operators = balances(entries, "year", "area"), balances(entries, "operator").values()
     by_year: dict[int, Balance] = defaultdict(Balance)
@@ -87,6 +85,6 @@ def finance_panel(request: HttpRequest) -> str:
         "accounts": accounts_to_verify(user).count(),
         "write_offs": [each for each in waiting if own_areas.issuperset(each.areas)],
         "is_finance": bool(own_areas),
-        **_totals_as_of(ledger_stamp(), user.areas_for(Role.FINANCE, Role.AUDITOR)),
+        **_totals(user.areas_for(Role.FINANCE, Role.AUDITOR)),
     }
     return render_to_string("staff/payments/home.html", context, request)

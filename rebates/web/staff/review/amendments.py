@@ -28,9 +28,9 @@ from rebates.review.facts import Facts
 from rebates.review.models import Amendment, Appeal
 from rebates.web.staff.networks.forms import CorrectionForm, unsigned_transfer
 from rebates.web.staff.review import queue
+from rebates.web.staff.review.assessment import check_context
 from rebates.web.staff.review.forms import RequestDateForm, SecondPersonForm
 from rebates.web.staff.review.proposing import RemedyPage, Wording
-from rebates.web.staff.review.screen import check_context
 from rebates.web.staff.review.sources import source_context
 
 CLAIM_REMEDIES = {

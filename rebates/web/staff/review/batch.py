@@ -63,7 +63,7 @@ def lines_of(claims: Sequence[Claim], reviewer: User) -> list[Line]:
     shared = SharedFacts([each for each in claims if each.status == Claim.Status.SUBMITTED])
     in_review = [Facts(claim, shared=shared) for claim in shared.claims]
     approvals = [(facts.claim, facts.ready) for facts in in_review]
-    grounds = grounds_for_each(approvals, reviewer, shared)
+    grounds = grounds_for_each(approvals, shared)
     waiting = Amendment.objects.waiting().filter(claim__in=claims, kind__in=AGREED_TOGETHER)
     proposals = {each.claim_id: each for each in waiting.select_related("proposed_by")}
     checked = {
@@ -71,7 +71,7 @@ def lines_of(claims: Sequence[Claim], reviewer: User) -> list[Line]:
             facts.claim,
             facts.ready,
             check_flags(results_of(facts)),
-            own_grounds,
+            own_grounds.against(reviewer),
             facts.records.acceptance.digest,
             proposals.get(facts.claim.pk),
         )

@@ -62,18 +62,17 @@ class ClaimAdmin(RoleAdmin[Claim]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Claim]:
         """List claims in review, longest waiting first, and then the rest, newest first."""
+        claims = Claim.objects.visible_to(signed_in(request))
+        claims = claims.select_related("network__operator", "assigned_to")
+        if request.path != self.url("changelist"):
+            return claims
         waiting_since = Case(When(queue.IN_REVIEW, then=F("status_changed_at")))
         years = ClaimYear.objects.filter(claim=OuterRef("pk"), current__value_set__isnull=False)
         totals = years.order_by().values("claim").annotate(total=Sum("current__total"))
-        return (
-            Claim.objects.visible_to(signed_in(request))
-            .select_related("network__operator", "assigned_to")
-            .annotate(
-                total=Subquery(totals.values("total")),
-                is_estimate=Exists(years.filter(estimated("current"))),
-            )
-            .order_by(waiting_since.asc(nulls_last=True), "-status_changed_at", "pk")
-        )
+        return claims.annotate(
+            total=Subquery(totals.values("total")),
+            is_estimate=Exists(years.filter(estimated("current"))),
+        ).order_by(waiting_since.asc(nulls_last=True), "-status_changed_at", "pk")
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Claim], search_term: str

@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from portal.access import signed_in
 from portal.areas import AREAS
+from portal.caching import cache_until_changed
 from portal.formatting import counted
 from portal.models import Role, User
 from rebates.claims.models import Claim, ClaimYear
@@ -49,7 +50,11 @@ def reviewed_by(user: User) -> QuerySet[Claim]:
 
 def years_reviewed_by(user: User) -> ClaimYearQuerySet:
     """Return the years in this reviewer's areas. A draft has none to hide."""
-    areas, years = user.areas_for(Role.REVIEWER), ClaimYear.objects.all()
+    return _years_in(user.areas_for(Role.REVIEWER))
+
+
+def _years_in(areas: frozenset[int]) -> ClaimYearQuerySet:
+    years = ClaimYear.objects.all()
     return years if areas.issuperset(AREAS) else years.filter(claim__network__area__in=areas)
 
 
@@ -120,23 +125,11 @@ def work_waiting(user: User) -> list[Queue]:
     claims, claims_url = reviewed_by(user), reverse("admin:claims_claim_changelist")
     in_review = (Work.REVIEW, Work.MINE, Work.UNASSIGNED)
     queues = {work.value: (work.label, work.claims(user)) for work in in_review}
-    proposals = Amendment.objects.waiting().filter(network__area__in=user.areas_for(Role.REVIEWER))
-    messages = unanswered_messages().filter(claim__in=claims)
-    years_url = reverse("admin:claims_claimyear_changelist")
-    kinds = {
-        "new": ("Years to approve", Q(statement=None)),
-        "change": ("Adjustments to approve", ~Q(statement=None)),
-    }
-    calculated_at = "current__calculated_at"
-    ready_at = Greatest(calculated_at, Coalesce("confirmed_at", calculated_at))
+    areas = user.areas_for(Role.REVIEWER)
+    proposals = Amendment.objects.waiting().filter(network__area__in=areas)
     return [
         *_counted(claims.filter(IN_REVIEW), queues, F("status_changed_at"), f"{claims_url}?work="),
-        *_counted(years_reviewed_by(user).to_approve(), kinds, ready_at, f"{years_url}?kind="),
-        Queue(
-            Work.MESSAGES.label,
-            f"{claims_url}?work=messages",
-            **messages.aggregate(count=Count("claim", distinct=True), oldest=Min("sent_at")),
-        ),
+        *_common_queues(areas),
         Queue(
             Work.APPEALS.label,
             f"{claims_url}?work=appeals",
@@ -148,6 +141,29 @@ def work_waiting(user: User) -> list[Queue]:
             **proposals.exclude(proposed_by=user).aggregate(
                 count=Count("pk"), oldest=Min("proposed_at")
             ),
+        ),
+    ]
+
+
+@cache_until_changed(maxsize=16)
+def _common_queues(areas: frozenset[int]) -> list[Queue]:
+    """Count the years and the messages, which are the same for every reviewer of these areas."""
+    years_url = reverse("admin:claims_claimyear_changelist")
+    kinds = {
+        "new": ("Years to approve", Q(statement=None)),
+        "change": ("Adjustments to approve", ~Q(statement=None)),
+    }
+    calculated_at = "current__calculated_at"
+    ready_at = Greatest(calculated_at, Coalesce("confirmed_at", calculated_at))
+    messages = unanswered_messages().filter(
+        claim__network__area__in=areas, claim__request_date__isnull=False
+    )
+    return [
+        *_counted(_years_in(areas).to_approve(), kinds, ready_at, f"{years_url}?kind="),
+        Queue(
+            Work.MESSAGES.label,
+            reverse("admin:claims_claim_changelist", query={"work": Work.MESSAGES}),
+            **messages.aggregate(count=Count("claim", distinct=True), oldest=Min("sent_at")),
         ),
     ]
 

@@ -1,7 +1,6 @@
 """The review screen: what it shows, and what each of its forms does."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,22 +15,17 @@ from rebates.networks.models import Evidence
 from rebates.portfolios.models import Client
 from rebates.review import amendments, approval, assignment, decisions, posted_claims, remedies
 from rebates.review.appeals import appealable_decisions
-from rebates.review.checks import Outcome, results_of
-from rebates.review.facts import Facts
 from rebates.review.models import Amendment, Note
 from rebates.review.notes import add_note
-from rebates.review.second_person import SecondPersonNeeded, approval_grounds
+from rebates.review.second_person import SecondPersonNeeded
 from rebates.review.statements import total_added
 from rebates.review.unanswered import set_aside, unanswered_messages
 from rebates.web.staff.networks.evidence import can_read_evidence, network_history
 from rebates.web.staff.review import forms
+from rebates.web.staff.review.assessment import assess_claim
 from rebates.web.staff.review.proposing import outcome_of
 from rebates.web.staff.review.queue import age, next_for
-from rebates.web.staff.review.sources import source_context
-from tariffs.labels import is_estimate
-from tariffs.method.rounding import NIL
 
-EXAMPLES = 3
 RECENT_EVENTS = 10
 
 
@@ -123,60 +117,27 @@ ACTIONS = {
 
 def screen(claim: Claim, user: User) -> dict[str, Any]:
     """Return the context of staff/review/review.html."""
-    facts = Facts(claim)
-    ready = facts.ready
-    is_live = claim.status not in (Claim.Status.REJECTED, Claim.Status.WITHDRAWN)
+    assessed = assess_claim(claim.pk)
     context = {
+        **assessed.context,
         "claim": claim,
         "network": claim.network,
-        "is_live": is_live,
         "waited": age(claim.status_changed_at).lower(),
-        "mpans": len(facts.records.listed),
-        "unaccepted": len(facts.records.acceptance.to_accept()),
-        "list_digest": facts.records.acceptance.digest,
-        "years": facts.all_years,
-        "ready": ready,
-        "ready_total": sum((row.difference for row in ready), NIL),
-        "ready_is_estimate": is_estimate(*(row.current for row in ready)),
-        "statements": _statements(facts),
+        "statements": _statements(claim) if assessed.has_statements else (),
         "client": _agents_client(claim),
         "events": history(claim, user)[:RECENT_EVENTS],
         "is_auditor": claim.area in user.areas_for(Role.AUDITOR),
     }
-    if is_live:
-        context |= check_context(facts) | source_context(facts.sources)
     if can_read_evidence(user, claim.network):
         context |= _evidence_context(claim, user)
     if claim.area in user.areas_for(Role.REVIEWER):
-        context |= _for_reviewer(facts, user)
+        context |= _for_reviewer(claim, user) | {"grounds": assessed.grounds.against(user)}
     return context
 
 
-def check_context(facts: Facts) -> dict[str, Any]:
-    """Return the context of staff/review/screen/_checks.html."""
-    results = results_of(facts)
-    with_outcome = {
-        outcome: [result for result in results if result.outcome is outcome] for outcome in Outcome
-    }
-    not_made = defaultdict(list)
-    for result in with_outcome[Outcome.NOT_MADE]:
-        not_made[result.obstacle].append(result.check)
-    return {
-        "examples": EXAMPLES,
-        "checked_year": facts.only and facts.only.year,
-        "found": with_outcome[Outcome.FOUND],
-        "not_made": list(not_made.items()),
-        "not_made_count": len(with_outcome[Outcome.NOT_MADE]),
-        "passed": [result.check for result in with_outcome[Outcome.PASSED]],
-        "is_stopped": any(result.stops_approval for result in results),
-    }
-
-
-def _statements(facts: Facts) -> Iterable[Statement]:
-    if not any(row.statement_id for row in facts.all_years):
-        return ()
+def _statements(claim: Claim) -> QuerySet[Statement]:
     related = ("calculation", "previous__calculation", "approved_by", "agreed_by")
-    return facts.claim.statements.select_related(*related)
+    return claim.statements.select_related(*related)
 
 
 def _agents_client(claim: Claim) -> Client | None:
@@ -202,12 +163,10 @@ def _evidence_context(claim: Claim, user: User) -> dict[str, Any]:
     }
 
 
-def _for_reviewer(facts: Facts, user: User) -> dict[str, Any]:
-    claim = facts.claim
+def _for_reviewer(claim: Claim, user: User) -> dict[str, Any]:
     is_in_review = claim.status == Claim.Status.SUBMITTED
     return {
         "forms": {name: each.form(claim=claim, reviewer=user) for name, each in ACTIONS.items()},
-        "grounds": approval_grounds(claim, facts.ready, user, facts.shared) if is_in_review else [],
         "awaits_claimant": posted_claims.awaits_claimant(claim),
         "can_be_appealed": claim.is_decided and bool(appealable_decisions(claim)),
         "unanswered": unanswered_messages().filter(claim=claim).last(),

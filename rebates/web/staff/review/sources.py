@@ -26,7 +26,7 @@ def source_context(years: Sequence[YearSources]) -> dict[str, Any]:
         if counts:
             facts.append((label, [(source, counts[source]) for source in Source if counts[source]]))
     return {
-        "source_years": years,
+        "source_years": [(year.row.year, year.provisional) for year in years],
         "confirmed": sum((year.confirmed for year in years), NIL),
         "provisional": sum((year.provisional for year in years), NIL),
         "sources_are_estimates": is_estimate(*(year.row.current for year in years)),

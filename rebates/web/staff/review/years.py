@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import Count, F, Max, QuerySet, Sum, prefetch_related_objects
+from django.db.models import Count, F, Max, QuerySet, Sum
 from django.db.models.functions import Abs, Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -19,18 +19,19 @@ from portal.admin.filters import area_filter
 from portal.areas import AREAS
 from portal.formatting import counted
 from portal.models import Role, User
-from portal.paging import page_of
+from portal.paging import CachedCountPaginator, page_of
 from portal.views import posted
 from rebates.claims.models import ClaimYear, Statement
 from rebates.claims.models.calculations import ClaimYearQuerySet
 from rebates.review import amendments, bulk, remedies
 from rebates.review.approval import approve_year
 from rebates.review.facts import Facts
-from rebates.review.flags import flags_beyond_checks, flags_for
+from rebates.review.flags import flags_beyond_checks
 from rebates.review.models import BulkApproval
 from rebates.review.second_person import SecondPersonNeeded, approval_grounds
 from rebates.review.statements import causes_of_change, total_added
 from rebates.web.staff.review import queue
+from rebates.web.staff.review.assessment import check_context
 from rebates.web.staff.review.forms import (
     AnnualRunForm,
     ApproveAllForm,
@@ -38,8 +39,8 @@ from rebates.web.staff.review.forms import (
     ApproveYearsForm,
 )
 from rebates.web.staff.review.proposing import outcome_of
-from rebates.web.staff.review.screen import check_context
 from rebates.web.staff.review.sources import source_context
+from rebates.web.staff.review.year_lines import split_by_flags
 from tariffs.labels import estimated, labelled
 from tariffs.lookup import years_begun
 from tariffs.method.periods import year_label
@@ -153,11 +154,12 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
     menu_order = 20
     change_list_template = "staff/review/years.html"
     list_filter = [OrderFilter, KindFilter, YearFilter, area_filter("claim__network__area")]
+    paginator = CachedCountPaginator
     search_fields = ["claim__reference"]
     search_help_text = queue.SEARCH_HINT
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ClaimYear]:
-        return self._years(request).to_approve()
+        return queue.years_reviewed_by(signed_in(request)).to_approve().select_related(None)
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         return [Abs(DIFFERENCE).desc()] if request.GET.get("order") == "amount" else []
@@ -192,18 +194,8 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
         response = super().changelist_view(request, extra_context)
         if isinstance(response, TemplateResponse) and "cl" in (response.context_data or {}):
             context: Any = response.context_data
-            context |= self._split_by_flags(list(context["cl"].result_list), signed_in(request))
+            context |= split_by_flags(list(context["cl"].result_list), signed_in(request))
         return response
-
-    def _split_by_flags(self, rows: list[ClaimYear], user: User) -> dict[str, Any]:
-        adjustments = [row for row in rows if row.statement_id]
-        prefetch_related_objects(adjustments, "current__detail", "statement__calculation__detail")
-        reasons = flags_for(rows, user)
-        lines = [(row, causes_of_change(row), reasons[row.pk]) for row in rows]
-        return {
-            "unusual": [line for line in lines if line[2]],
-            "ordinary": [line for line in lines if not line[2]],
-        }
 
     def approve_view(self, request: HttpRequest) -> HttpResponse:
         """Approve the ticked years, and return to the list as it was filtered."""
