@@ -72,7 +72,7 @@ def save_usage(
     contents = _permitted_part(contents, user, network)
     has_passed_on = network is not None and Network.objects.filter(predecessor=network).exists()
     undirected = {area_of(s.mpan) for data in contents for s in data.series if not s.quantity}
-    exporters = _exporters(undirected, network) if undirected else set()
+    exporters = _exporters(undirected, network, user) if undirected else set()
     saved = []
     for data in contents:
         _check_bills(data)
@@ -156,13 +156,17 @@ def _check_bills(data: MeterData) -> None:
     require_whole_replacements(data.name, data.bills, earlier)
 
 
-def _exporters(areas: set[int], network: Network | None) -> set[str]:
+def _exporters(areas: set[int], network: Network | None, user: User) -> set[str]:
+    """Return the export MPANs. A reviewer's file may hold some that only other networks list."""
     export = Q(tariff__in=[name for name, tariff in TARIFFS.items() if tariff.is_export])
     for (area, _), value_set in ValueSet.objects.current_by_year(areas).items():
         tariffs = value_set.values.tariffs.items()
         llfcs = [llfc for name, own in tariffs if TARIFFS[name].is_export for llfc in own.llfcs]
         export |= Q(tariff="", llfc__in=llfcs, mpan__startswith=area)
-    listed = ListedSupply.objects.filter(network=network) if network else ListedSupply.objects.all()
+    listed = ListedSupply.objects.all()
+    if network:
+        is_elsewhere = ~Q(mpan__in=network.supplies.values("mpan")) if user.is_staff else Q()
+        listed = listed.filter(Q(network=network) | is_elsewhere)
     return {
         *listed.filter(export).values_list("mpan", flat=True),
         *RegisteredSupply.objects.filter(export).values_list("mpan", flat=True),

@@ -49,6 +49,10 @@ CREDIT_ALONE = (
     "Periods with a credit and no kWh: {count}. Each replaces any earlier bill for its days, and "
     "is not taken off it. To reduce a bill, give its net figures."
 )
+MAY_END_LATE = (
+    "Periods that end on the same day of the month as they start: {count}. That last day was "
+    "counted as billed. If it was not, head its column 'To (exclusive)'."
+)
 LONGEST_DAYS = 400
 MAX_BILLS = 1_000_000
 WH = Decimal("0.001")
@@ -266,6 +270,8 @@ class BillsReader:
                     self.header.label("to" if self.has_ends else "period"),
                 )
                 continue
+            if first.day == last.day and first != last:
+                self.session.warn(MAY_END_LATE)
             for line in self._netted(own) if len(own) > 1 or own[0].is_cancelled else own:
                 if min(line.figures[:3]) < 0:
                     self._report_negative(line)

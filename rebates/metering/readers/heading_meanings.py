@@ -46,7 +46,8 @@ ABOUT_FIGURES = re.compile(
 OTHER_ZONE = re.compile(r"\b([ce]es?t|central european|europe(?! london)|america)\b")
 LOSSES = re.compile(
     r"\b(nbp|gsp(?! group)|notional balancing|grid supply point|loss(es)?"
-    r"|([dl]lf|tlm) (adjusted|applied)|(inc\w*|with|x) [dl]lf|adjusted kwh|grossed|uplifted)\b"
+    r"|([dl]lf|tlm) (adjusted|applied)|(inc\w*|with|x) [dl]lf|grossed|uplifted"
+    r"|adjusted (kwh|consumption|usage|energy|(im|ex)port|value|volume|reading)s?)\b"
 )
 DENIAL = re.compile(r"\b(no|not|non|without|ex|exc|excl\w*|before|pre|unadjusted)\b")
 # A cell made only of these words describes readings, whatever its column is called.
@@ -56,6 +57,7 @@ LABEL_WORD = re.compile(
     r"|nbp|gsp|msp|at|with|loss(es)?|adjusted|metered|inc(l|luding)?"
 )
 SIGNED_CODE = re.compile(r"(?<![\w+-])([AR])([-+])(?![\w+-])")
+QUADRANT = re.compile(r"\bQ([1-4])\b")
 TITLED_UNIT = re.compile(r"(?<![0-9])(?<![0-9] )\b((?i:kwh?|kvarh?|mwh)|Wh)\b")
 TITLED_QUANTITY = re.compile(
     r"^(quantity|channel|direction|measurement|((meter|data) )?type (im|ex)port$)\b"
@@ -143,8 +145,11 @@ def is_label(cell: Cell) -> bool:
 
 
 def _with_codes(cell: Cell) -> str:
-    """Write `A+` as `AI`, and `R-` as `RE`."""
-    return SIGNED_CODE.sub(lambda code: code[1] + "IE"[code[2] == "-"], as_text(cell))
+    """Write `A+` as `AI`, `R-` as `RE`, and a reactive quadrant as `RI` (1 and 2) or `RE`."""
+    text = as_text(cell)
+    if REACTIVE.search(words(text)):
+        text = QUADRANT.sub(lambda quadrant: "RI" if quadrant[1] in "12" else "RE", text)
+    return SIGNED_CODE.sub(lambda code: code[1] + "IE"[code[2] == "-"], text)
 
 
 def meaning_of(cell: Cell) -> Meaning:

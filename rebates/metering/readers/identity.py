@@ -49,7 +49,10 @@ from tariffs.method.halfhours import MAX_WH, MISSING, Quantity
 
 PASSED_OVER = -1
 HARMLESS = re.compile(r"peak$|current( transformer)?$|whole current", re.IGNORECASE)
-STATES_LOSSES = r"adjusted|applied|uplifted|included|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)"
+STATES_LOSSES = (
+    r"adjusted|applied|uplifted|included|\b(incl?\w*|with|at) (\w+ )?(loss|nbp|gsp)"
+    r"|\bloss(es)? (y|yes|true|on)$"
+)
 HINT_OF_BASIS = re.compile(r"\b(utc|gmt|bst|dst|greenwich|universal time|daylight saving)")
 AS_METERED = "Export the readings as they were metered, without losses."
 MULTIPLIER = r".*(multipl|\bscal(e|ing)|\b[cv]t ratio|meter (constant|factor)).*"

@@ -241,3 +241,10 @@ def test_a_bill_that_replaces_one_in_another_file_brings_a_warning():
     rows = (ROW, ROW, ROW.replace("1234.56", "5"))
     files = read_all(source(HEADINGS + row, f"{n}.csv") for n, row in enumerate(rows))
     assert [len(data.warnings) for data in files] == [0, 0, 1]
+
+
+@pytest.mark.parametrize("end", ["01/05/2022", "01/05/2022 00:00", "01/04/2023"])
+def test_an_end_that_may_be_the_next_periods_start_brings_a_warning(end):
+    row = ROW.replace("30/04/2022", end)
+    assert "To (exclusive)" in read_one(HEADINGS + row).warnings[0]
+    assert not read_one(HEADINGS.replace("To", "To (exclusive)") + row).warnings

@@ -515,10 +515,28 @@ def test_reactive_is_known_however_it_is_spelt(label):
 
 @pytest.mark.parametrize(
     "heading",
-    ["kWh incl LLF", "Grossed up kWh", "Apparent energy", "Value (€)", "Previous year kWh"],
+    [
+        "kWh incl LLF",
+        "Grossed up kWh",
+        "Apparent energy",
+        "Value (€)",
+        "Previous year kWh",
+        "Adjusted consumption",
+    ],
 )
 def test_figures_other_than_the_metered_kwh_are_refused(heading):
     assert "not the electricity used" in refusal(imports(heading))
+
+
+@pytest.mark.parametrize(("label", "quantity"), [("Q1 kvarh", "RI"), ("kVArh Q4", "RE")])
+def test_a_quadrant_gives_reactive_energy_its_direction(label, quantity):
+    content = text([["MPAN", "Type", "Date", *STARTS], *by_day(SHOP, label)])
+    assert wh_in(read_one(content)) == expected(quantity=quantity)
+
+
+def test_a_title_may_say_yes_or_no_to_losses():
+    assert "without losses" in refusal(imports(title="Losses: Yes"))
+    assert wh_in(read_one(imports(title="Losses: No"))) == expected()
 
 
 def test_a_note_may_say_that_times_mark_ends():

@@ -139,6 +139,12 @@ def test_active_energy_is_export_for_an_export_mpan(db, by_llfc):
     assert stored(network, "AE").wh[0] == 10_100
 
 
+def test_a_reviewers_file_for_one_network_may_hold_anothers_export_mpan(reviewer):
+    exporting = build.network(supplies=[Supply(SHOP, DAY, "LV Generation Site Specific")])
+    save(layouts.chellow(usage(SUMMER)), build.network(), reviewer)
+    assert stored(exporting, "AE").wh[0] == 10_100
+
+
 def test_coverage_sorts_each_day_and_totals_the_year(reviewer):
     week = Period(SUMMER, date(2022, 7, 7))
     network = build.network(supplies=[site_specific(period=week), *build.homes()])
