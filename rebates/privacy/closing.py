@@ -12,7 +12,7 @@ from rebates.claims.models import Claim
 from rebates.claims.models.claims import ClaimQuerySet
 from rebates.operators.bank import require_password
 from rebates.operators.colleagues import remove_colleague
-from rebates.operators.models import Operator
+from rebates.operators.models import Membership, Operator
 from rebates.portfolios.models import Portfolio
 from rebates.privacy import removal
 from rebates.privacy.open_business import open_business
@@ -73,10 +73,23 @@ def close_account(*, person: User, password: str) -> None:
 def _leave(operator: Operator, person: User) -> None:
     if not _is_alone_in(operator, person):
         remove_colleague(operator=operator, user=person, colleague=person)
+        _replace_as_contact(operator, person)
     elif not _submitted_claims().filter(network__operator=operator).exists():
         for network in operator.networks.all():
             removal.remove_network_data(network)
         removal.remove_operator_data(operator)
+
+
+def _replace_as_contact(operator: Operator, person: User) -> None:
+    """If they were its contact, name the colleague who has had the most access for longest."""
+    if operator.contact_email.lower() != person.email.lower():
+        return
+    colleagues = operator.memberships.filter(user__is_active=True, user__is_staff=False)
+    heir = min(colleagues, key=lambda each: (Membership.Role.values.index(each.role), each.pk)).user
+    operator.contact_name, operator.contact_email = heir.name, heir.email
+    operator.contact_phone = ""
+    operator.save(update_fields=["contact_name", "contact_email", "contact_phone"])
+    audit.record(operator, "operator.updated", f"Made {heir.email} the contact", actor=None)
 
 
 def _is_alone_in(operator: Operator, person: User) -> bool:

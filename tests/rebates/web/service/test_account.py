@@ -97,6 +97,19 @@ def test_the_last_person_on_an_open_claim_must_hand_over_first(client, person):
     assert any(email.to == [colleague.email] for email in mail.outbox)
 
 
+@pytest.mark.parametrize("contact", [ADDRESS, "office@example.com"])
+def test_a_colleague_takes_the_place_of_a_contact_who_leaves(client, person, contact):
+    operator = build.operator(person, contact_email=contact)
+    operator.memberships.create(user=build.user(), role="viewer")
+    colleague = operator.memberships.create(user=build.user()).user
+
+    close(client)
+
+    operator.refresh_from_db()
+    assert operator.contact_email == (colleague.email if contact == ADDRESS else contact)
+    passes()
+
+
 def test_a_reader_is_not_left_alone_with_an_organisation(client, person):
     operator = build.operator(person)
     operator.memberships.create(user=build.user(), role="viewer")
