@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from django.contrib import admin
+from django.contrib.admin.views.main import ChangeList
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.forms import BaseForm
@@ -43,6 +44,22 @@ def _address(route: str, *args: str) -> str:
     return reverse(route, args=args)
 
 
+class RoleChangeList(ChangeList):
+    """Loads only its admin's `list_only` fields, if it names any."""
+
+    model_admin: "RoleAdmin[Any]"
+
+    def get_results(self, request: HttpRequest) -> None:
+        whole = self.queryset
+        if fields := self.model_admin.list_only:
+            self.queryset = whole.only(*fields)
+        super().get_results(request)
+        self.queryset = whole  # Exports use it.
+
+    def url_for_result(self, result: Model) -> str:
+        return self.model_admin.url("change", result.pk)
+
+
 class RoleAdmin(admin.ModelAdmin[M]):
     """A read-only admin for those who hold one of `roles`, or for administrators if it names none.
 
@@ -54,6 +71,7 @@ class RoleAdmin(admin.ModelAdmin[M]):
     menu_label = ""
     menu_order = 50
     link_filters: tuple[str, ...] = ()  # Ids by which other pages' links narrow the list.
+    list_only: tuple[str, ...] = ()  # The fields that a busy list shows.
     actions: Any = None
     list_per_page = 20
     preserve_filters = False
@@ -75,6 +93,9 @@ class RoleAdmin(admin.ModelAdmin[M]):
 
     def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
         return False
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
+        return RoleChangeList
 
     def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> M:
         """Return the record, or raise `Http404` if it is missing or in another area."""

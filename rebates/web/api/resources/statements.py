@@ -35,7 +35,7 @@ class StatementSerializer(serializers.ModelSerializer[Statement]):
 class Statements(Resource[Statement]):
     """Approved rebates. A correction is a new statement that refers to the previous one."""
 
-    queryset = Statement.objects.select_related("calculation", "previous__calculation")
+    queryset = Statement.objects.prefetch_related("calculation", "previous__calculation")
     serializer_class = StatementSerializer
     filterset_fields = ["claim", "year"]
 

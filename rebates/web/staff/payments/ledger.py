@@ -24,7 +24,7 @@ from rebates.payments.models import LedgerEntry, Payment, PaymentLine
 from rebates.web.staff.payments.base import done
 from rebates.web.staff.payments.forms import LedgerCodesForm
 from rebates.web.staff.payments.reports import ReportPages
-from tariffs.labels import labelled
+from tariffs import labels
 from tariffs.method.periods import year_label
 
 
@@ -45,6 +45,11 @@ class LedgerAdmin(ReportPages):
     list_filter = [("year", YearFilter), area_filter(), "kind"]
     link_filters = ("operator", "network")
     list_select_related = ["operator", "network", "statement", "recovery"]
+    list_only = (
+        *("kind", "amount", "demanded", "year", "posted_at", labels.COLUMN),
+        *("operator__name", "network__name", "statement__number", "statement__calculation"),
+        "recovery",
+    )
     search_fields = ["statement__number", "recovery__note", "operator__name", "network__name"]
     search_help_text = "by claim reference, operator or network"
     ordering = ["-pk"]
@@ -72,12 +77,12 @@ class LedgerAdmin(ReportPages):
 
     @admin.display(description="amount", ordering="amount")
     def money(self, entry: LedgerEntry) -> str:
-        return labelled(entry.amount, entry)
+        return labels.labelled(entry.amount, entry)
 
     @admin.display
     def payment(self, entry: Any) -> str:
         if entry.kind == LedgerEntry.Kind.DEMAND:
-            return f"Asks for {labelled(entry.demanded, entry)}"
+            return f"Asks for {labels.labelled(entry.demanded, entry)}"
         if entry.payment_id is None:
             return "None" if entry.recovery_id else "In no run"
         return f"{Payment.Status(entry.payment_status).label}: {Payment(pk=entry.payment_id)}"

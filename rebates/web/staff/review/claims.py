@@ -1,6 +1,6 @@
 """The queue of claims, and the pages of one claim."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from django.contrib import admin, messages
@@ -43,6 +43,11 @@ from tariffs.method.rounding import NIL
 NEXT_ON_HOME = 5
 
 
+@cache
+def _status_tag(status: str) -> str:
+    return render_to_string("operator/claims/_status.html", {"status": status})
+
+
 class StatusFilter(admin.ChoicesFieldListFilter):
     """Offers every status but Draft, which staff never see."""
 
@@ -56,6 +61,11 @@ class ClaimAdmin(RoleAdmin[Claim]):
     menu_label = "Claims"
     menu_order = 10
     list_display = ["reference", "site", "state", "waiting", "requested", "rebate", "reviewer"]
+    list_only = (
+        *("reference", "status", "status_changed_at", "request_date"),
+        *("network__name", "network__postcode", "network__operator__name"),
+        *("assigned_to__name", "assigned_to__email"),
+    )
     list_filter = [queue.WorkFilter, ("status", StatusFilter), area_filter("network__area")]
     search_fields = ["reference"]
     search_help_text = queue.SEARCH_HINT
@@ -91,7 +101,7 @@ class ClaimAdmin(RoleAdmin[Claim]):
 
     @admin.display(description="Status", ordering="status")
     def state(self, claim: Claim) -> str:
-        return render_to_string("operator/claims/_status.html", {"status": claim.status})
+        return _status_tag(claim.status)
 
     @admin.display(ordering="-status_changed_at")
     def waiting(self, claim: Claim) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.safestring import SafeString
 
 from portal.models import Role, User
 from rebates.claims.models import Claim, Declaration
@@ -46,8 +47,24 @@ class IdsField(forms.Field):
             raise forms.ValidationError("Reload the page, then try again.") from None
 
 
+class BlankOnce(forms.BoundField):
+    """Draws a blank field once for each process, as the review screen has six on every claim."""
+
+    drawn: dict[tuple[type[forms.BaseForm], str], SafeString] = {}
+
+    def as_field_group(self) -> SafeString:
+        if self.form.is_bound:
+            return super().as_field_group()
+        key = type(self.form), self.name
+        if key not in self.drawn:
+            self.drawn[key] = super().as_field_group()
+        return self.drawn[key]
+
+
 class StepForm(forms.Form):
     """One of the review screen's forms."""
+
+    bound_field_class: type[forms.BoundField] = BlankOnce
 
     def __init__(self, *data: Any, claim: Claim, reviewer: User) -> None:
         super().__init__(*data)
@@ -55,6 +72,12 @@ class StepForm(forms.Form):
 
     def fit(self, claim: Claim, reviewer: User) -> None:
         """Set any choices that depend on the claim."""
+
+
+class FittedForm(StepForm):
+    """One whose `fit` makes it differ from claim to claim."""
+
+    bound_field_class = forms.BoundField
 
 
 class ApproveForm(StepForm):
@@ -119,7 +142,7 @@ class AcceptForm(StepForm):
     seen_list = forms.CharField(error_messages={"required": "Reload the page, then try again."})
 
 
-class InviteForm(StepForm):
+class InviteForm(FittedForm):
     email = email_field("Email address to invite")
 
     def fit(self, claim: Claim, reviewer: User) -> None:
@@ -130,7 +153,7 @@ class SetAsideForm(StepForm):
     last_seen = forms.IntegerField(min_value=1, max_value=LARGEST_ID)
 
 
-class AssignForm(StepForm):
+class AssignForm(FittedForm):
     assignee = forms.ModelChoiceField(
         User.objects.none(),
         label="Assigned to",
@@ -144,7 +167,7 @@ class AssignForm(StepForm):
         in_area = Q(pk__in=User.objects.with_role(Role.REVIEWER, claim.area))
         people = User.objects.filter(in_area | Q(pk__in=[reviewer.pk, claim.assigned_to_id]))
         field: Any = self.fields["assignee"]
-        field.queryset = people.order_by("name", "email")
+        field.queryset = people.only("name", "email").order_by("name", "email")
         field.initial = claim.assigned_to_id
 
 

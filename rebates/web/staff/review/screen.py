@@ -132,6 +132,8 @@ def screen(claim: Claim, user: User) -> dict[str, Any]:
         context |= _evidence_context(claim, user)
     if claim.area in user.areas_for(Role.REVIEWER):
         context |= _for_reviewer(claim, user) | {"grounds": assessed.grounds.against(user)}
+        if context["conversation"]:
+            context["unanswered"] = unanswered_messages().filter(claim=claim).last()
     return context
 
 
@@ -144,21 +146,23 @@ def _agents_client(claim: Claim) -> Client | None:
     clients = Client.objects.filter(
         portfolio__blocks__claim=claim, operator=claim.network.operator_id
     )
-    return clients.select_related("portfolio", "authority_given_by").first()
+    return clients.first()
 
 
 def _evidence_context(claim: Claim, user: User) -> dict[str, Any]:
     """Return what reviewers and auditors read, and Finance does not."""
     evidence = Evidence.objects.visible_to(user).filter(network=claim.network)
     messages = Message.objects.visible_to(user).filter(claim=claim)
+    notes = Note.objects.visible_to(user).filter(claim=claim)
     own = Amendment.objects.visible_to(user).filter(network=claim.network)
     appeals = claim.appeals.open().select_related("message") if claim.is_decided else []
+    # Most claims have no message, note or amendment, and prefetching for none costs nothing.
     return {
         "can_read_evidence": True,
         "evidence": evidence.select_related("file", "added_by"),
-        "conversation": messages.select_related("author", "attachment"),
-        "notes": Note.objects.visible_to(user).filter(claim=claim).select_related("author"),
-        "amendments": list(own.select_related("proposed_by", "decided_by")),
+        "conversation": list(messages.prefetch_related("author", "attachment")),
+        "notes": notes.prefetch_related("author"),
+        "amendments": list(own.prefetch_related("proposed_by", "decided_by")),
         "appeals": [(appeal, user in appeal.against.all()) for appeal in appeals],
     }
 
@@ -169,7 +173,6 @@ def _for_reviewer(claim: Claim, user: User) -> dict[str, Any]:
         "forms": {name: each.form(claim=claim, reviewer=user) for name, each in ACTIONS.items()},
         "awaits_claimant": posted_claims.awaits_claimant(claim),
         "can_be_appealed": claim.is_decided and bool(appealable_decisions(claim)),
-        "unanswered": unanswered_messages().filter(claim=claim).last(),
         "next_claim": None if is_in_review else next_for(user).first(),
     }
 

@@ -154,6 +154,7 @@ class ClaimYearAdmin(RoleAdmin[ClaimYear]):
     menu_order = 20
     change_list_template = "staff/review/years.html"
     list_filter = [OrderFilter, KindFilter, YearFilter, area_filter("claim__network__area")]
+    list_only = ("claim",)
     paginator = CachedCountPaginator
     search_fields = ["claim__reference"]
     search_help_text = queue.SEARCH_HINT
