@@ -50,7 +50,8 @@ def statement(results):
     invented.analyse()
     reviewer = invented.staff(Role.REVIEWER)
     seconds = median([_issue(claim, reviewer) for claim in claims][1:])
-    results.add(f"A statement for {mpans:,} MPANs", seconds, "", "2 s", seconds <= 2)
+    work = f"A statement for {mpans:,} MPANs"
+    results.add_in_seconds(work, seconds, "", "2 s", lambda slowness: seconds <= 2 * slowness)
 
 
 def _issue(claim, reviewer):

@@ -106,16 +106,15 @@ def approve(processes, claims):
     large = {claim.pk for claim in claims if claim.expected > settings.SECOND_APPROVAL_OVER}
     check("The years left for a second person", {row.claim_id for row in left}, large)
     for row in left:
-        approve_year(
-            claim_year=row,
-            approver=reviewer,
-            agreed_by=second,
-            seen=row.current_id,
-            today=timezone.localdate(),
-        )
+        approve_with_two(row, reviewer, second)
     posted = dict(LedgerEntry.objects.values_list("network", "amount"))
     check("The amounts posted", posted == {c.network_id: c.expected for c in claims}, True)
     return seconds
+
+
+def approve_with_two(row, reviewer, second):
+    today, seen = timezone.localdate(), row.current_id
+    approve_year(claim_year=row, approver=reviewer, agreed_by=second, seen=seen, today=today)
 
 
 def pay():
@@ -144,7 +143,8 @@ def payment_report(results, processes, claims):
         writing, (total, content) = timed(_report_as, kind)
         check(f"The report as {kind}", (total, content[: len(start)]), (expected, start))
         seconds = max(seconds, writing)
-    results.add("Payment report, in its slowest format", seconds, "", "5 s", seconds <= 5)
+    work = "Payment report, in its slowest format"
+    results.add_in_seconds(work, seconds, "", "5 s", lambda slowness: seconds <= 5 * slowness)
 
 
 def _report_as(kind):

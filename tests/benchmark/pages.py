@@ -8,9 +8,11 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 from allauth.mfa.models import Authenticator
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -29,6 +31,7 @@ from tests.benchmark.table import check, say
 
 CLIENTS = 20
 MEAN_PAUSE_SECONDS = 1
+SECONDS_AN_APPROVAL = 5
 
 
 @dataclass(frozen=True)
@@ -107,10 +110,11 @@ def sign_in(operator):
 
 
 def count_queries(pages, headers):
+    """Each page's queries when it has kept no figure, as inside a transaction."""
     counts = []
     for page in pages:
-        for _ in range(2):  # The first visit may fill a cache.
-            with CaptureQueriesContext(connection) as queries:
+        for _ in range(2):  # The first visit may load a year's values.
+            with transaction.atomic(), CaptureQueriesContext(connection) as queries:
                 response = Client().get(page.path, headers={"Host": HOST} | headers[page.who])
         check(page.name, (response.status_code, page.proof in response.text), (200, True))
         counts.append(len(queries))
@@ -160,27 +164,54 @@ def under_load(results, processes, pages, operator, *, seconds, queries_at_a_ten
     load(processes.port, pages, clients, seconds=seconds / 15, pause=0)  # Warms every process.
     paced = load(processes.port, pages, clients, seconds=seconds, pause=MEAN_PAUSE_SECONDS)
     flat_out = load(processes.port, pages, clients, seconds=seconds / 4, pause=0)
-    _add_flat_out(results, *flat_out, seconds / 4)
+    busy = _while_approving(partial(load, processes.port, pages, clients, pause=0), seconds / 4)
+    _add_flat_out(results, _Throughput.of(*flat_out, seconds / 4))
     _add_paced(
         results,
         *paced,
         dict(zip(pages, zip(queries, queries_at_a_tenth, strict=True), strict=True)),
     )
+    busy = _Throughput.of(*busy, seconds / 4)
+    work = f"Pages that never pause, with an approval every {SECONDS_AN_APPROVAL} s"
+    results.add(work, busy.slowest, str(busy))
 
 
-def _add_flat_out(results, times, errors, seconds):
-    every = [each for own in times.values() for each in own]
-    failed, slowest, rate = (
-        sum(map(sum, errors.values())),
-        percentile_95(every),
-        len(every) / seconds,
-    )
-    results.add(
+def _while_approving(ask, seconds):
+    """Ask for pages while a reviewer approves years, which spoils the figures that they keep."""
+    reviewer, second = invented.staff(Role.REVIEWER), invented.staff(Role.REVIEWER)
+    rows = ClaimYear.objects.to_approve().select_related("claim__network").reverse()
+    rows = list(rows[: math.ceil(seconds / SECONDS_AN_APPROVAL)])
+    with ThreadPoolExecutor(1) as pool:
+        started, asking = time.monotonic(), pool.submit(ask, seconds=seconds)
+        for number, row in enumerate(rows):
+            time.sleep(max(0, started + number * SECONDS_AN_APPROVAL - time.monotonic()))
+            national.approve_with_two(row, reviewer, second)
+        return asking.result()
+
+
+class _Throughput(NamedTuple):
+    slowest: float
+    rate: float
+    failed: int
+
+    @classmethod
+    def of(cls, times, errors, seconds):
+        every = [each for own in times.values() for each in own]
+        return cls(percentile_95(every), len(every) / seconds, sum(map(sum, errors.values())))
+
+    def __str__(self):
+        return f"{self.rate:.0f} a second; {self.failed} errors"
+
+
+def _add_flat_out(results, found):
+    results.add_in_seconds(
         f"Pages, {CLIENTS} clients that never pause",
-        slowest,
-        f"{rate:.0f} a second; {failed} errors",
+        found.slowest,
+        str(found),
         "0.6 s; 60 a second",
-        slowest <= 0.6 and rate >= 60 and not failed,
+        lambda slowness: (
+            found.slowest <= 0.6 * slowness and found.rate >= 60 / slowness and not found.failed
+        ),
     )
 
 
@@ -192,10 +223,10 @@ def _add_paced(results, times, errors, queries):
     page = max(times, key=lambda page: percentile_95(times[page]))
     slowest, failed = percentile_95(times[page]), sum(map(sum, errors.values()))
     are_fixed = all(now <= before for now, before in queries.values())
-    results.add(
+    results.add_in_seconds(
         "The slowest page, with pauses",
         slowest,
         f"{page.name}; {failed} errors; queries {'fixed' if are_fixed else 'grow'}",
         "0.2 s; fixed queries",
-        slowest <= 0.2 and are_fixed and not failed,
+        lambda slowness: slowest <= 0.2 * slowness and are_fixed and not failed,
     )

@@ -7,6 +7,7 @@ import time
 from statistics import median
 
 HEADINGS = ("Work", "Seconds", "Loops", "Also measured", "Target", "Met")
+TARGETS_LOOP = 0.67  # Seconds, on the machine for which the targets in seconds were set.
 
 
 class WrongResult(Exception):
@@ -47,9 +48,17 @@ class Results:
         return max(1, round(full_size * self.scale))
 
     def add(self, work, seconds, also="", target="", met=None):
-        times = (_short(seconds), _short(seconds / self.loop))
         verdict = "" if met is None else "Yes" if met else "**No**"
-        self.rows.append((work, *times, also, target, verdict))
+        self._add(work, seconds, also, target, verdict)
+
+    def add_in_seconds(self, work, seconds, also, target, is_met):
+        """`is_met` takes how many times slower than the targets' own machine to allow for."""
+        slowness = self.loop / TARGETS_LOOP
+        verdict = "Yes" if is_met(1) else "**In loops only**" if is_met(slowness) else "**No**"
+        self._add(work, seconds, also, target, verdict)
+
+    def _add(self, work, seconds, *others):
+        self.rows.append((work, _short(seconds), _short(seconds / self.loop), *others))
 
     def add_in_loops(self, work, seconds, also="", *, most):
         self.add(work, seconds, also, f"{most} loops", seconds / self.loop <= most)
