@@ -56,6 +56,7 @@ MOVES = {
     "rebates.claims.admin": "rebates.web.staff.review",
     "rebates.claims.admin.queue:Pile": "rebates.web.staff.review.queue:Queue",
     "rebates.claims.admin.review": "rebates.web.staff.review.screen",
+    "rebates.claims.admin.review:EXAMPLES": "rebates.web.staff.review.assessment:EXAMPLES",
     "rebates.claims.admin.review:STEPS": "rebates.web.staff.review.screen:ACTIONS",
     "rebates.claims.admin.review:Step": "rebates.web.staff.review.screen:ReviewAction",
     "rebates.claims.annual:MOST_NAMED": "rebates.claims.annual:MAX_NAMED",

@@ -23,6 +23,7 @@ NOT_FREE_TEXT = {
     *("page", "password", "postcode", "reference", "sha256", "sort_code", "subject_type"),
     *("tariff", "token_sha256", "value", "waiting_reason", "window", "working"),
     *("code", "digest", "head", "inputs_csv", "recheck_reason", "roll_number", "use"),
+    "table_name",
 }
 # Boxes that refuse free text, by part of their names
 STRICT = "_day|_month|_year|email|password|code|number|phone|kva"
