@@ -64,12 +64,13 @@ def _national(results, options, processes):
 def _add_annual_run(results, processes, claims, seconds, growth):
     megabytes = national.peak_megabytes(processes)
     memory = f"{megabytes:.0f} MB a worker" if megabytes else "memory not measured"
-    results.add(
+    results.add_in_loops(
         f"Annual run, {len(claims):,} networks",
         seconds,
         f"{memory}; {growth:.1f} times as long as a tenth",
-        "37 loops; 500 MB; 10 times",
-        seconds <= 37 * results.loop and (megabytes or 0) <= 500 and growth <= 10,
+        most=37,
+        target="37 loops; 500 MB; 10 times",
+        met=(megabytes or 0) <= 500 and growth <= 10,
     )
 
 

@@ -7,6 +7,7 @@ import time
 from statistics import median
 
 HEADINGS = ("Work", "Seconds", "Loops", "Also measured", "Target", "Met")
+VERDICTS = {True: "Yes", False: "**No**", None: ""}
 TARGETS_LOOP = 0.67  # Seconds, on the machine for which the targets in seconds were set.
 
 
@@ -39,35 +40,50 @@ def _short(number):
 
 
 class Results:
+    """The loop is timed at the start and after each row, as a shared machine's speed drifts."""
+
     def __init__(self, scale):
         self.scale, self.rows = scale, []
         self.load = os.getloadavg()[0]
-        self.loop = median(timed(_loop)[0] for _ in range(5))
+        self.loops = [timed(_loop)[0] for _ in range(3)]
 
     def sized(self, full_size):
         return max(1, round(full_size * self.scale))
 
     def add(self, work, seconds, also="", target="", met=None):
-        verdict = "" if met is None else "Yes" if met else "**No**"
-        self._add(work, seconds, also, target, verdict)
+        self._add(work, seconds, also, target, lambda loop: VERDICTS[met])
+
+    def add_in_loops(self, work, seconds, also="", *, most, target="", met=True):
+        """`met` is whether any other part of the `target` was."""
+        target = target or f"{most} loops"
+        self._add(
+            work, seconds, also, target, lambda loop: VERDICTS[met and seconds <= most * loop]
+        )
 
     def add_in_seconds(self, work, seconds, also, target, is_met):
         """`is_met` takes how many times slower than the targets' own machine to allow for."""
-        slowness = self.loop / TARGETS_LOOP
-        verdict = "Yes" if is_met(1) else "**In loops only**" if is_met(slowness) else "**No**"
+
+        def verdict(loop):
+            is_scaled = not is_met(1) and is_met(loop / TARGETS_LOOP)
+            return "**In loops only**" if is_scaled else VERDICTS[is_met(1)]
+
         self._add(work, seconds, also, target, verdict)
 
-    def _add(self, work, seconds, *others):
-        self.rows.append((work, _short(seconds), _short(seconds / self.loop), *others))
-
-    def add_in_loops(self, work, seconds, also="", *, most):
-        self.add(work, seconds, also, f"{most} loops", seconds / self.loop <= most)
+    def _add(self, *row):
+        self.rows.append(row)
+        self.loops.append(timed(_loop)[0])
 
     def markdown(self):
-        rows = [HEADINGS, ("---", "---:", "---:", "---", "---", "---"), *self.rows]
+        loop = median(self.loops)
+        rows = [HEADINGS, ("---", "---:", "---:", "---", "---", "---")]
+        rows += [
+            (work, _short(seconds), _short(seconds / loop), also, target, verdict(loop))
+            for work, seconds, also, target, verdict in self.rows
+        ]
         lines = [
-            f"One loop took {self.loop:.3f} s, with Python {platform.python_version()} on "
-            f"{os.cpu_count()} cores. The load average at the start was {self.load:.2f}."
+            f"One loop took {loop:.3f} s ({min(self.loops):.2f} to {max(self.loops):.2f}), with "
+            f"Python {platform.python_version()} on {os.cpu_count()} cores. "
+            f"The load average at the start was {self.load:.2f}."
         ]
         if self.scale < 1:
             lines.append(f"The data is {self.scale:.0%} of the size for which the targets are set.")
