@@ -1,12 +1,17 @@
 """Writing and reading the audit log. A service records its event in its own transaction."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Model, Q, QuerySet
 
 from portal.models import Event, User
+
+_waiting: ContextVar[list[Event] | None] = ContextVar("waiting_events", default=None)
 
 
 def event(
@@ -39,13 +44,32 @@ def record(
 ) -> Event:
     """Log one `event`."""
     logged = event(subject, action, summary, actor=actor, **details)
-    logged.save()
+    if (waiting := _waiting.get()) is None:
+        logged.save()
+    else:
+        waiting.append(logged)
     return logged
 
 
 def record_all(events: Iterable[Event]) -> list[Event]:
     """Log many events at once."""
     return Event.objects.bulk_create(events, batch_size=2000)
+
+
+@contextmanager
+def recorded_together() -> Iterator[None]:
+    """Run the block in a transaction, and save what it records in one go at its end.
+
+    The block must let every error out, or it would log what a savepoint had undone.
+    """
+    events: list[Event] = []
+    token = _waiting.set(events)
+    try:
+        with transaction.atomic():
+            yield
+            record_all(events)
+    finally:
+        _waiting.reset(token)
 
 
 def events_about(*subjects: Model) -> QuerySet[Event]:

@@ -54,6 +54,7 @@ class PortfolioContents:
             views=tuple(self.read.views),
         )
 
+    @audit.recorded_together()
     def save(self, user: User) -> None:
         portfolio = Portfolio.objects.filter(upload=self.upload).first()
         if portfolio is None:

@@ -6,6 +6,7 @@ from django.core import mail
 from django.core.exceptions import PermissionDenied
 from django.core.files.base import ContentFile
 
+from portal import audit
 from portal.errors import Refused
 from rebates.claims.models import Claim
 from rebates.claims.workflow import withdraw_claim
@@ -45,6 +46,8 @@ def test_one_preview_makes_every_organisation_network_and_draft_once(agent):
     assert list(network.supplies.values_list("label", "tariff")) == [
         (f"Flat {number}", "Domestic Aggregated") for number in (1, 2)
     ]
+    logged = audit.history(network, network.claims.get(), viewer=agent).reverse()
+    assert [each.action for each in logged] == ["network.added", "network.mpans", "claim.started"]
 
 
 def test_a_second_spreadsheet_adds_only_what_is_new_and_never_joins_a_strangers_client(agent):
