@@ -1,5 +1,6 @@
 """A claim, and the conversation about it."""
 
+from collections.abc import Collection
 from typing import Self
 
 from django.db import models
@@ -26,7 +27,10 @@ class ClaimQuerySet(models.QuerySet["Claim"]):
     def visible_to(self, user: User) -> Self:
         if not user.is_staff:
             return self.filter(network__operator__memberships__user=user)
-        areas = user.areas_for(Role.REVIEWER, Role.FINANCE, Role.AUDITOR)
+        return self.submitted_in(user.areas_for(Role.REVIEWER, Role.FINANCE, Role.AUDITOR))
+
+    def submitted_in(self, areas: Collection[int]) -> Self:
+        """Those that staff of these areas may see: any that was ever submitted."""
         return self.filter(network__area__in=areas, request_date__isnull=False)
 
     def live(self) -> Self:

@@ -64,8 +64,6 @@ class BlankOnce(forms.BoundField):
 class StepForm(forms.Form):
     """One of the review screen's forms."""
 
-    bound_field_class: type[forms.BoundField] = BlankOnce
-
     def __init__(self, *data: Any, claim: Claim, reviewer: User) -> None:
         super().__init__(*data)
         self.fit(claim, reviewer)
@@ -74,13 +72,13 @@ class StepForm(forms.Form):
         """Set any choices that depend on the claim."""
 
 
-class FittedForm(StepForm):
-    """One whose `fit` makes it differ from claim to claim."""
+class FixedForm(StepForm):
+    """One that is the same on every claim, and so has no `fit`."""
 
-    bound_field_class = forms.BoundField
+    bound_field_class = BlankOnce
 
 
-class ApproveForm(StepForm):
+class ApproveForm(FixedForm):
     UNCHECKED = "Tick each part of the definition when you have checked it."
 
     checked = forms.MultipleChoiceField(
@@ -100,7 +98,7 @@ class ApproveForm(StepForm):
         return checked
 
 
-class QueryForm(StepForm):
+class QueryForm(FixedForm):
     question = words_field(
         "What do you need?",
         "Say what you need from the operator.",
@@ -109,7 +107,7 @@ class QueryForm(StepForm):
     )
 
 
-class RejectForm(StepForm):
+class RejectForm(FixedForm):
     reason = words_field(
         "Why are you rejecting it?",
         "Give the reason for rejecting the claim.",
@@ -118,7 +116,7 @@ class RejectForm(StepForm):
     )
 
 
-class MessageForm(StepForm):
+class MessageForm(FixedForm):
     text = words_field(
         "Message to the operator",
         "Write your message.",
@@ -132,7 +130,7 @@ class MessageForm(StepForm):
     )
 
 
-class NoteForm(StepForm):
+class NoteForm(FixedForm):
     note = words_field(
         "Note", "Write the note.", "Reviewers and auditors see it. The operator does not."
     )
@@ -142,7 +140,7 @@ class AcceptForm(StepForm):
     seen_list = forms.CharField(error_messages={"required": "Reload the page, then try again."})
 
 
-class InviteForm(FittedForm):
+class InviteForm(StepForm):
     email = email_field("Email address to invite")
 
     def fit(self, claim: Claim, reviewer: User) -> None:
@@ -153,7 +151,7 @@ class SetAsideForm(StepForm):
     last_seen = forms.IntegerField(min_value=1, max_value=LARGEST_ID)
 
 
-class AssignForm(FittedForm):
+class AssignForm(StepForm):
     assignee = forms.ModelChoiceField(
         User.objects.none(),
         label="Assigned to",

@@ -45,7 +45,7 @@ def age(since: datetime) -> str:
 
 
 def reviewed_by(user: User) -> QuerySet[Claim]:
-    return Claim.objects.visible_to(user).filter(network__area__in=user.areas_for(Role.REVIEWER))
+    return Claim.objects.submitted_in(user.areas_for(Role.REVIEWER))
 
 
 def years_reviewed_by(user: User) -> ClaimYearQuerySet:
@@ -155,9 +155,7 @@ def _common_queues(areas: frozenset[int]) -> list[Queue]:
     }
     calculated_at = "current__calculated_at"
     ready_at = Greatest(calculated_at, Coalesce("confirmed_at", calculated_at))
-    messages = unanswered_messages().filter(
-        claim__network__area__in=areas, claim__request_date__isnull=False
-    )
+    messages = unanswered_messages().filter(claim__in=Claim.objects.submitted_in(areas))
     return [
         *_counted(_years_in(areas).to_approve(), kinds, ready_at, f"{years_url}?kind="),
         Queue(
